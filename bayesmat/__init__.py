@@ -1,0 +1,7 @@
+"""Bayesian maternity functions and demography for sharks and rays."""
+
+import lazy_loader
+
+# The public names are listed in __init__.pyi and load on first use, because PyMC is slow to import.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__version__ = "0.1.0"

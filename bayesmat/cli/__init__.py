@@ -1,0 +1,58 @@
+"""The command line. Commands import their work late, so that ``bayesmat --help`` answers at once."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from bayesmat import __version__
+from bayesmat.cli import commands
+from bayesmat.errors import BayesmatWarning, InputError
+
+app = typer.Typer(
+    help="Maternity functions and demography for sharks and rays. Try: bayesmat run sandbar --out results",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command(_module.name)(importlib.import_module(f"{commands.__name__}.{_module.name}").command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"bayesmat {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line. A mistake in the input exits with 2 and no traceback."""
+    os.environ["MPLBACKEND"] = "Agg"
+    python_format = warnings.formatwarning
+
+    def plain_format(message: Any, category: type[Warning], *rest: Any, **named: Any) -> str:
+        if issubclass(category, BayesmatWarning):
+            return f"Warning: {message}\n"
+        return python_format(message, category, *rest, **named)
+
+    warnings.formatwarning = plain_format
+    try:
+        app()
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,50 @@
+"""Writing files so that a crash never leaves half of one, and nothing is replaced unasked."""
+
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bayesmat.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def refuse_existing(paths: Iterable[PathLike], *, overwrite: bool) -> None:
+    """Stop before any work is done if one of `paths` would be replaced without permission."""
+    taken = [str(path) for path in paths if Path(path).exists()]
+    if taken and not overwrite:
+        raise InputError(
+            f"Already there: {', '.join(taken)}. Choose another place, or replace with "
+            "overwrite=True (--overwrite on the command line)."
+        )
+
+
+@contextmanager
+def atomic_path(path: PathLike, *, overwrite: bool) -> Iterator[Path]:
+    """Yield a scratch path, with the same suffix, that becomes `path` if the block succeeds."""
+    target = Path(path)
+    refuse_existing([target], overwrite=overwrite)
+    scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror or error}. Close the file if another program has it "
+            "open, or choose another place."
+        ) from error
+
+
+def write_text(path: PathLike, text: str, *, overwrite: bool) -> Path:
+    """Write UTF-8 text atomically."""
+    with atomic_path(path, overwrite=overwrite) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+    return Path(path)

@@ -1,0 +1,1 @@
+"""Model files: one TOML file per stock."""

@@ -1,0 +1,41 @@
+"""One progress bar for all long work."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+
+@contextmanager
+def progress_bar(description: str, *, total: int | None, show: bool) -> Iterator[Callable[[int], None]]:
+    """Yield a function that advances a bar on standard error. With no `total` the bar only pulses.
+
+    Logs and notebooks cannot redraw a line, so they get one line at each tenth of the work instead.
+    """
+    console = Console(stderr=True, force_jupyter=False)
+    if not show:
+        yield lambda steps: None
+    elif console.is_terminal:
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+        with Progress(*columns, TimeElapsedColumn(), console=console, transient=True) as bar:
+            task = bar.add_task(description, total=total)
+            yield lambda steps: bar.advance(task, steps)
+    else:
+        yield _line_reporter(description, total, console)
+
+
+def _line_reporter(description: str, total: int | None, console: Console) -> Callable[[int], None]:
+    quiet_seconds = 5
+    done, last_tenth, last_time = 0, 0, console.get_time()
+    console.out(f"{description} ...", highlight=False)
+
+    def advance(steps: int) -> None:
+        nonlocal done, last_tenth, last_time
+        done += steps
+        tenth = 10 * done // total if total else 0
+        if tenth > last_tenth and console.get_time() - last_time > quiet_seconds:
+            last_tenth, last_time = tenth, console.get_time()
+            console.out(f"{description}: {done:,} of {total:,}", highlight=False)
+
+    return advance

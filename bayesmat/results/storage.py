@@ -1,0 +1,71 @@
+"""Results as netCDF files that open the same under either ArviZ."""
+
+import json
+from pathlib import Path
+
+import xarray as xr
+
+from bayesmat.errors import InputError
+from bayesmat.files import PathLike, atomic_path
+from bayesmat.results.container import FORMAT_VERSION, InferenceData, groups, wrap
+
+_SMALLEST_COMPRESSED = 100_000
+
+
+def save(idata: InferenceData, path: PathLike, *, overwrite: bool = False) -> Path:
+    """Write a result to a netCDF file, whole or not at all.
+
+    Parameters
+    ----------
+    idata : InferenceData
+        From `fit`, `demography` or `run`.
+    path : str or Path
+        Usually ends in ``.nc``.
+    overwrite : bool
+        Whether an existing file may be replaced.
+    """
+    datasets = {name: dataset.drop_encoding() for name, dataset in groups(idata).items()}
+    attrs = {"format_version": json.dumps(FORMAT_VERSION), **idata.attrs}
+    tree = xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **datasets})
+    # Animals of one length repeat the same log-likelihood, so whole rows compress well.
+    encoding = {
+        f"/{name}": {
+            key: {"zlib": True, "complevel": 1, "chunksizes": (1, min(array.shape[1], 16), *array.shape[2:])}
+            for key, array in dataset.items()
+            if array.size >= _SMALLEST_COMPRESSED and array.ndim > 2
+        }
+        for name, dataset in datasets.items()
+        if name == "log_likelihood"
+    }
+    with atomic_path(path, overwrite=overwrite) as scratch:
+        tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+    return Path(path)
+
+
+def load(path: PathLike) -> InferenceData:
+    """Read a result written by `save` or by ``bayesmat run``, whichever ArviZ wrote it."""
+    file = Path(path)
+    if not file.is_file():
+        hint = f" Try {file / 'posterior.nc'}." if file.is_dir() else " Check the name and the folder."
+        raise InputError(f"There is no result file at {file}.{hint}")
+    try:
+        with xr.open_datatree(file, engine="h5netcdf", decode_timedelta=False, decode_times=False) as tree:
+            _require_known_version(file, tree.attrs.get("format_version"))
+            return wrap(groups(tree.load()), tree.attrs)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise InputError(
+            f"{file} is not a whole netCDF result: it is another kind of file, or was cut short while being "
+            "copied. Copy it again, or run the analysis again."
+        ) from error
+
+
+def _require_known_version(file: Path, stored: object) -> None:
+    if not str(stored).isdigit():
+        raise InputError(f"{file} was not written by bayesmat. Open it with arviz.from_netcdf instead.")
+    if int(str(stored)) > FORMAT_VERSION:
+        raise InputError(
+            f"{file} has result format {stored}, from a newer bayesmat; this one reads up to format "
+            f"{FORMAT_VERSION}. Upgrade bayesmat to open it."
+        )

@@ -1,0 +1,107 @@
+"""Medians and equal-tailed intervals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesmat.distributions import is_number
+from bayesmat.errors import InputError
+from bayesmat.results.container import InferenceData, groups, metadata, variable
+
+HEADLINE = ("r_max", "h", "SPR_MER", "generation_time")
+PROBABILITY = 0.95
+_SAMPLE_DIMS = ("chain", "draw")
+
+
+def interval_table(draws: xr.DataArray, probability: float = PROBABILITY) -> pd.DataFrame:
+    """Median, lower and upper over chain and draw, with a row for each value of any other dimension.
+
+    Undefined (NaN) draws are left out; a caller that can meet them must report their share.
+    """
+    if not is_number(probability) or not 0 < probability < 1:
+        raise InputError(f"probability must lie between 0 and 1, such as 0.95; got {probability!r}.")
+    others = [dim for dim in draws.dims if dim not in _SAMPLE_DIMS]
+    ordered = draws.transpose(*others, ...)
+    rows = ordered.to_numpy().astype(float).reshape(int(np.prod(ordered.shape[: len(others)])), -1)
+    tail = (1 - probability) / 2
+    quantiles = [_quantiles(row[~np.isnan(row)], [0.5, tail, 1 - tail]) for row in rows]
+    levels = [pd.Index(draws[dim].to_numpy(), name=dim) for dim in others]
+    index = pd.MultiIndex.from_product(levels) if len(levels) > 1 else next(iter(levels), None)
+    return pd.DataFrame(quantiles, columns=["median", "lower", "upper"], index=index)
+
+
+def _quantiles(values: np.ndarray, levels: list[float]) -> np.ndarray:
+    if not values.size:
+        return np.full(len(levels), np.nan)
+    # Interpolating toward an infinite draw would give NaN.
+    return np.quantile(values, levels, method="linear" if np.isfinite(values).all() else "nearest")
+
+
+def summary(
+    idata: InferenceData,
+    *,
+    variables: str | Sequence[str] | None = None,
+    probability: float = PROBABILITY,
+    prior: bool = False,
+) -> pd.DataFrame:
+    """One row per variable: median, equal-tailed interval, mean and standard deviation.
+
+    Parameters
+    ----------
+    idata : InferenceData
+        Any bayesmat result.
+    variables : str or list of str, optional
+        By default every numeric variable that is not a schedule at age, with the headline four first.
+        A variable with a further dimension gets a row for each value, as in ``P_Max[north]``.
+    probability : float
+        Width of the interval from ``lower`` to ``upper``.
+    prior : bool
+        Summarise the draws from before the data instead.
+
+    Returns
+    -------
+    DataFrame
+        ``undefined`` is the share of draws in which the variable has no value (`shape_m` where the stock
+        cannot grow); the other columns describe the rest. ``r_hat`` and ``ess`` are given for sampled
+        parameters.
+    """
+    if variables is None:
+        variables = _scalar_variables(idata, prior)
+    names = [variables] if isinstance(variables, str) else list(variables)
+    sampler = {} if prior else metadata(idata).get("diagnostics", {}).get("variables", {})
+    rows = {}
+    for name in names:
+        array = variable(idata, name, prior=prior)
+        others = [dim for dim in array.dims if dim not in _SAMPLE_DIMS]
+        for position in np.ndindex(*(array.sizes[dim] for dim in others)):
+            one = array.isel(dict(zip(others, position, strict=True)))
+            key = f"{name}[{', '.join(str(one[dim].item()) for dim in others)}]" if others else name
+            checks = {column: sampler.get(key, {}).get(column, np.nan) for column in ("r_hat", "ess")}
+            described = {column: array.attrs.get(column, "") for column in ("units", "long_name")}
+            rows[key] = _statistics(one, probability) | checks | described
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
+    table.attrs["interval"] = f"{100 * probability:g}% equal-tailed"
+    return table
+
+
+def _statistics(draws: xr.DataArray, probability: float) -> dict[str, float]:
+    values = pd.Series(draws.to_numpy().ravel(), dtype=float)
+    with np.errstate(invalid="ignore"):
+        moments = {"mean": values.mean(), "sd": values.std(), "undefined": values.isna().mean()}
+    return interval_table(draws, probability).iloc[0].to_dict() | moments
+
+
+def _scalar_variables(idata: InferenceData, prior: bool) -> list[str]:
+    found = groups(idata)
+    wanted = ("prior", "prior_predictive") if prior else ("posterior", "posterior_predictive")
+    names = [
+        str(name)
+        for group in wanted
+        for name, array in found.get(group, xr.Dataset()).items()
+        if set(array.dims) <= {*_SAMPLE_DIMS, "group"} and array.dtype.kind in "fiu"
+    ]
+    if not names:
+        raise InputError(f"This result has no {wanted[0]} draws to summarise.")
+    return list(dict.fromkeys([name for name in HEADLINE if name in names] + names))

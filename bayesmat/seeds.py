@@ -1,0 +1,21 @@
+"""Seeds: every random result records the one it used, so that it can be repeated."""
+
+import secrets
+import zlib
+
+import numpy as np
+
+from bayesmat.errors import require_count
+
+
+def resolve_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one to record."""
+    if seed is None:
+        return secrets.randbelow(2**31)
+    require_count("seed", seed, minimum=0)
+    return int(seed)
+
+
+def stream(seed: int, *names: str | int) -> np.random.Generator:
+    """A generator for one named purpose, so that changing one input leaves the others' draws alone."""
+    return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])
