@@ -1,0 +1,99 @@
+"""The checked animals, and the account of how they were read."""
+
+import copy
+import hashlib
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.lengths import length_units
+from bayesmat.samples.cells import row_list
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Samples:
+    """Animals that have been read and checked. Make one with `read_samples`; print it for an account."""
+
+    _data: pd.DataFrame
+    _record: dict[str, Any]
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """A copy of the rows used: ``row`` in the file, ``count``, and a column for each role.
+
+        Status is 1 or 0, and NaN marks an unknown value.
+        """
+        return self._data.copy()
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of length, if known."""
+        return self._record["unit"]
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of length, such as FL, if known."""
+        return self._record["kind"]
+
+    def has(self, role: str) -> bool:
+        """Whether a column was read for a role such as "maternal" or "age"."""
+        return role in self._data
+
+    def record(self) -> dict[str, Any]:
+        """The source, the choices made, the counts and the warnings, as they are stored in a result."""
+        return copy.deepcopy(self._record)
+
+    def __len__(self) -> int:
+        return self._record["animals"]
+
+    def __repr__(self) -> str:
+        lines = account(self._record)
+        width = max(len(label) for label, _ in lines)
+        return "\n".join(f"{label:<{width}}  {text}" for label, text in lines)
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left">{1}</{0}>'.format
+        rows = (cell("th", escape(label)) + cell("td", escape(text)) for label, text in account(self._record))
+        return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
+
+
+def counts(data: pd.DataFrame) -> dict[str, Any]:
+    """The numbers and the hash that describe the animals."""
+    values = data.drop(columns=["row", "group"], errors="ignore").to_numpy(dtype="<f8", na_value=-1.0)
+    digest = hashlib.sha256(np.ascontiguousarray(values).tobytes())
+    digest.update("\n".join([*data.columns, *data.get("group", pd.Series()).fillna("")]).encode())
+    record: dict[str, Any] = {"sha256": digest.hexdigest(), "animals": int(data["count"].sum())}
+    for role in data.columns.intersection(["mature", "maternal"]):
+        record[role] = int(data["count"][data[role] == 1].sum())
+        record[f"{role}_known"] = int(data["count"][data[role].notna()].sum())
+    record["ranges"] = {
+        role: [float(data[role].min()), float(data[role].max()), int(data["count"][data[role].notna()].sum())]
+        for role in data.columns.intersection(["length", "age", "litter"])
+    }
+    if "group" in data:
+        record["groups"] = {str(name): int(n) for name, n in data.groupby("group")["count"].sum().items()}
+    return record
+
+
+def account(record: dict[str, Any]) -> list[tuple[str, str]]:
+    """Labelled lines that say what was read, used and left out."""
+    lines = [("source", record["source"] + (" (simulated data)" if record["simulated"] else ""))]
+    lines += [("note", note) for note in record["notes"]]
+    lines.append(("columns", ", ".join(f"{role} = {column}" for role, column in record["columns"].items())))
+    lines += [("rows read", f"{record['rows_read']:,}"), ("rows used", f"{record['rows_used']:,}")]
+    for reason, left in record["left_out"].items():
+        more = ", ..." if left["rows"] > len(left["first"]) else ""
+        lines.append(("left out", f"{left['rows']:,}: {reason} ({row_list(left['first'])}{more})"))
+    lines.append(("animals", f"{record['animals']:,}"))
+    units = {"length": length_units(record["unit"], record["kind"]), "age": "years", "litter": "pups"}
+    for role, (low, high, known) in record["ranges"].items():
+        lines.append((role, f"{low:g} to {high:g} ({units[role]}), known for {known:,}"))
+    for role in ("mature", "maternal"):
+        if role in record:
+            lines.append((role, f"{record[role]:,} of the {record[f'{role}_known']:,} with a known status"))
+    if "groups" in record:
+        lines.append(("groups", ", ".join(f"{name} ({n:,})" for name, n in record["groups"].items())))
+    return lines + [("warning", text) for text in record["warnings"]]

@@ -1,0 +1,91 @@
+"""Which column plays which role, and which rows are wanted."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bayesmat.errors import InputError, require_choice
+from bayesmat.lengths import CM_PER_UNIT, checked_kind
+from bayesmat.samples import headers
+from bayesmat.samples.cells import codes_of, row_list, tally
+from bayesmat.samples.status import Counts, Stages
+from bayesmat.samples.table import Table
+from bayesmat.samples.traps import FEMALE
+
+
+def columns_of(role: Any) -> list[str]:
+    """The columns that one role names."""
+    if isinstance(role, Counts):
+        return [role.yes, role.no]
+    return [role.column if isinstance(role, Stages) else role]
+
+
+def complete_roles(table: Table, given: dict[str, Any]) -> dict[str, Any]:
+    """The roles given, and those found by their usual names where the user named none of the kind."""
+    roles = dict(given)
+    wanted = []
+    if "length" not in roles and ("age" not in roles or len(table.usual("length")) == 1):
+        wanted.append("length" if table.usual("length") or not table.usual("age") else "age")
+    if not roles.keys() & {"mature", "maternal", "litter"} and not {"length", "age"} <= roles.keys():
+        wanted += ["mature", "maternal"]
+    for role in wanted:
+        found = table.usual(role)
+        if len(found) > 1:
+            raise InputError(f"Several columns could be {role}: {', '.join(found)}. Choose one with {role}=.")
+        if found:
+            roles[role] = found[0]
+            table.notes.append(f"{role} was taken from column {found[0]!r}, by its name")
+    listed = f"The columns are: {', '.join(filter(None, table.header))}."
+    if not roles.keys() & {"length", "age"}:
+        raise InputError(f"No column has a usual name for length or age. Name one with length= or age=. {listed}")
+    if not roles.keys() & {"mature", "maternal", "litter"} and not {"length", "age"} <= roles.keys():
+        raise InputError(f"No column has a usual name for status. Name one with mature= or maternal=. {listed}")
+    _refuse_shared_columns(table, roles)
+    return roles
+
+
+def _refuse_shared_columns(table: Table, roles: dict[str, Any]) -> None:
+    first_role: dict[int, str] = {}
+    for role, given in roles.items():
+        if isinstance(given, Stages | Counts) and role not in ("mature", "maternal"):
+            raise InputError(f"{role} must be the name of a column. Stages and Counts are for status.")
+        for position in map(table.find, columns_of(given)):
+            if isinstance(given, str) and first_role.setdefault(position, role) != role:
+                raise InputError(
+                    f"Column {given!r} is named for both {first_role[position]} and {role}. Name another "
+                    "column, or use Stages to read both statuses from one scale."
+                )
+
+
+def length_scale(header: str, unit: str | None, kind: str | None) -> tuple[str | None, str | None]:
+    """The unit and kind of length, from the arguments or else from the header."""
+    if unit is not None:
+        require_choice("unit", unit, CM_PER_UNIT)
+    given = {"unit": unit, "kind": None if kind is None else checked_kind(kind)}
+    shown = {"unit": headers.unit_of(header), "kind": headers.KIND_OF.get(headers.stem(header))}
+    for key, value in given.items():
+        if value and shown[key] and value != shown[key]:
+            raise InputError(
+                f"Column {header!r} says its {key} is {shown[key]}, but {key} is given as {value!r}. Correct "
+                f"{key}=, or rename the column."
+            )
+    return given["unit"] or shown["unit"], given["kind"] or shown["kind"]
+
+
+def select_rows(table: Table, where: Mapping[str, Any]) -> None:
+    """Keep the rows that match every condition."""
+    for column, values in where.items():
+        codes, wanted = table.codes(column), codes_of(values)
+        keep = codes.isin(wanted)
+        if not keep.any():
+            raise InputError(
+                f"where leaves no rows: column {column!r} never holds {values!r} among the rows still kept. "
+                f"It holds {tally(codes)}."
+            )
+        if absent := sorted(set(wanted) - set(codes)):
+            table.notes.append(f"column {column!r} never holds {', '.join(absent[:8])}")
+        if FEMALE & set(wanted) and (missed := codes.isin(FEMALE) & ~keep).any():
+            table.warnings.append(
+                f"Column {column!r} also holds {tally(codes[missed])} ({row_list(codes.index[missed])}), which "
+                "were left out. If they are females too, list every spelling in where."
+            )
+        table.leave_out(~keep, f"{column} is {tally(codes[~keep], 5)}")

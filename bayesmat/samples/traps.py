@@ -1,0 +1,139 @@
+"""Faults in a sample that would give a wrong answer in silence. Each check raises or yields warnings."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.errors import InputError
+from bayesmat.lengths import CM_PER_UNIT
+from bayesmat.samples.cells import MISSING, row_list, tally
+from bayesmat.samples.table import Table
+
+FEMALE = frozenset({"f", "female", "females", "fem", "femelle", "hembra", "♀"})
+MALE = frozenset({"m", "male", "males", "mâle", "macho", "♂"})
+_LEAVE_OUT = "Correct them, or leave them out with skip_rows=[...]."
+
+
+def _rows(mask: pd.Series) -> str:
+    return row_list(mask.index[mask])
+
+
+def check_values(values: pd.Series, role: str, column: str) -> Iterator[str]:
+    """Impossible numbers, and the nines that stand for unknown."""
+    impossible = values <= 0 if role == "length" else values < 0
+    if role in ("litter", "count"):
+        impossible |= values % 1 > 0
+    others = values[~values.isin([99, 999, 9999, 99999])]
+    for nines in (99, 999, 9999, 99999) if role != "count" else ():
+        marked = values == nines
+        if nines > 1.3 * others.max():
+            impossible |= marked
+        elif marked.sum() >= 5 and marked.sum() > others.between(0.9 * nines, 1.1 * nines).sum():
+            yield (
+                f"Column {column!r} holds {nines} suspiciously often ({_rows(marked)}). If it means unknown, "
+                f"pass missing=[{nines}]."
+            )
+    if impossible.any():
+        shown = ", ".join(f"{value:g}" for value in values[impossible].unique()[:5])
+        raise InputError(
+            f"Column {column!r}, {_rows(impossible)}: {shown} cannot be a real {role}. If it means unknown, "
+            f"pass missing=[{shown}] (--missing on the command line); if not, correct it."
+        )
+
+
+def check_lengths(data: pd.DataFrame, column: str, unit: str | None) -> Iterator[str]:
+    """A wrong unit, or two units in one column."""
+    length = data["length"].dropna()
+    if length.empty:
+        return
+    if unit and not 3 <= length.median() * CM_PER_UNIT[unit] <= 1500:
+        raise InputError(
+            f"The middle length in column {column!r} is {length.median():g} {unit}, which is no shark or ray. "
+            "Check unit=, and decimal= if the numbers have thousands separators."
+        )
+    if unit and length.median() * CM_PER_UNIT[unit] > 650:
+        yield f"The middle length is {length.median():g} {unit}. Few sharks are so long: check unit=."
+    status = data.get("mature", data.get("maternal"))
+    known = data.assign(status=status).dropna(subset="length")
+    adults = known.loc[known["status"] == 1, "length"]
+    young = known.loc[known["status"] == 0, "length"] if "mature" in data else known["length"].iloc[:0]
+    tiny_adults, giant_young = adults < young.max() / 4, young > 4 * adults.min()
+    sizes = np.unique(length)
+    steps = sizes[1:] / sizes[:-1]
+    if steps.size and steps.max() >= 2.5:
+        large = length > sizes[steps.argmax()]
+        odd = large if large.mean() < 0.5 else ~large
+        ratio = length[large].median() / length[~large].median()
+        where = f"Column {column!r}, {_rows(odd)}: lengths near {length[odd].median():g}"
+        fault = f"{where} stand far from the rest, near {length[~odd].median():g}. Are mm and cm mixed?"
+        if ratio > 6 and odd.sum() > 1 and (tiny_adults.any() or adults.max() > 6 * adults.min()):
+            raise InputError(f"{fault} {_LEAVE_OUT}")
+        if ratio > 4:
+            yield f"{fault} They were kept."
+            return
+    if min(tiny_adults.sum(), giant_young.sum()) >= max(3, 0.02 * len(length)):
+        raise InputError(
+            f"Column {column!r} has mature animals ({_rows(tiny_adults)}) under a quarter of the length of "
+            f"immature ones ({_rows(giant_young)}). Are mm and cm mixed? {_LEAVE_OUT}"
+        )
+    if tiny_adults.any() or adults.max() > 6 * adults.min():
+        strays = (adults < adults.median() / 3) | (adults > 3 * adults.median())
+        strays = strays if strays.any() else giant_young
+        yield (
+            f"Column {column!r}, {_rows(strays)}: the length is far from others of the same status. Is it a "
+            "slip of the pen, or are mm and cm mixed? They were kept."
+        )
+
+
+def check_statuses(data: pd.DataFrame) -> Iterator[str]:
+    """Statuses that contradict each other, or blanks that may mean no."""
+    for role in data.columns.intersection(["mature", "maternal"]):
+        if data[role].isna().any() and (data[role] == 1).any() and not (data[role] == 0).any():
+            yield (
+                f"No animal is recorded as not {role}, and blanks ({_rows(data[role].isna())}) were taken as "
+                f'unknown. If a blank means no, use {role}=Stages(column, yes=[...], no=[""]).'
+            )
+    if {"mature", "maternal"} <= set(data):
+        immature = data["mature"] == 0
+        if (wrong := immature & (data["maternal"] == 1)).any():
+            yield f"Maternal but immature: {_rows(wrong)}. Kept as recorded; check the staging."
+        if (blank := immature & data["maternal"].isna()).sum() > 0.1 * immature.sum():
+            yield (
+                f"{blank.sum():,} immature animals have no maternal status ({_rows(blank)}), so the maternity "
+                "curve will not see them and will start too early. To count them as not maternal, pass "
+                "immature_not_maternal=True."
+            )
+    if {"litter", "maternal"} <= set(data) and (wrong := (data["litter"] > 0) & (data["maternal"] == 0)).any():
+        yield f"A litter on a female that is not maternal: {_rows(wrong)}. Kept as recorded; check the staging."
+
+
+def check_one_stock(table: Table, *, females_only: bool, chosen: Collection[int]) -> Iterator[str]:
+    """Several sexes or species. `chosen` are the columns that the user selected or grouped by."""
+    for column in table.usual("species"):
+        codes = table.codes(column)
+        known = codes[~codes.isin(MISSING)]
+        if table.find(column) not in chosen and known.nunique() > 1:
+            raise InputError(
+                f"Column {column!r} holds several species: {tally(known)}; see {_rows(known != known.mode()[0])}. "
+                f"Choose with where={{{column!r}: ...}} (a list, if they are one species), or group={column!r}."
+            )
+    for column in table.usual("sex"):
+        codes = table.codes(column)
+        sexes = codes.mask(codes.isin(FEMALE), "f").mask(codes.isin(MALE), "m")
+        known = sexes[~sexes.isin(MISSING)]
+        mixed = known.nunique() > 1 and table.find(column) not in chosen
+        remedy = f"Keep the females with where={{{column!r}: ...}}"
+        if females_only and ((known == "m").any() or (mixed and not (known == "f").any())):
+            suspect = known == "m" if (known == "m").any() else known != known.mode()[0]
+            raise InputError(
+                f"Column {column!r} holds {tally(codes)}; see {_rows(suspect)}. Males would count as females "
+                f"that never breed. {remedy}."
+            )
+        if mixed:
+            yield (
+                f"Column {column!r} holds {tally(codes)}, and all were kept; see {_rows(known != known.mode()[0])}. "
+                f"The sexes mature and grow differently. {remedy}, or pass group={column!r}."
+            )
+        elif females_only and len(known) < len(sexes) and table.find(column) not in chosen:
+            yield f"Column {column!r} gives no sex in {_rows(sexes.isin(MISSING))}. They were kept as females."
