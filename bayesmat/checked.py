@@ -75,13 +75,13 @@ class Checked(BaseModel):
         if unknown:
             raise KeyedError([((key,), f"unknown key. {suggest(key, known)}") for key in unknown])
         try:
-            super().__init__(**values)
+            super().__init__(**{key: value for key, value in values.items() if value is not None})
         except ValidationError as error:
             raise KeyedError(list(_faults(error))) from None
 
     def given(self) -> dict[str, Any]:
         """The arguments that were given, by name."""
-        return {key: value for key, value in self if key in self.model_fields_set and value is not None}
+        return {key: value for key, value in self if key in self.model_fields_set}
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some arguments changed. ``**{"growth.K": 0.1}`` reaches inside a part."""

@@ -1,16 +1,15 @@
-"""Ogive, growth and litter formulas. Arguments broadcast; all but `ogive` also take PyMC variables."""
+"""Ogive, growth and litter formulas. Arguments broadcast; those that models need also take PyMC variables."""
 
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 LOG_19 = float(np.log(19))
 
 
 def ogive_logit(x: Any, x50: Any, x95: Any) -> Any:
     """Log odds of a logistic curve: ``ln 19 (x - x50) / (x95 - x50)``."""
-    return LOG_19 * (x - x50) / (x95 - x50)
+    return (x - x50) * (LOG_19 / (x95 - x50))
 
 
 def ogive(x: Any, x50: Any, x95: Any, p_max: Any = 1.0) -> Any:
@@ -18,7 +17,24 @@ def ogive(x: Any, x50: Any, x95: Any, p_max: Any = 1.0) -> Any:
 
     `x50` and `x95` are where the curve reaches 50% and 95% of `p_max`.
     """
-    return p_max * expit(ogive_logit(x, x50, x95))
+    with np.errstate(over="ignore"):
+        return p_max / (1 + np.exp(-ogive_logit(x, x50, x95)))
+
+
+def softplus(x: Any) -> Any:
+    """``ln(1 + exp(x))``, without overflow."""
+    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+
+
+def capped_logit(logit: Any, p_max: Any, softplus: Any = softplus) -> Any:
+    """Log odds of ``p_max * logistic(logit)``, exact far into both tails."""
+    with np.errstate(divide="ignore"):
+        return np.log(p_max) + logit - softplus(logit + np.log(1 - p_max))
+
+
+def status_log_likelihood(yes: Any, total: Any, logit: Any, softplus: Any = softplus) -> Any:
+    """Log probability of the statuses of `total` animals, `yes` of them positive, at the given log odds."""
+    return yes * logit - total * softplus(logit)
 
 
 def ogive_point(share: Any, x50: Any, x95: Any) -> Any:
@@ -36,25 +52,40 @@ def coefficients_from_points(x50: Any, x95: Any) -> tuple[Any, Any]:
     return ogive_logit(0.0, x50, x95), LOG_19 / (x95 - x50)
 
 
-def von_bertalanffy(age: Any, Linf: Any, K: Any, L0: Any) -> Any:
-    """Length at age: ``Linf - (Linf - L0) exp(-K age)``."""
-    return Linf - (Linf - L0) * np.exp(-K * age)
+# Each growth curve is L / Linf = f(exp(-K (age - t0))). These are f and its inverse.
+GROWTH_FORMS: dict[str, tuple[Any, Any]] = {
+    "von_bertalanffy": (lambda decay: 1 - decay, lambda share: 1 - share),
+    "gompertz": (lambda decay: np.exp(-decay), lambda share: -np.log(share)),
+    "logistic": (lambda decay: 1 / (1 + decay), lambda share: 1 / share - 1),
+}
 
 
-def birth_length_from_t0(Linf: Any, K: Any, t0: Any) -> Any:
-    """Von Bertalanffy length at age 0: ``Linf (1 - exp(K t0))``."""
-    return Linf * (1 - np.exp(K * t0))
+def length_at_age(age: Any, Linf: Any, K: Any, t0: Any, form: str = "von_bertalanffy") -> Any:
+    """Mean length. `t0` is the age at length 0 (von Bertalanffy) or at the inflection (the others)."""
+    return Linf * GROWTH_FORMS[form][0](np.exp((t0 - age) * K))
 
 
-def t0_from_birth_length(Linf: Any, K: Any, L0: Any) -> Any:
-    """Von Bertalanffy age at length 0: ``ln(1 - L0 / Linf) / K``."""
-    return np.log(1 - L0 / Linf) / K
+def age_at_length(length: Any, Linf: Any, K: Any, t0: Any, form: str = "von_bertalanffy") -> Any:
+    """The inverse of `length_at_age`: infinite for a length that is never reached."""
+    with np.errstate(divide="ignore"):
+        return t0 - np.log(np.maximum(GROWTH_FORMS[form][1](np.maximum(length / Linf, 1e-300)), 0)) / K
+
+
+def t0_from_birth_length(Linf: Any, K: Any, L0: Any, form: str = "von_bertalanffy") -> Any:
+    """The `t0` at which the length at age 0 is `L0`."""
+    return np.log(GROWTH_FORMS[form][1](L0 / Linf)) / K
+
+
+def gillnet_selectivity(length: Any, mesh: float, theta1: float, theta2: float) -> Any:
+    """Gamma-shaped selectivity that peaks at ``theta1 * mesh`` (Kirkwood and Walker 1986)."""
+    peak = theta1 * mesh
+    scale = (np.sqrt(peak**2 + 4 * theta2) - peak) / 2
+    return np.exp(peak / scale * (np.log(length / peak) + 1) - length / scale)
 
 
 def linear_litter(x: Any, intercept: Any, slope: Any) -> Any:
     """Pups per litter at length or age `x`: ``intercept + slope x``, never below 0."""
-    line = intercept + slope * x
-    return line * (line > 0)
+    return np.maximum(intercept + slope * x, 0)
 
 
 def exponential_litter(x: Any, scale: Any, rate: Any) -> Any:

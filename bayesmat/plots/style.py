@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from bayesmat.errors import InputError
 from bayesmat.files import PathLike, atomic_path
-from bayesmat.results import InferenceData, metadata
+from bayesmat.results.container import InferenceData, metadata
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"

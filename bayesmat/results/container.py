@@ -8,6 +8,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -59,6 +60,8 @@ def groups(idata: InferenceData) -> dict[str, xr.Dataset]:
     """The groups of a result, by name."""
     if isinstance(idata, xr.DataTree):
         return {name: node.to_dataset() for name, node in idata.children.items()}
+    if isinstance(idata, xr.Dataset):  # a life table, or anything else computed from one
+        return {"posterior_predictive": idata}
     if type(idata).__name__ != "InferenceData":
         raise InputError(
             f"Expected a result from fit, demography, run or load; got {type(idata).__name__}. "
@@ -94,14 +97,46 @@ def variable(idata: InferenceData, name: str, *, prior: bool = False) -> xr.Data
     return arrays[name]
 
 
-def label(dataset: xr.Dataset, names: Mapping[str, tuple[str, str]]) -> xr.Dataset:
-    """Give each variable its ``(long_name, units)``. A ratio has the units "1"."""
-    return dataset.assign(
-        {
-            key: array.assign_attrs(long_name=names[str(key)][0], units=names[str(key)][1])
-            for key, array in dataset.items()
-        }
-    )
+def record(idata: InferenceData, name: str) -> dict[str, Any]:
+    """The record of the "fit" or the "demography", or an error that says which step is missing."""
+    records = metadata(idata)
+    if name not in records:
+        steps = {"fit": "fit(samples)", "demography": "demography(life, idata), or a model file with [life]"}
+        raise InputError(f"This result holds no {name}. It must come from {steps[name]}.")
+    return records[name]
+
+
+def select_group(idata: InferenceData, group: str | None) -> InferenceData:
+    """One group of a result that was fitted by group. Any other result is returned as it is."""
+    found = groups(idata)
+    names = next((data["group"].to_numpy().tolist() for data in found.values() if "group" in data.dims), None)
+    if names is None and group is None:
+        return idata
+    if names is None:
+        raise InputError(f"This result has no groups, so leave out group={group!r}.")
+    if group not in names:
+        raise InputError(f"This result was fitted by group: pick one with group=. {suggest(group, names)}")
+    chosen = {key: data.sel(group=group, drop=True) if "group" in data.dims else data for key, data in found.items()}
+    if "constant_data" in found:
+        members = found["constant_data"]["group_name"].to_numpy() == group
+        chosen = {k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()}
+    return assemble(chosen, metadata(idata) | {"group": group})
+
+
+def flat_draws(dataset: xr.Dataset) -> dict[str, np.ndarray]:
+    """Each variable with chain and draw joined into its first axis."""
+    return {
+        str(name): array.to_numpy().reshape(-1, *array.shape[2:])
+        for name, array in dataset.transpose("chain", "draw", ...).items()
+    }
+
+
+def from_flat_draws(values: Mapping[str, np.ndarray], chains: int, **coords: Any) -> xr.Dataset:
+    """The inverse of `flat_draws`. Further axes take their names, in order, from `coords`."""
+    shaped = {name: array.reshape(chains, -1, *array.shape[1:]) for name, array in values.items()}
+    dataset = xr.Dataset({name: (("chain", "draw", *coords)[: a.ndim], a) for name, a in shaped.items()})
+    used = {dim: labels for dim, labels in coords.items() if dim in dataset.dims}
+    return dataset.assign_coords(chain=np.arange(chains), draw=np.arange(dataset.sizes["draw"]), **used)
 
 
 def table_record(name: str, table: pd.DataFrame) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Life history, mortality, the life table, the Leslie matrix and fishing. Nothing here needs PyMC."""

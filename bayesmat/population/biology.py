@@ -1,0 +1,115 @@
+"""Length, maturity, maternity and litter at any age or length, for many draws at once."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from bayesmat import curves
+from bayesmat.errors import InputError
+from bayesmat.results.container import InferenceData, flat_draws, groups, record
+
+# Close enough together for a steep ogive: the trapezoid rule converges very fast on smooth curves.
+_SCORES = np.linspace(-4.5, 4.5, 61)
+_SCORE_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+
+
+def point_names(curve: str, by: str) -> tuple[str, str]:
+    """The names of a curve's 50% and 95% points, such as L50_maternity and L95_maternity."""
+    letter, suffix = "L" if by == "length" else "A", "_maternity" if curve == "maternity" else ""
+    return f"{letter}50{suffix}", f"{letter}95{suffix}"
+
+
+@dataclass(frozen=True)
+class Biology:
+    """Drawn values (one array each) and the plan that says how to read them.
+
+    The plan is plain data, stored with the result: the growth ``form`` and ``cv``, and for "maturity",
+    "maternity" and "litter" their ``by`` and the ``map`` from the growth curve's length to their own.
+    Ages and lengths are given as columns, so that results have a row per age and a column per draw.
+    """
+
+    plan: dict[str, Any]
+    values: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, idata: InferenceData) -> Self:
+        """The biology behind each draw of a result with one group."""
+        plan, found = record(idata, "demography")["plan"], groups(idata)
+        values = flat_draws(found["posterior"]) | flat_draws(found["posterior_predictive"])
+        return cls(plan, {name: array for name, array in values.items() if array.ndim == 1})
+
+    def take(self, positions: Any) -> Self:
+        return replace(self, values={name: array[positions] for name, array in self.values.items()})
+
+    def _growth(self) -> tuple[Any, Any, Any, str]:
+        if "Linf" not in self.values:
+            raise InputError("This needs a growth curve, and the life history has none. Add growth.")
+        return self.values["Linf"], self.values["K"], self.values["t0"], self.plan["form"]
+
+    def length(self, age: Any) -> np.ndarray:
+        return curves.length_at_age(age, *self._growth())
+
+    def age(self, length: Any) -> np.ndarray:
+        return curves.age_at_length(length, *self._growth())
+
+    def _scale(self, part: str, age: Any, length: Any) -> Any:
+        if self.plan[part]["by"] != "length":
+            return age
+        intercept, slope = self.plan[part]["map"]
+        return length if (intercept, slope) == (0, 1) else intercept + slope * length
+
+    def half_point(self, curve: str) -> np.ndarray:
+        """A curve's 50% point, as an age or as a length on the growth curve."""
+        x50 = self.values[point_names(curve, self.plan[curve]["by"])[0]]
+        intercept, slope = self.plan[curve]["map"]
+        return (x50 - intercept) / slope
+
+    def half_age(self, curve: str) -> np.ndarray:
+        """The age at a curve's 50% point: infinite where growth stops short of it."""
+        if curve not in self.plan:
+            return self.half_age("maturity") + self.values["gestation_lag"]
+        return self.age(self.half_point(curve)) if self.plan[curve]["by"] == "length" else self.half_point(curve)
+
+    def ogive(self, curve: str, age: Any, length: Any) -> np.ndarray:
+        """The share mature or maternal among females of this age and length."""
+        x50, x95 = (self.values[name] for name in point_names(curve, self.plan[curve]["by"]))
+        p_max = self.values["P_Max"] if curve == "maternity" else 1.0
+        return curves.ogive(self._scale(curve, age, length), x50, x95, p_max)
+
+    def maternity(self, age: Any, length: Any) -> np.ndarray:
+        """The yearly share that give birth, by whichever route the life history takes."""
+        if "maternity" in self.plan:
+            return self.ogive("maternity", age, length)
+        earlier = age - self.values["gestation_lag"]
+        if self.plan["maturity"]["by"] == "length":
+            length = length * self.length(np.maximum(earlier, 0)) / self.length(age)
+        return self.ogive("maturity", earlier, length) * (earlier >= 0) / self.values["cycle"]
+
+    def litter(self, age: Any, length: Any) -> np.ndarray:
+        values = self.values
+        if "litter" in values:
+            return values["litter"]
+        x = self._scale("litter", age, length)
+        if "litter_slope" in values:
+            return curves.linear_litter(x, values["litter_intercept"], values["litter_slope"])
+        return curves.exponential_litter(x, values["litter_scale"], values["litter_rate"])
+
+    def over_lengths(self, age: Any, length: Any, function: Any) -> Any:
+        """``function(age, length)`` at the mean length, or averaged over the lengths at that age."""
+        if not self.plan.get("cv"):
+            return function(age, length)
+        factors = np.maximum(1 + self.plan["cv"] * _SCORES, 1e-3)
+        return sum(w * function(age, length * f) for w, f in zip(_SCORE_WEIGHTS, factors, strict=True))
+
+    def reproduction(self, age: Any, length: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Maternity and fecundity (female pups a year) at each age, whatever the lifespan. Age 0 has none."""
+        maternity = self.over_lengths(age, length, self.maternity)
+        if self.plan.get("cv") and self.plan["litter"]["by"] == "length":
+            pups = self.over_lengths(age, length, lambda *at: self.maternity(*at) * self.litter(*at))
+        else:
+            pups = maternity * self.litter(age, length)
+        pups *= self.plan["female_share"]
+        newborn = np.ravel(age) == 0
+        maternity[newborn], pups[newborn] = 0, 0
+        return maternity, pups

@@ -1,0 +1,203 @@
+"""Life histories side by side, on common random numbers."""
+
+import itertools
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesmat.distributions import is_number
+from bayesmat.errors import BayesmatWarning, InputError, warn
+from bayesmat.population.biology import point_names
+from bayesmat.population.harvest import Selectivity, checked_F, fished, selectivity_at_age
+from bayesmat.population.life_history import LifeHistory
+from bayesmat.population.monte_carlo import demography
+from bayesmat.population.mortality import ESTIMATORS, name_of
+from bayesmat.population.table import Rates
+from bayesmat.progress import progress_bar
+from bayesmat.results.container import InferenceData, assemble, groups, metadata, record, select_group
+from bayesmat.results.summaries import HEADLINE, PROBABILITY, interval_table
+from bayesmat.seeds import resolve_seed
+
+_DRAWS = 4000
+
+
+def _posterior_only(idata: InferenceData | None, group: str | None, drop: Sequence[str] = ()) -> Any:
+    """The fitted draws that a comparison needs, or None if the ogive comes from the life history."""
+    if idata is None or "fit" not in metadata(idata):
+        return None
+    idata = select_group(idata, group)
+    posterior = groups(idata)["posterior"].drop_vars(drop, errors="ignore")
+    return assemble({"posterior": posterior}, {"fit": record(idata, "fit")})
+
+
+class _Runs:
+    """Runs demography for each case on one seed, and gathers the warnings into one."""
+
+    def __init__(self, draws: int | None, seed: int | None) -> None:
+        self.draws, self.seed = draws, resolve_seed(seed)
+        self.cautions: dict[str, list[str]] = {}
+
+    def run(self, case: str, life: LifeHistory, idata: Any, changes: Mapping[str, Any]) -> InferenceData:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", BayesmatWarning)
+            draws = self.draws or (_DRAWS if idata is None else None)
+            try:
+                result = demography(life.replace(**changes), idata, draws=draws, seed=self.seed, progress=False)
+            except InputError as error:
+                raise InputError(f"In the case {case}: {error}") from None
+        # Growth that stops is an answer here, and the table shows it.
+        found = [text for text in record(result, "demography")["warnings"] if "cannot grow" not in text]
+        self.cautions |= {case: found} if found else {}
+        return result
+
+    def finish(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self.cautions:
+            case, texts = next(iter(self.cautions.items()))
+            warn(f"{len(self.cautions)} case(s) have warnings, all in table.attrs. For {case}: {texts[0]}")
+        table.attrs = {"seed": self.seed, "warnings": self.cautions}
+        return table
+
+
+def _side_by_side(cases: dict[Any, dict[str, np.ndarray]], levels: list[str], probability: float) -> pd.DataFrame:
+    def row(values: np.ndarray) -> pd.Series:
+        return interval_table(xr.DataArray(values, dims="draw"), probability).iloc[0]
+
+    first, rows = next(iter(cases.values())), {}
+    for key, outputs in cases.items():
+        for name, values in outputs.items():
+            with np.errstate(invalid="ignore"):
+                rows[(*key, name)] = pd.concat([row(values), row(values - first[name]).add_prefix("change_")])
+    return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=[*levels, "variable"]))
+
+
+def _headline(result: InferenceData) -> dict[str, np.ndarray]:
+    draws = groups(result)["posterior_predictive"]
+    return {name: draws[name].to_numpy().ravel() for name in HEADLINE}
+
+
+def scenarios(
+    life: LifeHistory,
+    idata: InferenceData | None = None,
+    *,
+    cases: Mapping[str, Mapping[str, Any]] | None = None,
+    grid: Mapping[str, Sequence[Any]] | None = None,
+    selectivity: Selectivity | None = None,
+    group: str | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    probability: float = PROBABILITY,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """The headline numbers under changed inputs.
+
+    Parameters
+    ----------
+    life, idata, draws, seed
+        As for `demography`; 4,000 draws by default.
+    cases : dict
+        Named sets of changes: ``{"base": {}, "slow": {"cycle": 3, "maturity.A50": 16}}``.
+    grid : dict
+        Instead of `cases`, values to cross: ``{"cycle": [2, 3], "F": [0, 0.12]}``.
+    selectivity : Selectivity
+        Needed where a case sets "F". The table then also holds the fished ``r`` and ``SPR``.
+
+    Returns
+    -------
+    DataFrame
+        A row per case and variable. The ``change_`` columns compare it with the first case, draw by draw.
+    """
+    if bool(cases) == bool(grid):
+        raise InputError("Give either cases or grid.")
+    if grid:
+        if not all(isinstance(values, Sequence | np.ndarray) and len(values) for values in grid.values()):
+            raise InputError('Each key of grid needs a list of values, as in {"cycle": [2, 3]}.')
+        crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+        keyed = {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
+    else:
+        keyed = {(name,): dict(changes) for name, changes in (cases or {}).items()}
+    is_fished = any("F" in changes for changes in keyed.values())
+    if is_fished and selectivity is None:
+        raise InputError("A scenario with F needs selectivity, to say which ages are caught.")
+    runs, fitted, outputs = _Runs(draws, seed), _posterior_only(idata, group), {}
+    with progress_bar("Scenarios", total=len(keyed), show=progress) as advance:
+        for key, changes in keyed.items():
+            F = checked_F(changes.pop("F", 0.0)).item()
+            result = runs.run(", ".join(map(str, key)), life, fitted, changes)
+            outputs[key] = _headline(result)
+            if is_fished and selectivity is not None:
+                rates = Rates.of(result)
+                selected = selectivity_at_age(selectivity, rates, record(result, "demography")["plan"])
+                outputs[key] |= dict(zip(("r", "SPR"), fished(rates, selected, F), strict=True))
+            advance(1)
+    return runs.finish(_side_by_side(outputs, list(grid or ["scenario"]), probability))
+
+
+def shortcut(
+    life: LifeHistory,
+    idata: InferenceData | None = None,
+    *,
+    cycles: Sequence[float] = (2, 3),
+    gestation_lag: float = 0,
+    group: str | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    probability: float = PROBABILITY,
+) -> pd.DataFrame:
+    """The maternity curve against the usual shortcut: the maturity curve divided by a cycle.
+
+    Both curves must be there, in `idata` or in `life`. The table is that of `scenarios`, with the maternity
+    curve first, so ``change_median`` is what the shortcut adds.
+    """
+    runs = _Runs(draws, seed)
+    full = runs.run("maternity curve", life, _posterior_only(idata, group), {})
+    plan = record(full, "demography")["plan"]
+    if not {"maturity", "maternity"} <= plan.keys():
+        raise InputError("The comparison needs both a maturity curve and a maternity curve. Add the missing one.")
+    maturity_only = _posterior_only(idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"])
+    outputs = {("maternity curve",): _headline(full)}
+    for cycle in cycles:
+        case = f"maturity / {cycle:g}" + (f", lag {gestation_lag:g}" if gestation_lag else "")
+        changes = {"maternity": None, "cycle": cycle, "gestation_lag": gestation_lag}
+        outputs[(case,)] = _headline(runs.run(case, life, maturity_only, changes))
+    return runs.finish(_side_by_side(outputs, ["scenario"], probability))
+
+
+def compare_mortality(
+    life: LifeHistory,
+    idata: InferenceData | None = None,
+    *,
+    group: str | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    probability: float = PROBABILITY,
+) -> pd.DataFrame:
+    """M at age under the mortality in use, and under each estimator that the life history can feed.
+
+    Returns
+    -------
+    DataFrame
+        A row per estimator and age, with the median r_max that the estimator leads to.
+        ``attrs["not_possible"]`` says why any estimator is missing.
+    """
+    runs, fitted = _Runs(draws, seed), _posterior_only(idata, group)
+    results = {"in use": runs.run("in use", life, fitted, {})}
+    own = {name_of(estimator): estimator for estimator in life.mortality.estimators or ()}
+    not_possible = {}
+    for name, estimator in (ESTIMATORS | own).items():
+        changes = {"mortality.estimators": estimator, "mortality.constant": None, "mortality.at_age": None}
+        try:
+            results[name] = runs.run(name, life, fitted, changes | {"pup_survival": None})
+        except InputError as error:
+            not_possible[name] = str(error)
+    tables = {}
+    for name, result in results.items():
+        found = groups(result)["posterior_predictive"]
+        M = found["M"].sel(age=slice(0, float(found["lifespan"].median())))
+        tables[name] = interval_table(M, probability).assign(r_max=float(found["r_max"].median()))
+    table = runs.finish(pd.concat(tables, names=["estimator"]))
+    table.attrs["not_possible"] = not_possible
+    return table

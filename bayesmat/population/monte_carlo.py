@@ -1,0 +1,199 @@
+"""Carrying every draw through its own life table."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayesmat.errors import InputError, require_count, warn
+from bayesmat.lengths import length_units
+from bayesmat.population.biology import Biology, point_names
+from bayesmat.population.drawing import Values, draw_life
+from bayesmat.population.life_history import LifeHistory
+from bayesmat.population.projection import YOUNGEST_MATURITY, make_plan, project
+from bayesmat.results.container import (
+    InferenceData,
+    assemble,
+    flat_draws,
+    from_flat_draws,
+    groups,
+    metadata,
+    record,
+)
+from bayesmat.results.names import label
+from bayesmat.seeds import resolve_seed
+
+DEFAULT_DRAWS = 10_000
+_PREDICTIVE = {"posterior": "posterior_predictive", "prior": "prior_predictive"}
+# Records that describe an earlier demography, and would be stale beside a new one.
+_STALE = ("fishing", "table_scenarios", "table_shortcut", "table_mortality")
+CONVENTIONS = {
+    "life_table": "females only; birth pulse; ages 0 to the lifespan; M_x acts from age x to x + 1",
+    "lifespan": "rounded to the nearest year",
+    "h": "alpha_hat / (4 + alpha_hat) with alpha_hat = R0 S0, at least 0.2",
+    "h_R0": "R0 / (4 + R0), at least 0.2",
+    "generation_time": "mean age of mothers at the stable age distribution",
+    "inflection": "0.633 - 0.187 ln(r_max generation_time), at most 1",
+    "non_viable_draws": "kept",
+    "impossible_draws": "drawn again and counted",
+}
+
+
+def demography(
+    life: LifeHistory,
+    idata: InferenceData | None = None,
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+    progress: bool = True,
+) -> InferenceData:
+    """r_max, steepness, SPR_MER, generation time and the schedules at age, for every draw.
+
+    Parameters
+    ----------
+    life : LifeHistory
+    idata : InferenceData, optional
+        From `fit`. Demographic draw (c, d) comes from its posterior draw (c, d), and likewise for its prior
+        and for each group. Without it, the ogive comes from `life`.
+    draws : int, optional
+        How many to make when there is no `idata`; 10,000 by default.
+    seed : int, optional
+    progress : bool
+
+    Returns
+    -------
+    InferenceData
+        A new result, with the demography in ``posterior_predictive`` and ``prior_predictive``.
+    """
+    if not isinstance(life, LifeHistory):
+        raise InputError(f"The first argument must be a LifeHistory; got {type(life).__name__}.")
+    seed = resolve_seed(seed)
+    datasets = {} if idata is None else groups(idata)
+    records = {} if idata is None else {k: v for k, v in metadata(idata).items() if k not in _STALE}
+    plan = make_plan(life, {} if idata is None else _fitted_curves(idata))
+    sources = {name: datasets[name] for name in _PREDICTIVE if name in datasets}
+    chains, size = _shape(sources, draws)
+    values, redrawn = draw_life(life, size, seed)
+    cautions = _redraw_cautions(redrawn, size)
+    for name, source in (sources or {"posterior": xr.Dataset()}).items():
+        each = []
+        for ogive in _ogive_draws(source):
+            biology = Biology(plan, values | ogive)
+            projected = project(life, biology, progress=progress)
+            if name == "posterior":
+                cautions += _check_reproduction(life, biology, projected)
+            each.append(from_flat_draws(projected, chains, age=np.arange(projected["M"].shape[1])))
+        combined = xr.concat(each, source["group"]) if "group" in source.dims else each[0]
+        combined = combined.transpose("chain", "draw", ...).merge(from_flat_draws(values, chains))
+        datasets[_PREDICTIVE[name]] = _labelled(combined, plan)
+    if idata is None:
+        ogive_names = [name for name in values if name[:3] in ("L50", "L95", "A50", "A95", "P_M")]
+        datasets["posterior"] = datasets["posterior_predictive"][ogive_names]
+        datasets["posterior_predictive"] = datasets["posterior_predictive"].drop_vars(ogive_names)
+    shown = datasets.get("posterior_predictive", datasets.get("prior_predictive"))
+    records["demography"] = {
+        "seed": seed,
+        "draws": size,
+        "life": life.record(),
+        "plan": plan,
+        "plus_group": life.plus_group,
+        "conventions": CONVENTIONS,
+        "inputs": list(values),
+        "redrawn": redrawn,
+        **_viability(shown, cautions if "posterior" in datasets else []),
+        "warnings": list(dict.fromkeys(cautions)),
+    }
+    for message in records["demography"]["warnings"]:
+        warn(message)
+    return assemble(datasets, records)
+
+
+def _fitted_curves(idata: InferenceData) -> dict[str, Any]:
+    fit, found = record(idata, "fit"), groups(idata)
+    draws = found.get("posterior", found.get("prior", xr.Dataset()))
+    scale = {key: fit[key] for key in ("by", "unit", "kind")}
+    return {curve: scale for curve in ("maturity", "maternity") if point_names(curve, fit["by"])[0] in draws}
+
+
+def _shape(sources: dict[str, xr.Dataset], draws: int | None) -> tuple[int, int]:
+    if not sources:
+        require_count("draws", DEFAULT_DRAWS if draws is None else draws)
+        return 1, draws or DEFAULT_DRAWS
+    first, *others = sources.values()
+    chains, size = first.sizes["chain"], first.sizes["chain"] * first.sizes["draw"]
+    if any(other.sizes["chain"] * other.sizes["draw"] != size for other in others):
+        raise InputError("The prior and the posterior must hold the same number of draws. Thin both alike.")
+    if draws not in (None, size):
+        warn(f"Each of the fit's {size:,} draws gives one life table, so draws={draws} was not used. Set it in fit.")
+    return chains, size
+
+
+def _ogive_draws(source: xr.Dataset) -> list[Values]:
+    if "group" in source.dims:
+        return [flat_draws(source.isel(group=i, drop=True)) for i in range(source.sizes["group"])]
+    return [flat_draws(source) if source else {}]
+
+
+def _labelled(dataset: xr.Dataset, plan: dict[str, Any]) -> xr.Dataset:
+    growth_units = length_units(plan.get("unit"), plan.get("kind"))
+    labelled = label(dataset, length=growth_units, litter=plan["litter"]["units"])
+    for curve in plan.keys() & {"maturity", "maternity"}:
+        for name in set(point_names(curve, "length")) & set(labelled):
+            labelled[name].attrs["units"] = plan[curve]["units"]
+    return labelled
+
+
+def _redraw_cautions(redrawn: dict[str, int], size: int) -> list[str]:
+    return [
+        f"{count / size:.1%} of the draws of {name} were impossible (such as a negative rate or a falling curve) "
+        "and were drawn again, which shifts its distribution. Check its spread and correlations."
+        for name, count in redrawn.items()
+        if count > max(0.02 * size, 1)
+    ]
+
+
+def _check_reproduction(life: LifeHistory, biology: Biology, projected: Values) -> list[str]:
+    """Refuse a stock whose typical female never breeds, and describe the draws in which she does not."""
+    lifespan, cautions = biology.values["lifespan"], []
+    for curve in (name for name in ("maternity", "maturity") if name in biology.plan):
+        ages = projected[f"age_at_{curve}"]
+        if np.isinf(ages).mean() >= 0.5:
+            raise InputError(
+                f"The length at 50% {curve}, {np.median(biology.half_point(curve)):.4g}, is beyond Linf, "
+                f"{np.median(biology.values['Linf']):.4g} {biology.plan['unit']}, so the average female never "
+                "reaches it. Check that both are for females, and the unit and kind of each."
+            )
+        if np.mean(ages > lifespan) >= 0.5:
+            raise InputError(
+                f"The lifespan, {np.median(lifespan):.3g} years, is below the age at {curve}, "
+                f"{np.median(ages):.3g} years. Check lifespan, and the unit and kind of each length."
+            )
+        if (late := np.mean(ages > lifespan)) > 0.01:
+            cautions.append(
+                f"In {late:.1%} of the draws the average female dies before 50% {curve}. They were kept, and "
+                "pull the lower limits down. Check the spread of the growth curve, the ogive and the lifespan."
+            )
+    if "A50" in life.mortality.needs():
+        ages = projected["age_at_maturity"]
+        if (held := np.mean((ages < YOUNGEST_MATURITY) | (ages > lifespan))) > 0.01:
+            cautions.append(
+                f"In {held:.1%} of the draws the age at maturity was held between {YOUNGEST_MATURITY} years and "
+                "the lifespan to estimate mortality from it."
+            )
+    if np.mean(projected["R0"] == 0) >= 0.5:
+        raise InputError("These females bear no pups at any age. Check the litter curve and its unit of length.")
+    return cautions
+
+
+def _viability(draws: Any, cautions: list[str]) -> dict[str, float]:
+    shares = {
+        "not_growing": float((draws["r_max"] <= 0).mean()),
+        "steepness_on_bound": float((draws["alpha_hat"] <= 1).mean()),
+    }
+    if shares["steepness_on_bound"] > 0.05:
+        cautions.append(
+            f"In {shares['not_growing']:.0%} of the draws the stock cannot grow even without fishing, and in "
+            f"{shares['steepness_on_bound']:.0%} h is at its floor of 0.2. They were kept. A stock that exists "
+            "can grow, so mortality may be too high or the lifespan too short."
+        )
+    return shares

@@ -1,0 +1,120 @@
+"""From a life history and its drawn values to schedules at age and their demography."""
+
+from typing import Any
+
+import numpy as np
+
+from bayesmat.errors import InputError, warn
+from bayesmat.lengths import CM_PER_UNIT, length_units
+from bayesmat.population.biology import Biology
+from bayesmat.population.drawing import Values
+from bayesmat.population.euler_lotka import vital_statistics
+from bayesmat.population.life_history import LifeHistory
+from bayesmat.progress import progress_bar
+
+# Small enough that a block's schedules stay in the processor's cache.
+_BLOCK_CELLS = 100_000
+_LONG_WORK = 300_000
+YOUNGEST_MATURITY = 0.5
+
+
+def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
+    """The `Biology` plan. `fitted` gives the ``by``, ``unit`` and ``kind`` of each curve that a fit supplies."""
+    scales = dict(fitted)
+    for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
+        if curve is not None and name in fitted:
+            raise InputError(f"Both the fit and the life history give a {name} curve. Remove one of them.")
+        if curve is not None:
+            scales[name] = {"by": curve.scale(), "unit": curve.unit, "kind": curve.kind}
+    _require_reproduction(life, scales)
+    scales["litter"] = {"by": life.litter.by, "unit": life.litter.unit, "kind": life.litter.kind}
+    plan: dict[str, Any] = {"female_share": life.female_share}
+    if (growth := life.growth) is not None:
+        plan |= {"form": growth.form, "cv": growth.cv, "unit": growth.unit, "kind": growth.kind}
+    was_fitted = [*fitted, *(["litter"] if life.litter.origin else [])]
+    for name, scale in scales.items():
+        plan[name] = {"by": scale["by"], "map": (0, 1), "units": "year"}
+        if scale["by"] != "length":
+            continue
+        if name in was_fitted and scale["unit"] is None:
+            raise InputError('The fitted lengths have no unit. Read the samples again with unit="cm" (or "mm").')
+        plan[name]["map"] = life.length_map(name, scale["unit"], scale["kind"])
+        plan[name]["units"] = length_units(scale["unit"] or plan["unit"], scale["kind"] or plan["kind"])
+    unstated = [name for name in was_fitted if scales[name]["by"] == "length" and not scales[name]["kind"]]
+    if unstated and plan["kind"]:
+        warn(
+            f"The samples do not say what kind of length they hold, so they were taken as {plan['kind']}, like "
+            f'the growth curve. State it with kind="{plan["kind"]}" when reading them.'
+        )
+    return plan
+
+
+def _require_reproduction(life: LifeHistory, scales: dict[str, Any]) -> None:
+    if "maternity" in scales:
+        life.refuse_double_counting()
+    elif "maturity" not in scales:
+        raise InputError("There is no ogive. Pass the result of fit, or add maternity or maturity to the life history.")
+    elif life.cycle is None or life.gestation_lag is None:
+        raise InputError(
+            "A maturity curve does not say when or how often females give birth. Add cycle (years between "
+            "litters) and gestation_lag (years from maturity to first birth, often 1) to the life history."
+        )
+    if "A50" in life.mortality.needs() and "maturity" not in scales:
+        raise InputError(
+            "A mortality estimator (such as jensen_maturity, one of the six) needs the age at maturity, and "
+            "there is only a maternity curve. Add maturity to the life history, or choose other estimators."
+        )
+
+
+def mortality_traits(life: LifeHistory, biology: Biology, age: np.ndarray, length: Any) -> dict[str, Any]:
+    """What the estimators may ask for, with lengths in cm."""
+    values, needs = biology.values, life.mortality.needs()
+    traits = {"age": age, "lifespan": values["lifespan"], "M_reference": values.get("M_reference")}
+    if "A50" in needs:
+        traits["A50"] = np.clip(biology.half_age("maturity"), YOUNGEST_MATURITY, values["lifespan"])
+    if "weight" in needs:
+        traits["weight"] = life.grams(length)
+    if life.growth is not None:
+        lengths = values | {"length": length, "L_reference": life.mortality.L_reference}
+        in_cm = needs & {"length", "Linf", "L0", "L_reference"}
+        traits |= {name: lengths[name] * CM_PER_UNIT[life.growth.unit] for name in in_cm}
+        traits |= {"K": values["K"], "t0": values["t0"]}
+    return traits
+
+
+def schedules(life: LifeHistory, biology: Biology, age: np.ndarray) -> Values:
+    """M, maternity and fecundity, with a row per age and a column per draw."""
+    length = None if life.growth is None else biology.length(age)
+    mortality = life.mortality.rates(mortality_traits(life, biology, age, length), biology.values)
+    maternity, fecundity = biology.reproduction(age, length)
+    if life.pup_survival is not None:
+        mortality = np.vstack([-np.log(biology.values["pup_survival"]), mortality[1:]])
+    rates = {"M": mortality, "maternity": maternity, "fecundity": fecundity}
+    last = biology.values["lifespan"].astype(int)
+    if life.plus_group:
+        held = np.minimum(age.astype(int), last)
+        return {name: np.take_along_axis(array, held, axis=0) for name, array in rates.items()}
+    past = slice(last.min() + 1, None)
+    fecundity[past] *= age[past] <= last
+    return rates
+
+
+def project(life: LifeHistory, biology: Biology, *, progress: bool = False) -> Values:
+    """Every draw through its own life table. Schedules come back with a row per draw."""
+    lifespans = biology.values["lifespan"]
+    age = np.arange(lifespans.max() + 1)[:, None]
+    size, step = lifespans.size, max(_BLOCK_CELLS // age.size, 1)
+    results: Values = {}
+    with progress_bar("Life tables", total=size, show=progress and size >= _LONG_WORK) as advance:
+        for start in range(0, size, step):
+            block = slice(start, start + step)
+            rates = schedules(life, biology.take(block), age)
+            for name, array in (vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates).items():
+                if not start:
+                    results[name] = np.empty((*array.shape[:-1], size))
+                results[name][..., block] = array
+            advance(lifespans[block].size)
+    if "maturity" in biology.plan:
+        results["age_at_maturity"] = biology.half_age("maturity")
+    results["age_at_maternity"] = biology.half_age("maternity")
+    return {name: array.T for name, array in results.items()}

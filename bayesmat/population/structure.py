@@ -1,0 +1,70 @@
+"""The stable population: its ages, their reproductive values, and the elasticities of its growth."""
+
+import numpy as np
+import xarray as xr
+
+from bayesmat.population.euler_lotka import births_at_age, survivorship
+from bayesmat.population.table import Rates
+from bayesmat.results.container import InferenceData
+
+
+def _from_each_age_on(values: np.ndarray) -> np.ndarray:
+    return values[::-1].cumsum(axis=0)[::-1]
+
+
+def _growth_rate(rates: Rates) -> np.ndarray:
+    r = rates.column("r_max")
+    return np.where(np.isfinite(r), r, np.nan)
+
+
+def age_structure(idata: InferenceData) -> xr.Dataset:
+    """Survivorship, the stable age distribution and reproductive value, for every draw.
+
+    Ages are counted just after the births, so these are the right and left eigenvectors of the
+    post-breeding Leslie matrix (Caswell 2001). `idata` is a result with demography, or a `life_table`.
+    """
+    rates = Rates.of(idata)
+    M, r = rates.mortality, _growth_rate(rates)
+    alive = rates.ages <= rates.column("lifespan") if "lifespan" in rates.table and not rates.plus_group else 1
+    discounted = survivorship(M + r)
+    to_come = _from_each_age_on(births_at_age(M, rates.fecundity, r, rates.plus_group))
+    numbers = discounted * alive
+    if rates.plus_group:
+        numbers[-1] /= -np.expm1(-M[-1] - r)
+    return rates.dataset(
+        {
+            "survivorship": survivorship(M) * alive,
+            "stable_age": numbers / numbers.sum(axis=0),
+            "reproductive_value": to_come / discounted - rates.fecundity,
+        }
+    )
+
+
+def elasticities(idata: InferenceData) -> xr.Dataset:
+    """The proportional effect of each vital rate on the population's growth factor, for every draw.
+
+    These are the elasticities of the pre-breeding Leslie matrix (Caswell 2001), so they sum to 1. Its
+    fertilities include pup survival, whose elasticity therefore equals that of fertility. Juveniles are
+    aged from 1 to below the age at 50% maternity. `idata` is a result with demography, or a `life_table`.
+    """
+    rates = Rates.of(idata)
+    M, m, r = rates.mortality, rates.fecundity, _growth_rate(rates)
+    fertility = births_at_age(M, m, r, rates.plus_group) / rates.column("generation_time")
+    survival = _from_each_age_on(fertility) - fertility
+    if rates.plus_group:
+        survival[-1] = fertility[-1] / np.expm1(M[-1] + r)
+    survival[0] = 0
+    if "age_at_maternity" in rates.table:
+        first_birth = rates.column("age_at_maternity")
+    else:
+        first_birth = (m >= m.max(axis=0) / 2).argmax(axis=0)
+    juvenile = rates.ages < first_birth
+    return rates.dataset(
+        {
+            "fertility_elasticity": fertility.sum(axis=0),
+            "juvenile_elasticity": (survival * juvenile).sum(axis=0),
+            "adult_elasticity": (survival * ~juvenile).sum(axis=0),
+            "fertility_elasticity_at_age": fertility,
+            "survival_elasticity_at_age": survival,
+        }
+    )
