@@ -20,8 +20,8 @@ from .inference.fitting import fit as fit
 from .inference.fitting import sample_prior as sample_prior
 from .inference.growth_model import fit_growth as fit_growth
 from .inference.litter_model import fit_litter as fit_litter
-from .inference.ml import MLFit as MLFit
-from .inference.ml import compare_ml as compare_ml
+from .inference.ml_result import MLFit as MLFit
+from .inference.ml_result import compare_ml as compare_ml
 from .inference.ml import fit_ml as fit_ml
 from .inference.predictions import compare_loo as compare_loo
 from .inference.predictions import contrasts as contrasts

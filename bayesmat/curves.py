@@ -65,6 +65,11 @@ def length_at_age(age: Any, Linf: Any, K: Any, t0: Any, form: str = "von_bertala
     return Linf * GROWTH_FORMS[form][0](np.exp((t0 - age) * K))
 
 
+def von_bertalanffy(age: Any, Linf: Any, K: Any, L0: Any) -> Any:
+    """`length_at_age` by length at birth, which is defined even where a sampler strays to L0 > Linf."""
+    return Linf - (Linf - L0) * np.exp(-K * age)
+
+
 def age_at_length(length: Any, Linf: Any, K: Any, t0: Any, form: str = "von_bertalanffy") -> Any:
     """The inverse of `length_at_age`: infinite for a length that is never reached."""
     with np.errstate(divide="ignore"):

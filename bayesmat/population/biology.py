@@ -8,16 +8,11 @@ import numpy as np
 from bayesmat import curves
 from bayesmat.errors import InputError
 from bayesmat.results.container import InferenceData, flat_draws, groups, record
+from bayesmat.results.names import point_names
 
 # Close enough together for a steep ogive: the trapezoid rule converges very fast on smooth curves.
 _SCORES = np.linspace(-4.5, 4.5, 61)
 _SCORE_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
-
-
-def point_names(curve: str, by: str) -> tuple[str, str]:
-    """The names of a curve's 50% and 95% points, such as L50_maternity and L95_maternity."""
-    letter, suffix = "L" if by == "length" else "A", "_maternity" if curve == "maternity" else ""
-    return f"{letter}50{suffix}", f"{letter}95{suffix}"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import xarray as xr
 
 from bayesmat.distributions import is_number
 from bayesmat.errors import BayesmatWarning, InputError, warn
-from bayesmat.population.biology import point_names
+from bayesmat.results.names import point_names
 from bayesmat.population.harvest import Selectivity, checked_F, fished, selectivity_at_age
 from bayesmat.population.life_history import LifeHistory
 from bayesmat.population.monte_carlo import demography

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bayesmat.errors import InputError
-from bayesmat.population.biology import point_names
+from bayesmat.results.names import point_names
 from bayesmat.population.life_history import OLDEST_AGE, LifeHistory
 from bayesmat.population.parts import Lifespan
 from bayesmat.population.uncertain import Drawer

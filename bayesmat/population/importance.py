@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.errors import InputError
-from bayesmat.population.biology import Biology, point_names
+from bayesmat.population.biology import Biology
+from bayesmat.results.names import point_names
 from bayesmat.results.container import InferenceData, record, select_group, variable
 
 _FEWEST_DRAWS = 200

@@ -7,7 +7,8 @@ import xarray as xr
 
 from bayesmat.errors import InputError, require_count, warn
 from bayesmat.lengths import length_units
-from bayesmat.population.biology import Biology, point_names
+from bayesmat.population.biology import Biology
+from bayesmat.results.names import point_names
 from bayesmat.population.drawing import Values, draw_life
 from bayesmat.population.life_history import LifeHistory
 from bayesmat.population.projection import YOUNGEST_MATURITY, make_plan, project

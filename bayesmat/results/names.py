@@ -82,6 +82,12 @@ NAMES = {
 }
 
 
+def point_names(curve: str, by: str) -> tuple[str, str]:
+    """The names of a curve's 50% and 95% points, such as L50_maternity and L95_maternity."""
+    letter, suffix = "L" if by == "length" else "A", "_maternity" if curve == "maternity" else ""
+    return f"{letter}50{suffix}", f"{letter}95{suffix}"
+
+
 def label(dataset: xr.Dataset, **units: str) -> xr.Dataset:
     """Give each variable its attributes. `units` fills in those that depend on the data, like ``length``."""
     labelled = dataset.copy()

@@ -1,0 +1,104 @@
+"""The parameters of the two curves, their default priors, and how they give the curves' points."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bayesmat.distributions import Spec, as_spec, is_discrete, is_number, restrict, support
+from bayesmat.errors import InputError, suggest
+from bayesmat.results.names import point_names
+
+POSITIVE = (0.0, np.inf)
+
+
+def lognormal(median: float, sigma: float) -> Spec:
+    return {"distribution": "LogNormal", "mu": float(np.log(median)), "sigma": sigma}
+
+
+def domain(name: str) -> tuple[float, float]:
+    """The values that a parameter can take."""
+    return {"P_Max": (0.0, 1.0), "trend": (-np.inf, np.inf)}.get(name.removesuffix("_overall"), POSITIVE)
+
+
+def default_priors(by: str, typical: float, *, maturity: bool, maternity: bool) -> dict[str, Spec]:
+    """Priors that are free of units, given a `typical` length or age. Ages vary more, so theirs are wider."""
+    by_length = by == "length"
+    location = lognormal(typical, 0.5 if by_length else 0.75)
+    width = lognormal(0.1 if by_length else 0.3, 0.75)
+    p_max = {"distribution": "Beta", "alpha": 1.0, "beta": 1.0}
+    if not maturity:
+        return {point_names("maternity", by)[0]: location, "width_maternity": width, "P_Max": p_max}
+    priors = {point_names("maturity", by)[0]: location, "width": width}
+    if maternity:
+        lag = {"distribution": "HalfNormal", "sigma": 0.1 if by_length else 0.35}
+        priors |= {"lag": lag, "width_ratio": lognormal(1, 0.5), "P_Max": p_max}
+    return priors
+
+
+def direct_alternatives(by: str, defaults: Mapping[str, Spec]) -> dict[str, str]:
+    """The points that may be given a prior directly, each with the parameter that it then replaces."""
+    x95, (m50, m95) = point_names("maturity", by)[1], point_names("maternity", by)
+    pairs = [(x95, "width"), (m50, "lag"), (m95, "width_ratio"), (m95, "width_maternity")]
+    return {point: parameter for point, parameter in pairs if parameter in defaults}
+
+
+def merge_priors(
+    defaults: Mapping[str, Spec], given: Mapping[str, Any] | None, alternatives: Mapping[str, str] | None = None
+) -> dict[str, Spec]:
+    """The defaults, with the user's priors checked and put in their place."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f'priors must be a dict by parameter name, such as {{"P_Max": 0.5}}; got {given!r}.')
+    priors, alternatives = dict(defaults), alternatives or {}
+    for name, value in (given or {}).items():
+        if name not in defaults and name not in alternatives:
+            known = [*defaults, *alternatives]
+            raise InputError(f"priors.{name}: this model has no such parameter. {suggest(name, known)}")
+        if name in alternatives:
+            if alternatives[name] in (given or {}):
+                raise InputError(f"priors.{name} and priors.{alternatives[name]} set the same thing. Keep one.")
+            del priors[alternatives[name]]
+        priors[name] = checked_prior(name, value)
+    return priors
+
+
+def checked_prior(name: str, value: Any) -> Spec:
+    """One prior in its stored form, within the values that its parameter can take."""
+    try:
+        spec = as_spec(value)
+        if not is_number(spec) and is_discrete(spec):
+            raise InputError("needs a continuous distribution. To weigh breeding cycles, see cycles().")
+        spec = restrict(name, spec, *domain(name))
+        if support(spec)[1] == 0 and name not in ("lag", "trend"):
+            raise InputError("cannot be fixed at 0.")
+    except InputError as error:
+        raise InputError(f"priors.{name}: {error}") from None
+    return spec
+
+
+def curve_points(values: Mapping[str, Any], by: str) -> dict[str, Any]:
+    """`values` with the 50% and 95% points of each curve added.
+
+    ``L95 = L50 (1 + width)``, ``L50' = L50 (1 + lag)`` and ``L95' - L50' = width_ratio (L95 - L50)``.
+    """
+    (x50, x95), (m50, m95) = point_names("maturity", by), point_names("maternity", by)
+    points = dict(values)
+    if "width" in points:
+        points[x95] = points[x50] * (1 + points["width"])
+    if "lag" in points:
+        points[m50] = points[x50] * (1 + points["lag"])
+    if "width_ratio" in points:
+        points[m95] = points[m50] + points["width_ratio"] * (points[x95] - points[x50])
+    if "width_maternity" in points:
+        points[m95] = points[m50] * (1 + points["width_maternity"])
+    return points
+
+
+def curves_rise(values: Mapping[str, Any], by: str) -> Any:
+    """Whether each 95% point lies above its 50% point, which priors on the points alone do not ensure."""
+    points, rising = curve_points(values, by), True
+    for curve in ("maturity", "maternity"):
+        x50, x95 = point_names(curve, by)
+        if x95 in values:
+            rising = (points[x95] > points[x50]) & rising
+    return rising
