@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesmat.distributions import Spec, as_spec, is_discrete, is_number, restrict, support
+from bayesmat.distributions import Spec, as_spec, is_discrete, is_number, median, quantile, restrict, support
 from bayesmat.errors import InputError, suggest
 from bayesmat.results.names import point_names
 
@@ -74,6 +74,16 @@ def checked_prior(name: str, value: Any) -> Spec:
     except InputError as error:
         raise InputError(f"priors.{name}: {error}") from None
     return spec
+
+
+def refuse_other_unit(name: str, spec: Spec, sizes: Any, smallest: float) -> None:
+    """Refuse a prior for a length or an age that lies below `smallest`, or far above every animal."""
+    low, high = quantile(spec, [0.05, 0.95])
+    if high < smallest or low > 4 * sizes.max():
+        raise InputError(
+            f"priors.{name} lies near {median(spec):.4g}, but the animals run from {sizes.min():g} to "
+            f"{sizes.max():g}. Give it in the unit of the data. (A LogNormal's mu is the log of its median.)"
+        )
 
 
 def curve_points(values: Mapping[str, Any], by: str) -> dict[str, Any]:

@@ -42,7 +42,7 @@ class _Loaded(NamedTuple):
     """Stands in for a Numba callback, of which nutpie needs only the address."""
 
     address: int
-    library: Any
+    engine: Any
 
 
 @contextmanager
@@ -71,7 +71,7 @@ def compiled_model(problem: Problem, start: np.ndarray, *, progress: bool) -> An
                     model = _compile(problem)
                     _store(model, path, start)
         _IN_MEMORY[key] = model
-    return _IN_MEMORY[key].with_data(**problem.swapped())
+    return _IN_MEMORY[key].with_data(**problem.packed())
 
 
 def _compile(problem: Problem) -> Any:
@@ -80,9 +80,11 @@ def _compile(problem: Problem) -> Any:
 
     from bayesmat.inference.pymc_model import pymc_model
 
-    # Numba makes all the code that runs, so PyTensor need not call a C++ compiler for its side jobs.
-    with pytensor.config.change_flags(cxx=""):
-        return nutpie.compile_pymc_model(pymc_model(problem), var_names=problem.sampled())
+    # nutpie picks its own mode for the log density. Its side jobs run once, so need no compiling.
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        model = pymc_model(problem, packed=True)
+        model.check_bounds = False  # the priors have been checked, and these checks are slow to compile
+        return nutpie.compile_pymc_model(model, var_names=problem.sampled())
 
 
 @cache
@@ -91,7 +93,8 @@ def _fingerprint() -> str:
     from llvmlite import binding
 
     package = Path(__file__).parent.parent
-    sources = [package / "curves.py", package / "priors.py", *sorted(package.glob("inference/*.py"))]
+    builders = ("compiling", "densities", "likelihoods", "problem", "pymc_model")
+    sources = [package / f"{name}.py" for name in ("curves", "priors", *(f"inference/{b}" for b in builders))]
     libraries = [version(name) for name in ("pymc", "pytensor", "nutpie", "numba", "llvmlite", "numpy", "pandas")]
     processor = [binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()]
     settings = [sys.version, os.environ.get("PYTENSOR_FLAGS", ""), *libraries, *processor]
@@ -119,9 +122,10 @@ def _store(model: Any, path: Path, point: np.ndarray) -> None:
         if np.isnan(expected).any() or any(f._library.has_dynamic_globals for f in functions.values()):
             return  # the code holds addresses that are good in this process only
         blank: dict[str, Any] = dict.fromkeys([*_FUNCTIONS, "initial_point_func", "logp_func", "expand_func"])
+        blank["dims"] = dict(model.dims)  # PyMC's own kind of dict would import PyMC when loaded
         if hasattr(model, "shared_var_keys"):
             blank["shared_var_keys"] = {_Named(var.name): key for var, key in model.shared_var_keys.items()}
-        code = {name: (f.native_name, f._library.serialize_using_bitcode()) for name, f in functions.items()}
+        code = {name: _machine_code(f) for name, f in functions.items()}
         content = pickle.dumps((dataclasses.replace(model, **blank), code, point, expected))
         path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         with atomic_path(path, overwrite=True) as scratch:
@@ -146,17 +150,25 @@ def _load(path: Path) -> Any:
         return None
 
 
-def _link(symbol: str, serialized: Any) -> _Loaded:
+def _machine_code(callback: Any) -> tuple[str, bytes, list[str]]:
+    """A callback's symbol, its object code, and the symbols that it needs from outside."""
+    module = callback._library._final_module
+    outside = [f.name for f in module.functions if f.is_declaration and not f.name.startswith("llvm.")]
+    return callback.native_name, callback._library.codegen._tm.emit_object(module), outside
+
+
+def _link(symbol: str, code: bytes, outside: list[str]) -> _Loaded:
     from llvmlite import binding
-    from numba.core.compiler_lock import global_compiler_lock
     from numba.core.registry import cpu_target
     from numba.core.runtime import rtsys
 
-    with global_compiler_lock:
-        rtsys.initialize(cpu_target.target_context)
-        for function in binding.parse_bitcode(serialized[2]).functions:
-            is_external = function.is_declaration and not function.name.startswith("llvm.")
-            if is_external and not binding.address_of_symbol(function.name):
-                raise LookupError(f"{function.name} is not available, and calling it would crash")
-        library = cpu_target.target_context.codegen().unserialize_library(serialized)
-        return _Loaded(library.get_pointer_to_function(symbol), library)
+    rtsys.initialize(cpu_target.target_context)
+    machine = binding.Target.from_default_triple().create_target_machine()
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    if missing := [name for name in outside if not binding.address_of_symbol(name)]:
+        raise LookupError(f"Not available, so a call would crash: {missing}")
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    if not (address := engine.get_function_address(symbol)):
+        raise LookupError(f"{symbol} is not in the saved code")
+    return _Loaded(address, engine)

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy.special import softmax
 
 from bayesmat import curves
 from bayesmat.errors import InputError
-from bayesmat.results.summaries import PROBABILITY, interval_table
+from bayesmat.results.summaries import PROBABILITY, bands
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,8 +54,7 @@ class MLFit:
         return 2 * self.parameters - 2 * self.log_likelihood
 
     def _limits(self, resampled: np.ndarray, probability: float) -> np.ndarray:
-        draws = xr.DataArray(resampled, dims=("draw", "column"))
-        return interval_table(draws, probability)[["lower", "upper"]].to_numpy()
+        return bands(resampled, probability)[["lower", "upper"]].to_numpy()
 
     def summary(self, *, probability: float = PROBABILITY) -> pd.DataFrame:
         """The estimates, with percentile intervals if there was a bootstrap."""

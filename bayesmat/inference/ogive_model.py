@@ -1,7 +1,7 @@
 """The maturity and maternity model for one set of animals, on the NumPy side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.curves import status_log_likelihood
-from bayesmat.distributions import Spec, is_number, median, quantile
+from bayesmat.distributions import Spec, is_number
 from bayesmat.errors import InputError
 from bayesmat.inference.densities import CURVE_OF, status_logit
 from bayesmat.inference.problem import Problem, is_location
-from bayesmat.priors import curve_points, curves_rise, default_priors, direct_alternatives, lognormal, merge_priors
+from bayesmat.priors import curve_points, curves_rise, default_priors, direct_alternatives, lognormal, merge_priors, refuse_other_unit
 from bayesmat.results.container import InferenceData, groups, record
 from bayesmat.results.names import point_names
 
@@ -132,13 +132,13 @@ class OgiveModel:
             total = total + status_log_likelihood(np.nan_to_num(status), ~np.isnan(status), logit)
         return total
 
+    def with_priors(self, priors: Mapping[str, Spec]) -> Self:
+        """The same animals under other priors, without tallying them again."""
+        changed = replace(self, priors=priors)
+        changed.__dict__["data"] = self.data
+        return changed
+
     def refuse_priors_in_another_unit(self) -> None:
         x = self.animals[self.by]
-        for name, spec in self.priors.items():
-            if is_location(name) and not name.endswith("_spread"):
-                low, high = quantile(spec, [0.01, 0.99])
-                if (self.by == "length" and high < x.median() / 4) or low > 4 * x.max():
-                    raise InputError(
-                        f"priors.{name} lies near {median(spec):.4g}, but the animals run from {x.min():g} to "
-                        f"{x.max():g}. Give it in the unit of the data. (A LogNormal's mu is the log of its median.)"
-                    )
+        for name in filter(is_location, self.problem().parameters()):
+            refuse_other_unit(name, self.priors[name], x, x.median() / 4 if self.by == "length" else 0)

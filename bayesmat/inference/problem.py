@@ -96,13 +96,24 @@ class Problem:
                 values |= {f"{name}_{key}": value for key, value in form[1].items()}
         return {name: np.asarray(value) for name, value in values.items()}
 
+    def packs(self) -> dict[str, list[str]]:
+        """The `swapped` values that can be stacked into one array. Each array adds to the time to compile."""
+        packs: dict[str, list[str]] = {}
+        for name, value in self.swapped().items():
+            packs.setdefault(f"{name.rpartition('_')[0]}_columns" if value.ndim else "constants", []).append(name)
+        return packs
+
+    def packed(self) -> dict[str, np.ndarray]:
+        values = self.swapped()
+        return {pack: np.array([values[name] for name in names], float) for pack, names in self.packs().items()}
+
     def key(self) -> str:
         """Equal for problems that differ only in what is `swapped`."""
         shapes = [
             (name, "fixed" if is_number(spec) else (swappable_form(spec) or [spec])[0])
             for name, spec in self.top_priors().items()
         ]
-        return json.dumps([self.likelihood, self.options, shapes, sorted(self.swapped()), len(self.groups)])
+        return json.dumps([self.likelihood, self.options, shapes, self.packs(), len(self.groups)])
 
     def prior_draws(self, size: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
         """Independent draws from the prior, a row each."""

@@ -14,9 +14,13 @@ from bayesmat.inference import likelihoods
 from bayesmat.inference.problem import Problem, is_location, swappable_form
 
 
-def pymc_model(problem: Problem) -> pm.Model:
+def pymc_model(problem: Problem, *, packed: bool = False) -> pm.Model:
+    """The model, with each piece of data under its own name or, to compile sooner, in a few arrays."""
     with pm.Model(coords={"group": problem.groups} if problem.groups else None) as model:
-        data = {name: pm.Data(name, value) for name, value in problem.swapped().items()}
+        held = problem.packed() if packed else problem.swapped()
+        data = {name: pm.Data(name, value) for name, value in held.items()}
+        if packed:
+            data = {name: data[pack][i] for pack, names in problem.packs().items() for i, name in enumerate(names)}
         values = {name: _prior(problem, name, spec, data) for name, spec in problem.top_priors().items()}
         for name in filter(problem.pooled, problem.parameters()):
             values[name] = _by_group(name, values[f"{name}_overall"], values[f"{name}_spread"])

@@ -13,7 +13,7 @@ from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import survivorship
 from bayesmat.population.table import Rates, leslie_matrix
 from bayesmat.results.container import InferenceData, select_group
-from bayesmat.results.summaries import PROBABILITY, interval_table
+from bayesmat.results.summaries import PROBABILITY, bands
 
 _MOST_EIGENVALUES = 10_000
 
@@ -83,7 +83,7 @@ def r_max_methods(
             "DIM": _root(_invariant, 0.0, a, M),
         }
     rows = [
-        interval_table(xr.DataArray(r, dims="draw"), probability).assign(undefined=np.isnan(r).mean())
+        bands(r, probability).assign(undefined=np.isnan(r).mean())
         for r in estimates.values()
     ]
     return pd.concat(rows).set_axis(pd.Index(list(estimates), name="method"))

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from bayesmat.distributions import is_number
 from bayesmat.errors import BayesmatWarning, InputError, warn
@@ -19,7 +18,7 @@ from bayesmat.population.mortality import ESTIMATORS, name_of
 from bayesmat.population.table import Rates
 from bayesmat.progress import progress_bar
 from bayesmat.results.container import InferenceData, assemble, groups, metadata, record, select_group
-from bayesmat.results.summaries import HEADLINE, PROBABILITY, interval_table
+from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.seeds import resolve_seed
 
 _DRAWS = 4000
@@ -64,7 +63,7 @@ class _Runs:
 
 def _side_by_side(cases: dict[Any, dict[str, np.ndarray]], levels: list[str], probability: float) -> pd.DataFrame:
     def row(values: np.ndarray) -> pd.Series:
-        return interval_table(xr.DataArray(values, dims="draw"), probability).iloc[0]
+        return bands(values, probability).iloc[0]
 
     first, rows = next(iter(cases.values())), {}
     for key, outputs in cases.items():

@@ -32,6 +32,11 @@ def interval_table(draws: xr.DataArray, probability: float = PROBABILITY) -> pd.
     return pd.DataFrame(quantiles, columns=["median", "lower", "upper"], index=index)
 
 
+def bands(draws: np.ndarray, probability: float = PROBABILITY) -> pd.DataFrame:
+    """`interval_table` for an array with a row per draw: a row for each of its columns."""
+    return interval_table(xr.DataArray(draws.reshape(len(draws), -1), dims=("draw", "column")), probability)
+
+
 def _quantiles(values: np.ndarray, levels: list[float]) -> np.ndarray:
     if not values.size:
         return np.full(len(levels), np.nan)

@@ -1,0 +1,183 @@
+"""How often females breed: P_Max fixed at 1, 1/2, 1/3, ... weighed against P_Max free."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp, softmax
+
+from bayesmat.distributions import is_number
+from bayesmat.errors import InputError, require_choice, warn
+from bayesmat.inference.assembly import per_animal
+from bayesmat.inference.diagnostics import MIN_ESS, verdict
+from bayesmat.inference.evidence import Evidence, evidence
+from bayesmat.inference.fitting import curve_dataset
+from bayesmat.inference.ogive_model import OgiveModel
+from bayesmat.inference.sampling import Draws, resample
+from bayesmat.priors import curve_points
+from bayesmat.progress import progress_bar
+from bayesmat.results.container import (
+    InferenceData,
+    assemble,
+    flat_draws,
+    groups,
+    metadata,
+    record,
+    select_group,
+    table_record,
+)
+from bayesmat.seeds import resolve_seed, stream
+
+# Years between litters. "other" leaves P_Max free, as when females skip years irregularly.
+CYCLES = {"annual": (1,), "biennial": (2,), "triennial": (3,), "longer": (4, 5), "other": (np.nan,)}
+_IMPORTANCE_DRAWS = 20_000
+
+
+def cycle_weights(weights: Mapping[str, float] | None) -> pd.Series:
+    """Prior weights that sum to 1. A cycle that is not named gets none."""
+    given = dict.fromkeys(CYCLES, 1.0) if weights is None else weights
+    if not isinstance(given, Mapping) or not all(is_number(w) and 0 <= w < np.inf for w in given.values()):
+        raise InputError('weights must give numbers of 0 or more by cycle, as in {"biennial": 2, "triennial": 1}.')
+    for name in given:
+        require_choice("A key of weights", name, CYCLES)
+    if not sum(given.values()):
+        raise InputError("At least one cycle needs a weight above 0.")
+    return pd.Series({name: given.get(name, 0.0) for name in CYCLES}) / sum(given.values())
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """A row for each value of P_Max, with its evidence and its prior and posterior probability."""
+
+    table: pd.DataFrame
+    evidence: list[Evidence]
+
+    @classmethod
+    def weigh(cls, model: OgiveModel, near: Draws, weights: pd.Series, size: int, seed: int) -> Self:
+        rows, found = [], []
+        for name, lengths in CYCLES.items():
+            for years in lengths:
+                priors = model.priors if np.isnan(years) else {**model.priors, "P_Max": 1 / years}
+                found.append(evidence(model.with_priors(priors), near, size, stream(seed, "cycle", str(years))))
+                rows.append((name, years, weights[name] / len(lengths), found[-1].log_value, found[-1].error))
+        table = pd.DataFrame(rows, columns=["cycle", "years", "prior_weight", "log_evidence", "error"])
+        with np.errstate(divide="ignore"):
+            return cls(table.assign(probability=softmax(np.log(table["prior_weight"]) + table["log_evidence"])), found)
+
+    def mixed_draws(self, size: int, rng: np.random.Generator) -> tuple[Draws, float]:
+        """Draws from the posterior averaged over cycles, and the effective size of the pool behind them."""
+        weights = np.concatenate([p * softmax(e.log_weights) for p, e in zip(self.table["probability"], self.evidence, strict=True)])
+        with np.errstate(divide="ignore"):
+            picks = rng.permutation(resample(np.log(weights), size, rng))
+        pool = {name: np.concatenate([e.draws[name] for e in self.evidence]) for name in self.evidence[0].draws}
+        pool["cycle_years"] = np.repeat(self.table["years"].to_numpy(), len(self.evidence[0].log_weights))
+        return {name: values[picks] for name, values in pool.items()}, float(1 / (weights**2).sum())
+
+
+def _weigh(
+    idata: InferenceData, weights: Mapping[str, float] | None, seed: int | None, progress: bool
+) -> tuple[OgiveModel, Candidates, pd.DataFrame]:
+    model, fit = OgiveModel.of(idata), record(idata, "fit")
+    if is_number(model.priors.get("P_Max", 0)) or "posterior" not in groups(idata):
+        raise InputError("Weighing cycles needs a fit of maternal status with P_Max free. Fit again without fixing it.")
+    if fit["pooling"] == "partial":
+        raise InputError('Cycles cannot be weighed for partly pooled groups. Fit with pooling="separate" or "complete".')
+    if "cycle_weights" in fit:
+        raise InputError('This result is already averaged over cycles: see stored_table(idata, "cycles").')
+    seed, prior = resolve_seed(fit["seed"] if seed is None else seed), cycle_weights(weights)
+    with progress_bar("Weighing breeding cycles", total=None, show=progress):
+        candidates = Candidates.weigh(model, flat_draws(groups(idata)["posterior"]), prior, _IMPORTANCE_DRAWS, seed)
+    by_cycle = candidates.table.groupby("cycle", sort=False)
+    table = by_cycle[["prior_weight", "probability"]].sum()
+    table.insert(0, "P_Max", ["1", "1/2", "1/3", "1/4 or 1/5", "free"])
+    table["log_evidence"] = by_cycle["log_evidence"].agg(lambda logs: logsumexp(logs) - np.log(len(logs)))
+    table["error"] = by_cycle["error"].max()
+    if (table["error"][table["probability"] > 1e-3] > 0.1).any():
+        warn("The cycle probabilities are rough: see the error column. Firmer priors would steady them.")
+    table.attrs = {"verdict": _verdict(table["probability"], model.animals), "seed": seed}
+    return model, candidates, table
+
+
+def _verdict(probability: pd.Series, animals: pd.DataFrame) -> str:
+    words = {"annual": "an annual cycle", "other": "none of the fixed cycles"}
+    ranked = [(words.get(str(name), f"a {name} cycle"), p) for name, p in probability.nlargest(2).items()]
+    lead = "The data favour" if ranked[0][1] >= 0.7 else "The data do not settle the cycle. Most probable is"
+    text = f"{lead} {ranked[0][0]} (probability {ranked[0][1]:.2f}), then {ranked[1][0]} ({ranked[1][1]:.2f}). "
+    text += "P_Max describes the largest females: where few grow that large, the average female breeds less often."
+    if "mature" in animals and (mature := animals["maternal"][animals["mature"] == 1]).count():
+        text += f" Here {mature.mean():.0%} of the mature females were maternal."
+    return text
+
+
+def cycles(
+    idata: InferenceData,
+    *,
+    weights: Mapping[str, float] | None = None,
+    group: str | None = None,
+    seed: int | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """The probability of each breeding cycle, from marginal likelihoods.
+
+    Parameters
+    ----------
+    idata : InferenceData
+        From `fit`, with P_Max free. Its prior for P_Max is that of the cycle "other".
+    weights : dict, optional
+        Prior weights of "annual", "biennial", "triennial", "longer" (four or five years) and "other" (none
+        of these). Equal by default; if given, a cycle left out gets none.
+    group : str, optional
+        For a fit with separate groups.
+    seed : int, optional
+        By default that of the fit.
+
+    Returns
+    -------
+    DataFrame
+        A row per cycle; ``error`` is the Monte Carlo error of ``log_evidence``. ``attrs["verdict"]`` puts it
+        in words.
+    """
+    return _weigh(select_group(idata, group), weights, seed, progress)[2]
+
+
+def average_cycles(
+    idata: InferenceData,
+    *,
+    weights: Mapping[str, float] | None = None,
+    group: str | None = None,
+    seed: int | None = None,
+    progress: bool = True,
+) -> InferenceData:
+    """A new fit whose draws come from each cycle in proportion to its probability, ready for `demography`.
+
+    The arguments are those of `cycles`. The variable ``cycle_years`` says where each draw came from.
+    """
+    idata = select_group(idata, group)
+    model, candidates, table = _weigh(idata, weights, seed, progress)
+    old, records = groups(idata), metadata(idata)
+    chains, size = old["posterior"].sizes["chain"], old["posterior"]["P_Max"].size
+    rng = stream(table.attrs["seed"], "average")
+    draws, effective = candidates.mixed_draws(size, rng)
+    prior = {name: values for name, values in flat_draws(old["prior"]).items() if name in model.priors}
+    prior["cycle_years"] = rng.choice(candidates.table["years"], size, p=candidates.table["prior_weight"])
+    prior["P_Max"] = np.where(np.isnan(prior["cycle_years"]), prior["P_Max"], 1 / prior["cycle_years"])
+    fit = records["fit"] | {"cycle_weights": table["prior_weight"].to_dict()}
+    datasets = {name: curve_dataset(model, d, chains, fit) for name, d in (("posterior", draws), ("prior", prior))}
+    datasets |= {name: old[name] for name in ("observed_data", "constant_data")}
+    points = curve_points(draws, model.by)
+    datasets |= per_animal(
+        lambda distinct: model.log_probabilities(points, distinct, model.roles),
+        model.animals,
+        "log_likelihood" in old,
+        chains,
+    )
+    problems = list(records["diagnostics"]["problems"])
+    if effective < MIN_ESS:
+        problems.append(f"The draws averaged over cycles are worth only {effective:.0f} independent ones. Give firmer priors.")
+        warn(problems[-1])
+    checks = {key: value for key, value in records["diagnostics"].items() if key in ("cautions", "divergences", "max_r_hat")}
+    diagnostics = verdict(problems, **checks, min_ess=min(effective, size))
+    kept = {key: records[key] for key in records.keys() & {"samples", "group"}}
+    return assemble(datasets, kept | {"fit": fit, "diagnostics": diagnostics} | table_record("cycles", table))
