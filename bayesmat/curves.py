@@ -76,6 +76,12 @@ def age_at_length(length: Any, Linf: Any, K: Any, t0: Any, form: str = "von_bert
         return t0 - np.log(np.maximum(GROWTH_FORMS[form][1](np.maximum(length / Linf, 1e-300)), 0)) / K
 
 
+def length_after_a_year(length: Any, Linf: Any, K: Any, form: str = "von_bertalanffy") -> Any:
+    """The expected length a year on. One above Linf falls back toward it."""
+    share, decay = GROWTH_FORMS[form]
+    return Linf * share(decay(length / Linf) * np.exp(-K))
+
+
 def t0_from_birth_length(Linf: Any, K: Any, L0: Any, form: str = "von_bertalanffy") -> Any:
     """The `t0` at which the length at age 0 is `L0`."""
     return np.log(GROWTH_FORMS[form][1](L0 / Linf)) / K

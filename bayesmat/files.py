@@ -1,10 +1,12 @@
 """Writing files so that a crash never leaves half of one, and nothing is replaced unasked."""
 
+import json
 import os
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from bayesmat.errors import InputError
 
@@ -48,3 +50,26 @@ def write_text(path: PathLike, text: str, *, overwrite: bool) -> Path:
     with atomic_path(path, overwrite=overwrite) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
     return Path(path)
+
+
+def require_known_version(path: PathLike, kind: str, stored: int, newest: int) -> None:
+    """Refuse a file that a later bayesmat wrote."""
+    if stored > newest:
+        raise InputError(
+            f"{path} has {kind} format {stored}, from a newer bayesmat; this one reads up to format {newest}. "
+            "Upgrade bayesmat to open it."
+        )
+
+
+def read_versioned_json(path: Path, kind: str, newest: int, remedy: str) -> dict[str, Any]:
+    """The content of one of our own JSON files, whose "format" must be `kind`."""
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
+    except ValueError:
+        raise InputError(f"{path} is cut short, or is not a bayesmat {kind}. {remedy}") from None
+    if not isinstance(content, dict) or content.get("format") != kind or not isinstance(content.get("format_version"), int):
+        raise InputError(f"{path} is not a bayesmat {kind}. Check the name, or choose another.")
+    require_known_version(path, kind, content["format_version"], newest)
+    return content

@@ -48,7 +48,8 @@ class Biology:
     def age(self, length: Any) -> np.ndarray:
         return curves.age_at_length(length, *self._growth())
 
-    def _scale(self, part: str, age: Any, length: Any) -> Any:
+    def scale(self, part: str, age: Any, length: Any) -> Any:
+        """The age or the length that one part is written in."""
         if self.plan[part]["by"] != "length":
             return age
         intercept, slope = self.plan[part]["map"]
@@ -70,7 +71,7 @@ class Biology:
         """The share mature or maternal among females of this age and length."""
         x50, x95 = (self.values[name] for name in point_names(curve, self.plan[curve]["by"]))
         p_max = self.values["P_Max"] if curve == "maternity" else 1.0
-        return curves.ogive(self._scale(curve, age, length), x50, x95, p_max)
+        return curves.ogive(self.scale(curve, age, length), x50, x95, p_max)
 
     def maternity(self, age: Any, length: Any) -> np.ndarray:
         """The yearly share that give birth, by whichever route the life history takes."""
@@ -85,7 +86,7 @@ class Biology:
         values = self.values
         if "litter" in values:
             return values["litter"]
-        x = self._scale("litter", age, length)
+        x = self.scale("litter", age, length)
         if "litter_slope" in values:
             return curves.linear_litter(x, values["litter_intercept"], values["litter_slope"])
         return curves.exponential_litter(x, values["litter_scale"], values["litter_rate"])

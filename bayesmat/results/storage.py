@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from bayesmat.errors import InputError
-from bayesmat.files import PathLike, atomic_path
+from bayesmat.files import PathLike, atomic_path, require_known_version
 from bayesmat.results.container import FORMAT_VERSION, InferenceData, groups, wrap
 
 _SMALLEST_COMPRESSED = 100_000
@@ -50,7 +50,7 @@ def load(path: PathLike) -> InferenceData:
         raise InputError(f"There is no result file at {file}.{hint}")
     try:
         with xr.open_datatree(file, engine="h5netcdf", decode_timedelta=False, decode_times=False) as tree:
-            _require_known_version(file, tree.attrs.get("format_version"))
+            _check_version(file, tree.attrs.get("format_version"))
             return wrap(groups(tree.load()), tree.attrs)
     except InputError:
         raise
@@ -61,11 +61,7 @@ def load(path: PathLike) -> InferenceData:
         ) from error
 
 
-def _require_known_version(file: Path, stored: object) -> None:
+def _check_version(file: Path, stored: object) -> None:
     if not str(stored).isdigit():
         raise InputError(f"{file} was not written by bayesmat. Open it with arviz.from_netcdf instead.")
-    if int(str(stored)) > FORMAT_VERSION:
-        raise InputError(
-            f"{file} has result format {stored}, from a newer bayesmat; this one reads up to format "
-            f"{FORMAT_VERSION}. Upgrade bayesmat to open it."
-        )
+    require_known_version(file, "result", int(str(stored)), FORMAT_VERSION)

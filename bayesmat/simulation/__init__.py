@@ -1,0 +1,5 @@
+"""Simulated fisheries: the study of the method, its calibration, and planning a sample."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,117 @@
+"""Each method of the study, applied to simulated data sets. A row is one method's answer for one data set."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.errors import InputError
+from bayesmat.inference import ml_solver
+from bayesmat.inference.cycle import Candidates, cycle_weights
+from bayesmat.inference.ml import STATUS_NAMES
+from bayesmat.inference.ogive_model import OgiveModel, tally_by_size
+from bayesmat.inference.sampling import Draws, Sampler, sample
+from bayesmat.priors import curve_points
+from bayesmat.results.names import point_names
+from bayesmat.seeds import stream
+from bayesmat.simulation.operating import OperatingModel
+
+ML_METHODS = ("3PLF-estimated", "3PLF-fixed", "2PLF-maternity", "2PLF-maturity")
+BAYES, BAYES_CYCLES = "Bayes", "Bayes-cycles"
+QUANTITIES = ("P_Max", "L50_maternity", "R0")
+LIMITS = {"lower_95": 0.025, "lower_50": 0.25, "upper_50": 0.75, "upper_95": 0.975}
+QUICK_SAMPLER = Sampler(chains=2, draws=500, tune=400, target_accept=0.9)
+_IMPORTANCE_DRAWS = 2000
+_FAILED = "failed"
+
+
+def quantities(stock: OperatingModel, x50: Any, x95: Any, p_max: Any) -> dict[str, np.ndarray]:
+    return dict(zip(QUANTITIES, (np.atleast_1d(p_max), np.atleast_1d(x50), stock.R0(x50, x95, p_max)), strict=True))
+
+
+def _row(method: str, status: str, estimates: Mapping[str, Any], spread: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    row: dict[str, Any] = {"method": method, "status": status}
+    for name in QUANTITIES:
+        limits = np.quantile(spread[name], list(LIMITS.values())) if len(spread.get(name, ())) else [np.nan] * 4
+        row[name] = float(estimates.get(name, np.nan))
+        row |= {f"{name}_{key}": float(limit) for key, limit in zip(LIMITS, limits, strict=True)}
+    return row
+
+
+def _usable(found: ml_solver.Solution, x: np.ndarray) -> np.ndarray:
+    """The paper rejects a curve whose points pass 10 m, four times its largest length class."""
+    return (found.status != ml_solver.NO_RISE) & (found.x95 < 4 * x.max())
+
+
+def maximum_likelihood(
+    stock: OperatingModel, datasets: Sequence[pd.DataFrame], resamples: Sequence[int], seeds: Sequence[int]
+) -> list[list[dict[str, Any]]]:
+    """The paper's four methods. A fit at a step or on a bound counts where it stopped, as it did there."""
+    x = np.unique(np.concatenate([animals[stock.by] for animals in datasets]))
+    positions = [np.searchsorted(x, animals[stock.by]) for animals in datasets]
+    total = np.array([np.bincount(where, minlength=x.size) for where in positions], float)
+    yes = {
+        role: np.array([np.bincount(where, a[role], x.size) for where, a in zip(positions, datasets, strict=True)])
+        for role in ("mature", "maternal")
+    }
+    maturity = ml_solver.solve(x, yes["mature"], total, 1.0)
+    guesses = np.ones(len(datasets))
+    for i, animals in enumerate(datasets):
+        columns = (animals[stock.by], animals["maternal"], animals["mature"] == 1)
+        counted = ml_solver.count_on_plateau(*(c.to_numpy() for c in columns), maturity.x50[i], maturity.x95[i])
+        guesses[i] = counted[0] / counted[1] if counted else np.nan
+    rows: list[list[dict[str, Any]]] = [[] for _ in datasets]
+    heights = (None, np.nan_to_num(guesses, nan=1), 1.0, 1.0)
+    for method, height, role in zip(ML_METHODS, heights, ("maternal",) * 3 + ("mature",), strict=True):
+        found = maturity if role == "mature" else ml_solver.solve(x, yes[role], total, height)
+        is_guessed = method in ("3PLF-fixed", "2PLF-maturity")
+        p_max = guesses if is_guessed else found.p_max
+        usable = _usable(found, x) & yes["maternal"].any(axis=1) & ~np.isnan(p_max)
+        for i, animals in enumerate(datasets):
+            if not usable[i]:
+                rows[i].append(_row(method, _FAILED, {}, {}))
+                continue
+            spread = {}
+            if resamples[i]:
+                sizes, *counts = tally_by_size(animals[stock.by].to_numpy(), animals[role].to_numpy())
+                start = None if found.status[i] == ml_solver.STEP else (found.x50[i], found.x95[i], found.p_max[i])
+                counts = [*ml_solver.resampled(counts[0], counts[1], resamples[i], stream(seeds[i], method))]
+                again = ml_solver.solve(sizes, counts[0], counts[1], None if height is None else found.p_max[i], start)
+                kept = _usable(again, x)
+                plateau = np.full(kept.sum(), p_max[i]) if is_guessed else again.p_max[kept]
+                spread = quantities(stock, again.x50[kept], again.x95[kept], plateau)
+            best = {k: v.item() for k, v in quantities(stock, found.x50[i], found.x95[i], p_max[i]).items()}
+            rows[i].append(_row(method, str(STATUS_NAMES[found.status[i]]), best, spread))
+    return rows
+
+
+def quick_fit(model: OgiveModel, seed: int) -> tuple[Draws, bool]:
+    """Draws from a short run, and whether it looks sound: chains that agree, and at most 1% divergences."""
+    draws, statistics = sample(model.problem(), QUICK_SAMPLER, seed, progress=False)
+    chains = np.array([values.reshape(QUICK_SAMPLER.chains, -1) for values in draws.values()])
+    agree = np.all(np.ptp(chains.mean(axis=2), axis=1) <= 0.5 * chains.std(axis=(1, 2)))
+    return curve_points(draws, model.by), bool(agree and statistics["diverging"].mean() <= 0.01)
+
+
+def bayesian(
+    stock: OperatingModel, animals: pd.DataFrame, methods: Sequence[str], priors: Any, seed: int
+) -> list[dict[str, Any]]:
+    """The joint model, and its average over breeding cycles. The estimate is the posterior median."""
+    if not animals["maternal"].any():
+        return [_row(method, _FAILED, {}, {}) for method in methods]
+    model = OgiveModel.with_defaults(animals, stock.by, priors)
+    try:
+        draws, sound = quick_fit(model, seed)
+    except InputError:
+        return [_row(method, _FAILED, {}, {}) for method in methods]
+    rows = []
+    for method in methods:
+        used = draws
+        if method == BAYES_CYCLES:
+            candidates = Candidates.weigh(model, draws, cycle_weights(None), _IMPORTANCE_DRAWS, seed)
+            used = curve_points(candidates.mixed_draws(1000, stream(seed, "average"))[0], stock.by)
+        spread = quantities(stock, *(used[name] for name in (*point_names("maternity", stock.by), "P_Max")))
+        medians = {name: np.median(values) for name, values in spread.items()}
+        rows.append(_row(method, "regular" if sound else "unsettled", medians, spread))
+    return rows

@@ -1,0 +1,165 @@
+"""How many females to sample."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy.special import expit
+
+from bayesmat.checked import Checked, Number, Positive, Whole, one_of
+from bayesmat.distributions import is_number
+from bayesmat.errors import InputError, warn
+from bayesmat.inference.evidence import evidence
+from bayesmat.inference.ogive_model import OgiveModel
+from bayesmat.inference.sampling import Draws
+from bayesmat.population.biology import Biology
+from bayesmat.population.drawing import draw_life
+from bayesmat.population.harvest import Selectivity
+from bayesmat.population.life_history import LifeHistory
+from bayesmat.population.projection import project
+from bayesmat.priors import checked_prior
+from bayesmat.results.container import InferenceData, groups, metadata, record, select_group
+from bayesmat.results.names import point_names
+from bayesmat.results.summaries import bands
+from bayesmat.seeds import resolve_seed, stream
+from bayesmat.simulation.estimators import quick_fit
+from bayesmat.simulation.operating import OperatingModel
+from bayesmat.simulation.runner import blocks, run_tasks
+
+SURE = 0.9
+"""The posterior probability at which one of two cycles counts as told from the other."""
+
+
+class _Request(Checked):
+    precision: dict[Annotated[str, one_of("P_Max", "r_max")], Positive]
+    sizes: Annotated[list[Annotated[Whole, Field(ge=10)]], Field(min_length=1)]
+    chance: Annotated[Number, Field(gt=0, lt=1)]
+    datasets: Annotated[Whole, Field(ge=10)]
+
+
+def _with_fitted_curves(life: LifeHistory, idata: InferenceData) -> LifeHistory:
+    fit, posterior = record(idata, "fit"), groups(idata)["posterior"]
+    curves = {}
+    for curve in ("maturity", "maternity"):
+        names = point_names(curve, fit["by"])
+        if names[0] in posterior:
+            points = {name.removesuffix("_maternity"): posterior[name] for name in names}
+            height = {"P_Max": posterior["P_Max"]} if curve == "maternity" else {}
+            curves[curve] = points | height | {key: fit[key] for key in ("unit", "kind")}
+    return life.replace(**curves)
+
+
+def _tells_cycle(model: OgiveModel, years: int, near: Draws, rng: np.random.Generator) -> bool:
+    true, other = (
+        evidence(model.with_priors({**model.priors, "P_Max": 1 / n}), near, 1000, rng).log_value for n in (years, 5 - years)
+    )
+    return bool(expit(true - other) >= SURE)
+
+
+def _trials(stock: OperatingModel, priors: Any, size: int, numbers: range, count: int, seed: int) -> pd.DataFrame:
+    truths, rows = draw_life(stock.life, count, seed)[0], []
+    for number in numbers:
+        rng = stream(seed, "plan", size, number)
+        truth = {name: truths[name][number] for name in stock.truth()}
+        animals = stock._draw(size, truth, rng)
+        row = {"size": size, "maternal": animals["maternal"].sum(), "P_Max": np.inf, "r_max": np.inf}
+        draws, row["sound"] = quick_fit(OgiveModel.with_defaults(animals, stock.by, priors), int(rng.integers(2**31)))
+        if row["maternal"]:  # fit refuses a sample with none
+            others = draw_life(stock.life, len(draws["P_Max"]), seed)[0]
+            r_max = project(stock.life, Biology(stock._biology.plan, others | draws))["r_max"]
+            limits = bands(np.column_stack([draws["P_Max"], r_max]))
+            row["P_Max"], row["r_max"] = (limits["upper"] - limits["lower"]) / 2
+        for years, name in ((2, "biennial"), (3, "triennial")):
+            animals = stock._draw(size, truth | {"P_Max": 1 / years}, rng)
+            row[name] = _tells_cycle(OgiveModel.with_defaults(animals, stock.by, priors), years, draws, rng)
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def plan(
+    life: LifeHistory,
+    idata: InferenceData | None = None,
+    *,
+    selectivity: Selectivity,
+    priors: Mapping[str, Any] | None = None,
+    precision: Mapping[str, float] | None = None,
+    chance: float = 0.8,
+    sizes: Sequence[int] = (50, 100, 200, 400, 800, 1600),
+    datasets: int = 100,
+    group: str | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Simulate studies of several sizes, and find the smallest that is likely to answer each question.
+
+    Parameters
+    ----------
+    life : LifeHistory
+        With your best guesses at maturity and maternity. Where they are uncertain, each simulated study has
+        its own truth.
+    idata : InferenceData, optional
+        A pilot fit that supplies those curves instead. Its animals do not count toward the new sample.
+    selectivity : Selectivity
+        Of the gear that will catch the females.
+    priors : dict, optional
+        Those that you would give to `fit`.
+    precision : dict
+        The half-width wanted of the 95% interval: ``{"P_Max": 0.1}`` by default; "r_max" may be added.
+    chance : float
+        How likely the study must be to succeed.
+    sizes, datasets
+        The numbers of females to try, and how many studies to simulate of each.
+
+    Returns
+    -------
+    DataFrame
+        A row per size, with median half-widths and the chance of each success. Telling biennial from
+        triennial means giving the true one a probability of 0.9 or more, whichever is true.
+        ``attrs["needed"]`` and ``attrs["verdict"]`` hold the answer.
+    """
+    request = _Request(precision=precision or {"P_Max": 0.1}, sizes=sizes, chance=chance, datasets=datasets)
+    if idata is not None and "fit" in metadata(idata):
+        life = _with_fitted_curves(life, select_group(idata, group))
+    stock, seed = OperatingModel(life=life, selectivity=selectivity), resolve_seed(seed)
+    specs = {name: checked_prior(name, prior) for name, prior in (priors or {}).items()}
+    if is_number(specs.get("P_Max")):
+        raise InputError("priors.P_Max is fixed, so no sample could change it. Give a distribution, or none.")
+    OgiveModel.with_defaults(stock._draw(100, {}, stream(0)), stock.by, specs).refuse_priors_in_another_unit()
+    tasks = {
+        f"{size}|{numbers}": partial(_trials, stock, specs, size, numbers, datasets, seed)
+        for size in sorted(set(request.sizes))
+        for numbers in blocks(datasets, 10)
+    }
+    trials = run_tasks(tasks, "Simulating studies", workers=workers, progress=progress)
+    by_size = trials.groupby("size")
+    table = by_size[["maternal"]].mean().join(by_size[["P_Max", "r_max"]].median().add_suffix("_half_width"))
+    for name, wanted in request.precision.items():
+        table[f"chance_{name}"] = (trials[name] <= wanted).groupby(trials["size"]).mean()
+    table["chance_cycle"] = by_size[["biennial", "triennial"]].mean().min(axis=1)
+    table["unsettled"] = 1 - by_size["sound"].mean()
+    if table["unsettled"].max() > 0.1:
+        warn("Over a tenth of the simulated fits at some size had unsettled chains, so its row is rough.")
+    table.attrs = _answer(table, request) | {"seed": seed, "datasets": datasets, "chance": chance}
+    return table
+
+
+def _answer(table: pd.DataFrame, request: _Request) -> dict[str, Any]:
+    goals = {name: f"know {name} to within ±{wanted:g}" for name, wanted in request.precision.items()}
+    goals["cycle"] = "tell biennial from triennial"
+    needed, lines = {}, []
+    for name, goal in goals.items():
+        # One lucky size is not enough: every larger one must succeed too.
+        enough = (table[f"chance_{name}"] >= request.chance)[::-1].cummin()[::-1]
+        needed[name] = int(enough.idxmax()) if enough.any() else None
+        if needed[name]:
+            lines.append(f"To {goal}: {needed[name]:,} females (about {table['maternal'][needed[name]]:.0f} maternal).")
+        else:
+            other = " Growth, litter size and mortality limit it too." if name == "r_max" else ""
+            lines.append(f"To {goal}: more than {table.index[-1]:,} females, or a gear for larger ones.{other}")
+    error = np.sqrt(request.chance * (1 - request.chance) / request.datasets)
+    lines.append(f"Each is the smallest size tried with a chance of {request.chance:.0%} (simulation error ±{error:.0%}).")
+    return {"needed": needed, "goals": goals, "verdict": "\n".join(lines)}
