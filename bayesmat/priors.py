@@ -26,12 +26,12 @@ def default_priors(by: str, typical: float, *, maturity: bool, maternity: bool) 
     by_length = by == "length"
     location = lognormal(typical, 0.5 if by_length else 0.75)
     width = lognormal(0.1 if by_length else 0.3, 0.75)
-    p_max = {"distribution": "Beta", "alpha": 1.0, "beta": 1.0}
+    p_max = {"distribution": "Beta", "alpha": 1.5, "beta": 1.5}
     if not maturity:
         return {point_names("maternity", by)[0]: location, "width_maternity": width, "P_Max": p_max}
     priors = {point_names("maturity", by)[0]: location, "width": width}
     if maternity:
-        lag = {"distribution": "HalfNormal", "sigma": 0.1 if by_length else 0.35}
+        lag = {"distribution": "HalfNormal", "sigma": 0.07 if by_length else 0.35}
         priors |= {"lag": lag, "width_ratio": lognormal(1, 0.5), "P_Max": p_max}
     return priors
 
