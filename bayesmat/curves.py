@@ -1,5 +1,6 @@
 """Ogive, growth and litter formulas. Arguments broadcast; those that models need also take PyMC variables."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -102,3 +103,12 @@ def linear_litter(x: Any, intercept: Any, slope: Any) -> Any:
 def exponential_litter(x: Any, scale: Any, rate: Any) -> Any:
     """Pups per litter at length `x`: ``scale exp(rate x)``."""
     return scale * np.exp(rate * x)
+
+
+def litter_size(x: Any, values: Mapping[str, Any]) -> Any:
+    """Pups per litter from the named parameters of a constant, linear or exponential litter."""
+    if "litter" in values:
+        return values["litter"]
+    if "litter_slope" in values:
+        return linear_litter(x, values["litter_intercept"], values["litter_slope"])
+    return exponential_litter(x, values["litter_scale"], values["litter_rate"])

@@ -3,7 +3,8 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral
 from pathlib import Path
 from types import FrameType
@@ -26,6 +27,14 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, BayesmatWarning, stacklevel=level)
+
+
+@contextmanager
+def already_warned() -> Iterator[None]:
+    """Hide our own warnings where the user has seen them, or is told the same thing another way."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BayesmatWarning)
+        yield
 
 
 def suggest(name: object, choices: Iterable[object]) -> str:

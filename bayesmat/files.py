@@ -3,7 +3,7 @@
 import json
 import os
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -45,11 +45,23 @@ def atomic_path(path: PathLike, *, overwrite: bool) -> Iterator[Path]:
         ) from error
 
 
+def write_bytes(path: PathLike, content: bytes, *, overwrite: bool) -> Path:
+    """Write a file atomically."""
+    with atomic_path(path, overwrite=overwrite) as scratch:
+        scratch.write_bytes(content)
+    return Path(path)
+
+
 def write_text(path: PathLike, text: str, *, overwrite: bool) -> Path:
     """Write UTF-8 text atomically."""
-    with atomic_path(path, overwrite=overwrite) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
-    return Path(path)
+    return write_bytes(path, text.encode(), overwrite=overwrite)
+
+
+def write_all(folder: PathLike, contents: Mapping[str, str | bytes], *, overwrite: bool) -> list[Path]:
+    """Write several files by name, or none if one of them would be replaced without permission."""
+    refuse_existing([Path(folder) / name for name in contents], overwrite=overwrite)
+    encoded = {name: text.encode() if isinstance(text, str) else text for name, text in contents.items()}
+    return [write_bytes(Path(folder) / name, content, overwrite=overwrite) for name, content in encoded.items()]
 
 
 def require_known_version(path: PathLike, kind: str, stored: int, newest: int) -> None:

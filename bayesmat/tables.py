@@ -1,13 +1,18 @@
-"""Writing tables in which a user's text never becomes a spreadsheet formula."""
+"""Tables as files in which a user's text never becomes a spreadsheet formula."""
 
+import io
 from collections.abc import Mapping
-from pathlib import Path
+from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
-from bayesmat.files import PathLike, atomic_path, write_text
+_WIDEST_COLUMN = 70
 
-XLSX_TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
+
+def flat(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its named index as ordinary columns."""
+    return table.reset_index() if any(table.index.names) else table
 
 
 def _as_text(cell: object) -> object:
@@ -15,24 +20,33 @@ def _as_text(cell: object) -> object:
     return f"'{cell}" if is_formula else cell
 
 
-def write_csv(path: PathLike, table: pd.DataFrame, *, overwrite: bool) -> Path:
-    """Write the columns of `table` (not its index). Text that looks like a formula gains an apostrophe."""
-    safe = table.rename(columns=_as_text)
+def csv_text(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would take for a formula gains a leading apostrophe."""
+    safe = flat(table).rename(columns=_as_text)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         safe[column] = safe[column].map(_as_text)
-    return write_text(path, safe.to_csv(index=False, lineterminator="\n"), overwrite=overwrite)
+    return safe.to_csv(index=False, lineterminator="\n", na_rep="NA", float_format="%.10g")
 
 
-def write_xlsx(path: PathLike, sheets: Mapping[str, pd.DataFrame], *, overwrite: bool) -> Path:
-    """Write the columns of each table to its own sheet."""
-    with (
-        atomic_path(path, overwrite=overwrite) as scratch,
-        pd.ExcelWriter(scratch, engine="xlsxwriter", engine_kwargs={"options": XLSX_TEXT_STAYS_TEXT}) as book,
-    ):
+def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """A workbook with a sheet for each table. Text is always stored as text."""
+    from xlsxwriter import Workbook
+
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same tables give the same file
+        heading, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         for name, table in sheets.items():
-            sheet = book.book.add_worksheet(name)
-            # XlsxWriter reads "{=...}" as an array formula whatever the options say.
-            sheet.add_write_handler(str, lambda page, *cell: page.write_string(*cell) if cell[2] else None)
-            table.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
-            sheet.autofit()
-    return Path(path)
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for column, (title, series) in enumerate(flat(table).items()):
+                sheet.write_string(0, column, str(title), heading)
+                width = max(len(str(title)), 10)
+                for row, cell in enumerate(series.tolist(), 1):
+                    if isinstance(cell, int | float) and np.isfinite(cell):
+                        sheet.write_number(row, column, cell)
+                    elif not pd.isna(cell) and cell != "":
+                        sheet.write_string(row, column, str(cell), wrapped)
+                        width = max(width, len(str(cell)))
+                sheet.set_column(column, column, min(width + 2, _WIDEST_COLUMN))
+    return content.getvalue()

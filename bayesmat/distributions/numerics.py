@@ -27,7 +27,7 @@ _SCIPY: dict[str, Any] = {
     ),
     "Uniform": lambda lower, upper: stats.uniform(lower, upper - lower),
 }
-_GRID = special.ndtr(np.linspace(-6, 6, 1201))
+_MIXTURE_KNOTS = 3000
 
 
 @lru_cache(maxsize=256)
@@ -80,7 +80,8 @@ def quantile(spec: Spec, probability: ArrayLike) -> np.ndarray:
     if is_number(spec):
         return np.full(levels.shape, spec)
     if spec["distribution"] == "Mixture":
-        knots = np.unique([quantile(part, _GRID) for part in spec["components"]])
+        grid = special.ndtr(np.linspace(-5.5, 5.5, max(_MIXTURE_KNOTS // len(spec["weights"]), 100)))
+        knots = np.unique([quantile(part, grid) for part in spec["components"]])
         heights = cdf(spec, knots)
         if np.all(knots == np.round(knots)):  # whole-number components have no values in between
             return knots[np.minimum(np.searchsorted(heights, levels), knots.size - 1)]

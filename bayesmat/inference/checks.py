@@ -13,7 +13,7 @@ from bayesmat.results.container import InferenceData, flat_draws, groups, record
 from bayesmat.results.summaries import PROBABILITY, bands
 from bayesmat.seeds import stream
 
-_SENSITIVE = 0.05
+SENSITIVE = 0.05
 _POWER = 1.01
 _BLOCK = 500
 
@@ -105,7 +105,7 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
         arrays = {name: variable(chosen, name).to_numpy() for name in names}
         rows = {n: {k: shift(a, log) for k, log in logs.items()} for n, a in arrays.items() if np.ptp(a) > 0}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
-    by_prior, by_data = table["prior"] >= _SENSITIVE, table["likelihood"] >= _SENSITIVE
+    by_prior, by_data = table["prior"] >= SENSITIVE, table["likelihood"] >= _SENSITIVE
     verdicts = ["prior and data both pull on it", "rests on the prior; the data say little"]
     table["verdict"] = np.select([by_prior & by_data, by_prior], verdicts, "not sensitive to the prior")
     table.attrs["verdict"] = (

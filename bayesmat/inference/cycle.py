@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from bayesmat.results.container import (
     assemble,
     flat_draws,
     groups,
+    is_simulated,
     metadata,
     record,
     select_group,
@@ -76,6 +77,11 @@ class Candidates:
         return {name: values[picks] for name, values in pool.items()}, float(1 / (weights**2).sum())
 
 
+def can_weigh(fit: Mapping[str, Any]) -> bool:
+    """Whether `cycles` applies to a fit with these settings."""
+    return not is_number(fit["priors"].get("P_Max", 0)) and fit["pooling"] != "partial" and "cycle_weights" not in fit
+
+
 def _weigh(
     idata: InferenceData, weights: Mapping[str, float] | None, seed: int | None, progress: bool
 ) -> tuple[OgiveModel, Candidates, pd.DataFrame]:
@@ -96,7 +102,7 @@ def _weigh(
     table["error"] = by_cycle["error"].max()
     if (table["error"][table["probability"] > 1e-3] > 0.1).any():
         warn("The cycle probabilities are rough: see the error column. Firmer priors would steady them.")
-    table.attrs = {"verdict": _verdict(table["probability"], model.animals), "seed": seed}
+    table.attrs = {"verdict": _verdict(table["probability"], model.animals), "seed": seed, "simulated": is_simulated(idata)}
     return model, candidates, table
 
 

@@ -52,6 +52,7 @@ def _prepare(
         "given": list(priors or {}),
         "anchor": anchor if "maternal" in roles else None,
         "earlier_sample": earlier,
+        "elicitation": next((p.elicitation for p in (priors or {}).values() if hasattr(p, "elicitation")), None),
         "pooling": pooling if grouped else None,
     }
     return model, record, notes

@@ -1,29 +1,30 @@
 """The look that all plots share. It never changes Matplotlib's global settings."""
 
-from pathlib import Path
+import io
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from bayesmat.errors import InputError
-from bayesmat.files import PathLike, atomic_path
-from bayesmat.results.container import InferenceData, metadata
+from bayesmat.results.container import is_simulated
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 GREY, INK = "#8C8C8C", "#222222"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, INK)
-_LINES = ("-", "--", ":", "-.")
+LINES = ("-", "--", ":", "-.")
 BAND_ALPHA = 0.2
 
 
 def series(position: int) -> dict[str, Any]:
     """Colour and line style of the nth line. The style changes once the colours run out."""
     lap, colour = divmod(position, len(PALETTE))
-    return {"color": PALETTE[colour], "linestyle": _LINES[lap % len(_LINES)]}
+    return {"color": PALETTE[colour], "linestyle": LINES[lap % len(LINES)]}
 
 
 def axes(ax: Axes | None = None, *, size: tuple[float, float] = (6.4, 4.0)) -> Axes:
@@ -60,25 +61,43 @@ def axis_label(array: xr.DataArray) -> str:
     return literal(array.name if units in ("1", "") else f"{array.name} ({units})")
 
 
-def mark_simulated(ax: Axes, idata: InferenceData) -> None:
-    """Say so on the plot if its data were simulated."""
-    if metadata(idata).get("samples", {}).get("simulated"):
-        ax.set_title("simulated data", loc="right", fontsize="small", color=GREY, style="italic")
+def mark_simulated(ax: Any, source: Any) -> None:
+    """Say so on the plot if the data were simulated. `source` is a result, a table made from one, or a flag."""
+    if isinstance(source, pd.DataFrame):
+        source = bool(source.attrs.get("simulated"))
+    if source if isinstance(source, bool) else is_simulated(source):
+        note = {"fontsize": "small", "color": GREY, "style": "italic", "ha": "right"}
+        np.ravel(ax)[0].get_figure().supxlabel("simulated data", x=0.99, **note)
 
 
-def figure_of(ax: Any) -> Figure:
-    """The figure that holds what a plot function returned."""
-    return np.ravel(ax)[0].get_figure(root=True)
-
-
-def save_plot(ax: Any, path: PathLike, *, overwrite: bool) -> Path:
-    """Write the figure that holds `ax`, and close it."""
+def png(ax: Any) -> bytes:
+    """The figure that holds what a plot function returned, which is then closed."""
     import matplotlib.pyplot as plt
 
-    figure = figure_of(ax)
+    figure, image = np.ravel(ax)[0].get_figure(root=True), io.BytesIO()
     try:
-        with atomic_path(path, overwrite=overwrite) as scratch:
-            figure.savefig(scratch, dpi=150)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+            figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
     finally:
         plt.close(figure)
-    return Path(path)
+    return image.getvalue()
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    ax.legend(**{"frameon": False, "fontsize": "small"} | options)
+
+
+def band(ax: Axes, x: Any, table: pd.DataFrame, *, color: str, **line: Any) -> None:
+    """A median line within its interval."""
+    ax.fill_between(x, table["lower"], table["upper"], color=color, alpha=BAND_ALPHA, linewidth=0)
+    ax.plot(x, table.iloc[:, 0], color=color, **line)
+
+
+def intervals(ax: Axes, table: pd.DataFrame, labels: Iterable[Any], *, shift: float = 0, **marks: Any) -> None:
+    """A point and a bar for each row of a table, from the top down."""
+    rows, marks = np.arange(len(table)) + shift, {"color": BLUE} | marks
+    ax.hlines(rows, table["lower"], table["upper"], color=marks["color"], linewidth=2)
+    ax.plot(table["median"], rows, **{"marker": "o", "linestyle": ""} | marks)
+    ax.set_yticks(range(len(table)), [literal(text) for text in labels])
+    ax.set_ylim(len(table) - 0.5, -0.5)

@@ -59,16 +59,16 @@ def r_max_methods(
     if isinstance(idata, xr.Dataset):
         raise InputError("r_max_methods needs the result of demography, not a bare life table.")
     idata = select_group(idata, group)
-    rates, values = Rates.of(idata), Biology.of(idata).values
+    rates, biology = Rates.of(idata), Biology.of(idata)
+    values = biology.values
     lifespan = values["lifespan"]
     a = np.where(values["age_at_maternity"] <= lifespan, values["age_at_maternity"], np.nan)
     adult = (rates.ages >= np.floor(a + 0.5)) & (rates.ages <= lifespan)
     alive = survivorship(rates.mortality) * (rates.ages <= lifespan)
     maternity = rates.table["maternity"].to_numpy().reshape(lifespan.size, -1).T
-    breeding = values["P_Max"] if "P_Max" in values else 1 / values["cycle"]
     with np.errstate(all="ignore"):
         M = (rates.mortality * adult).sum(axis=0) / adult.sum(axis=0)
-        pups = breeding * (alive * rates.fecundity).sum(axis=0) / (alive * maternity).sum(axis=0)
+        pups = biology.plateau() * (alive * rates.fecundity).sum(axis=0) / (alive * maternity).sum(axis=0)
         recruits, years = pups * (alive * adult).max(axis=0), lifespan - a + 1
         mature = np.where(np.isnan(a), np.nan, values.get("age_at_maturity", a))
         mature_years = lifespan - mature + 1

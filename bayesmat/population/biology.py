@@ -82,14 +82,12 @@ class Biology:
             length = length * self.length(np.maximum(earlier, 0)) / self.length(age)
         return self.ogive("maturity", earlier, length) * (earlier >= 0) / self.values["cycle"]
 
+    def plateau(self) -> np.ndarray:
+        """The yearly share of the largest females that give birth."""
+        return self.values["P_Max"] if "maternity" in self.plan else 1 / self.values["cycle"]
+
     def litter(self, age: Any, length: Any) -> np.ndarray:
-        values = self.values
-        if "litter" in values:
-            return values["litter"]
-        x = self.scale("litter", age, length)
-        if "litter_slope" in values:
-            return curves.linear_litter(x, values["litter_intercept"], values["litter_slope"])
-        return curves.exponential_litter(x, values["litter_scale"], values["litter_rate"])
+        return curves.litter_size(self.scale("litter", age, length), self.values)
 
     def over_lengths(self, age: Any, length: Any, function: Any) -> Any:
         """``function(age, length)`` at the mean length, or averaged over the lengths at that age."""

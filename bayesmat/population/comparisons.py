@@ -1,7 +1,6 @@
 """Life histories side by side, on common random numbers."""
 
 import itertools
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.distributions import is_number
-from bayesmat.errors import BayesmatWarning, InputError, warn
+from bayesmat.errors import InputError, already_warned, warn
 from bayesmat.results.names import point_names
 from bayesmat.population.harvest import Selectivity, checked_F, fished, selectivity_at_age
 from bayesmat.population.life_history import LifeHistory
@@ -17,7 +16,7 @@ from bayesmat.population.monte_carlo import demography
 from bayesmat.population.mortality import ESTIMATORS, name_of
 from bayesmat.population.table import Rates
 from bayesmat.progress import progress_bar
-from bayesmat.results.container import InferenceData, assemble, groups, metadata, record, select_group
+from bayesmat.results.container import InferenceData, assemble, groups, is_simulated, metadata, record, select_group
 from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.seeds import resolve_seed
 
@@ -36,13 +35,12 @@ def _posterior_only(idata: InferenceData | None, group: str | None, drop: Sequen
 class _Runs:
     """Runs demography for each case on one seed, and gathers the warnings into one."""
 
-    def __init__(self, draws: int | None, seed: int | None) -> None:
-        self.draws, self.seed = draws, resolve_seed(seed)
+    def __init__(self, idata: InferenceData | None, draws: int | None, seed: int | None) -> None:
+        self.simulated, self.draws, self.seed = is_simulated(idata), draws, resolve_seed(seed)
         self.cautions: dict[str, list[str]] = {}
 
     def run(self, case: str, life: LifeHistory, idata: Any, changes: Mapping[str, Any]) -> InferenceData:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", BayesmatWarning)
+        with already_warned():
             draws = self.draws or (_DRAWS if idata is None else None)
             try:
                 result = demography(life.replace(**changes), idata, draws=draws, seed=self.seed, progress=False)
@@ -57,7 +55,7 @@ class _Runs:
         if self.cautions:
             case, texts = next(iter(self.cautions.items()))
             warn(f"{len(self.cautions)} case(s) have warnings, all in table.attrs. For {case}: {texts[0]}")
-        table.attrs = {"seed": self.seed, "warnings": self.cautions}
+        table.attrs = {"seed": self.seed, "warnings": self.cautions, "simulated": self.simulated}
         return table
 
 
@@ -121,7 +119,7 @@ def scenarios(
     is_fished = any("F" in changes for changes in keyed.values())
     if is_fished and selectivity is None:
         raise InputError("A scenario with F needs selectivity, to say which ages are caught.")
-    runs, fitted, outputs = _Runs(draws, seed), _posterior_only(idata, group), {}
+    runs, fitted, outputs = _Runs(idata, draws, seed), _posterior_only(idata, group), {}
     with progress_bar("Scenarios", total=len(keyed), show=progress) as advance:
         for key, changes in keyed.items():
             F = checked_F(changes.pop("F", 0.0)).item()
@@ -151,7 +149,7 @@ def shortcut(
     Both curves must be there, in `idata` or in `life`. The table is that of `scenarios`, with the maternity
     curve first, so ``change_median`` is what the shortcut adds.
     """
-    runs = _Runs(draws, seed)
+    runs = _Runs(idata, draws, seed)
     full = runs.run("maternity curve", life, _posterior_only(idata, group), {})
     plan = record(full, "demography")["plan"]
     if not {"maturity", "maternity"} <= plan.keys():
@@ -182,7 +180,7 @@ def compare_mortality(
         A row per estimator and age, with the median r_max that the estimator leads to.
         ``attrs["not_possible"]`` says why any estimator is missing.
     """
-    runs, fitted = _Runs(draws, seed), _posterior_only(idata, group)
+    runs, fitted = _Runs(idata, draws, seed), _posterior_only(idata, group)
     results = {"in use": runs.run("in use", life, fitted, {})}
     own = {name_of(estimator): estimator for estimator in life.mortality.estimators or ()}
     not_possible = {}

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from bayesmat import curves
 from bayesmat.checked import Checked, Flag, Number
 from bayesmat.distributions import describe, is_number
-from bayesmat.errors import InputError, require_choice, warn
+from bayesmat.errors import InputError, already_warned, require_choice, warn
 from bayesmat.lengths import CM_PER_UNIT, length_units
 from bayesmat.population.mortality import ESTIMATORS, Mortality, name_of, traits_needed
 from bayesmat.population.ogives import Maternity, Maturity
@@ -93,6 +93,7 @@ class LifeInputs(Checked):
     conversions: list[Conversion] = Field(default_factory=list)
     convert_units: Flag = False
     plus_group: Flag = False
+    origin: dict[str, Any] | None = Field(None, repr=False)
 
     def refuse_double_counting(self) -> None:
         """Refuse a cycle or a lag beside a maternity curve."""
@@ -240,7 +241,8 @@ class LifeHistory(LifeInputs):
         if isinstance(self.lifespan, Lifespan) and self.growth is not None:
             by_rule = self.lifespan_by_rule(self.lifespan.rule, self.growth.complete(self.growth.centres()))
             changes["lifespan"] = (self.lifespan.observed + by_rule) / 2
-        return self.replace(**changes)
+        with already_warned():
+            return self.replace(**changes)
 
     def record(self) -> dict[str, Any]:
         """The inputs as plain tables. ``LifeHistory(**record)`` rebuilds any without draws or functions."""

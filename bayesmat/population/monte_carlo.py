@@ -27,7 +27,7 @@ from bayesmat.seeds import resolve_seed
 DEFAULT_DRAWS = 10_000
 _PREDICTIVE = {"posterior": "posterior_predictive", "prior": "prior_predictive"}
 # Records that describe an earlier demography, and would be stale beside a new one.
-_STALE = ("fishing", "table_scenarios", "table_shortcut", "table_mortality")
+_STALE = ("versions", "fishing", "table_scenarios", "table_shortcut", "table_mortality", "table_r_max_methods")
 CONVENTIONS = {
     "life_table": "females only; birth pulse; ages 0 to the lifespan; M_x acts from age x to x + 1",
     "lifespan": "rounded to the nearest year",
@@ -76,6 +76,7 @@ def demography(
     chains, size = _shape(sources, draws)
     values, redrawn = draw_life(life, size, seed)
     cautions = _redraw_cautions(redrawn, size)
+    at_centre = []
     for name, source in (sources or {"posterior": xr.Dataset()}).items():
         each = []
         for ogive in _ogive_draws(source):
@@ -83,6 +84,7 @@ def demography(
             projected = project(life, biology, progress=progress)
             if name == "posterior":
                 cautions += _check_reproduction(life, biology, projected)
+                at_centre.append(_at_centre(life, plan, ogive))
             each.append(from_flat_draws(projected, chains, age=np.arange(projected["M"].shape[1])))
         combined = xr.concat(each, source["group"]) if "group" in source.dims else each[0]
         combined = combined.transpose("chain", "draw", ...).merge(from_flat_draws(values, chains))
@@ -101,6 +103,7 @@ def demography(
         "conventions": CONVENTIONS,
         "inputs": list(values),
         "redrawn": redrawn,
+        "at_centre": at_centre,
         **_viability(shown, cautions if "posterior" in datasets else []),
         "warnings": list(dict.fromkeys(cautions)),
     }
@@ -133,6 +136,15 @@ def _ogive_draws(source: xr.Dataset) -> list[Values]:
     if "group" in source.dims:
         return [flat_draws(source.isel(group=i, drop=True)) for i in range(source.sizes["group"])]
     return [flat_draws(source) if source else {}]
+
+
+def _at_centre(life: LifeHistory, plan: dict[str, Any], ogive: Values) -> dict[str, float | None]:
+    """The deterministic answer, with every input at its median, that reports print beside the stochastic one."""
+    central = life.at_centre()
+    values = draw_life(central, 1, 0)[0] | {name: np.quantile(draws, [0.5]) for name, draws in ogive.items()}
+    found = project(central, Biology(plan, values))
+    means = {name: float(array.mean()) for name, array in found.items() if array.ndim == 1 or name == "M"}
+    return {name: value if np.isfinite(value) else None for name, value in means.items()}
 
 
 def _labelled(dataset: xr.Dataset, plan: dict[str, Any]) -> xr.Dataset:

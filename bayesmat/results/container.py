@@ -14,11 +14,19 @@ import xarray as xr
 
 from bayesmat import __version__
 from bayesmat.errors import InputError, suggest
+from bayesmat.tables import flat
 
 InferenceData: TypeAlias = Any
 """`az.InferenceData` with ArviZ 0, `xr.DataTree` with ArviZ 1."""
 
 FORMAT_VERSION = 1
+_STEPS = {
+    "fit": "fit(samples)",
+    "demography": "demography(life, idata), or a model file with [life]",
+    "fishing": "fishing(idata, selectivity)",
+    "growth_fit": "fit_growth(samples)",
+    "litter_fit": "fit_litter(samples)",
+}
 
 
 @cache
@@ -39,7 +47,7 @@ def wrap(datasets: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> Infere
 
 def assemble(datasets: Mapping[str, xr.Dataset], records: Mapping[str, Any]) -> InferenceData:
     """A result from its groups and its records. Each record is stored as a JSON string."""
-    stamped = {**records, "format_version": FORMAT_VERSION, "versions": _versions()}
+    stamped = {"versions": _versions(), **records, "format_version": FORMAT_VERSION}
     return wrap(datasets, {key: json.dumps(record, default=_plain) for key, record in stamped.items()})
 
 
@@ -98,21 +106,29 @@ def variable(idata: InferenceData, name: str, *, prior: bool = False) -> xr.Data
 
 
 def record(idata: InferenceData, name: str) -> dict[str, Any]:
-    """The record of the "fit" or the "demography", or an error that says which step is missing."""
+    """The record of one step, such as "fit", or an error that says how to take that step."""
     records = metadata(idata)
     if name not in records:
-        steps = {"fit": "fit(samples)", "demography": "demography(life, idata), or a model file with [life]"}
-        raise InputError(f"This result holds no {name}. It must come from {steps[name]}.")
+        raise InputError(f"This result holds no {name.replace('_', ' ')}. It must come from {_STEPS[name]}.")
     return records[name]
+
+
+def is_simulated(idata: InferenceData | None) -> bool:
+    """Whether a result comes from simulated animals."""
+    return idata is not None and bool(metadata(idata).get("samples", {}).get("simulated"))
+
+
+def group_names(idata: InferenceData) -> list[str]:
+    """The groups of a result that was fitted by group; otherwise none."""
+    return next((data["group"].to_numpy().tolist() for data in groups(idata).values() if "group" in data.dims), [])
 
 
 def select_group(idata: InferenceData, group: str | None) -> InferenceData:
     """One group of a result that was fitted by group. Any other result is returned as it is."""
-    found = groups(idata)
-    names = next((data["group"].to_numpy().tolist() for data in found.values() if "group" in data.dims), None)
-    if names is None and group is None:
+    found, names = groups(idata), group_names(idata)
+    if not names and group is None:
         return idata
-    if names is None:
+    if not names:
         raise InputError(f"This result has no groups, so leave out group={group!r}.")
     if group not in names:
         raise InputError(f"This result was fitted by group: pick one with group=. {suggest(group, names)}")
@@ -120,7 +136,10 @@ def select_group(idata: InferenceData, group: str | None) -> InferenceData:
     if "constant_data" in found:
         members = found["constant_data"]["group_name"].to_numpy() == group
         chosen = {k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()}
-    return assemble(chosen, metadata(idata) | {"group": group})
+    records = metadata(idata) | {"group": group}
+    if "demography" in records:
+        records["demography"]["at_centre"] = records["demography"]["at_centre"][names.index(group) :][:1]
+    return assemble(chosen, records)
 
 
 def flat_draws(dataset: xr.Dataset) -> dict[str, np.ndarray]:
@@ -142,8 +161,7 @@ def from_flat_draws(values: Mapping[str, np.ndarray], chains: int, **coords: Any
 def table_record(name: str, table: pd.DataFrame) -> dict[str, Any]:
     """A small table as a record for `extend`, so that it travels in the saved result."""
     index = [level for level in table.index.names if level is not None]
-    flat = table.reset_index() if index else table
-    return {f"table_{name}": {"index": index, "columns": flat.to_dict("list"), "attrs": table.attrs}}
+    return {f"table_{name}": {"index": index, "columns": flat(table).to_dict("list"), "attrs": table.attrs}}
 
 
 def stored_table(idata: InferenceData, name: str) -> pd.DataFrame | None:

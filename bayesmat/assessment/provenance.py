@@ -1,0 +1,66 @@
+"""Where a result came from, and whether it may be used."""
+
+import hashlib
+import json
+import textwrap
+from typing import Any
+
+from bayesmat.assessment.states import STEEPNESS
+from bayesmat.results.container import InferenceData, metadata
+
+UNCONVERGED = "NOT CONVERGED: the fit failed its checks and was exported by force. Do not use it for advice."
+
+
+def fits_behind(records: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The records of each fit that fed a result, by what it fitted."""
+    life = records.get("demography", {}).get("life", {})
+    origins = {name: life.get(name, {}).get("origin") for name in ("growth", "litter")}
+    return {name: found for name, found in ({"ogives": records} | origins).items() if found and "diagnostics" in found}
+
+
+def problems(records: dict[str, Any]) -> list[str]:
+    """The failed convergence checks of every fit behind a result."""
+    return [f"{name.capitalize()}: {text}" for name, fit in fits_behind(records).items() for text in fit["diagnostics"]["problems"]]
+
+
+def elicitation(records: dict[str, Any]) -> list[dict[str, Any]]:
+    """The elicitation records that priors came from."""
+    life_origin = records.get("demography", {}).get("life", {}).get("origin") or {}
+    found = filter(None, [records.get("fit", {}).get("elicitation"), life_origin.get("elicitation")])
+    return list({source["sha256"]: source for source in found}.values())
+
+
+def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
+    """Labelled lines for the head of every export."""
+    records = metadata(idata)
+    lines = {"WARNING": UNCONVERGED} if problems(records) else {}
+    lines["stock"] = records.get("name", "not named")
+    if "group" in records:
+        lines["group"] = records["group"]
+    if steepness:
+        lines["steepness"] = STEEPNESS[steepness]
+    if samples := records.get("samples"):
+        lines["data"] = samples["source"] + (" (SIMULATED data)" if samples["simulated"] else "")
+        lines["data sha256"] = samples["sha256"]
+    else:
+        lines["data"] = "published estimates; the hash is of the life history"
+        lines["data sha256"] = hashlib.sha256(json.dumps(records["demography"]["life"]).encode()).hexdigest()
+    lines["seed"] = ", ".join(f"{step} {records[step]['seed']}" for step in ("fit", "demography") if step in records)
+    for source in elicitation(records):
+        made_up = "; MADE-UP judgements" if source["made_up"] else ""
+        lines["elicitation record"] = f"{source['record']} (sha256 {source['sha256']}{made_up})"
+    return lines | {"bayesmat version": records["versions"]["bayesmat"]}
+
+
+def comments(*lines: str) -> list[str]:
+    """Comment lines for R or a control file. No character in a user's text can end the comment."""
+    safe = ("".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line) for line in lines)
+    return [f"# {line}".rstrip() for line in safe]
+
+
+def prose(*sentences: str) -> list[str]:
+    return comments(*textwrap.wrap(" ".join(sentences), 108))
+
+
+def heading(title: str, idata: InferenceData, steepness: str) -> list[str]:
+    return comments(title, *(f"{key}: {text}" for key, text in provenance(idata, steepness).items()))

@@ -1,0 +1,68 @@
+"""A result as tables: CSV files, JSON or a workbook."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.assessment.provenance import provenance
+from bayesmat.assessment.states import QUANTILES, states_of_nature
+from bayesmat.checked import Checked, Number
+from bayesmat.errors import InputError
+from bayesmat.results.container import InferenceData, flat_draws, groups
+from bayesmat.results.summaries import HEADLINE, interval_table, summary
+from bayesmat.tables import csv_text, flat, xlsx_bytes
+
+_SCHEDULES = ("M", "maternity", "fecundity")
+_OUTPUTS = (*HEADLINE, "R0", "S0", "h_R0", "SPR_MER_R0", "inflection", "shape_m", "P_Max")
+_EXCEL_ROWS = 1_048_575
+JSON_FORMAT_VERSION = 1
+
+
+class TableOptions(Checked):
+    quantiles: tuple[Number, Number, Number] = QUANTILES
+
+
+def _tables(idata: InferenceData, steepness: str, options: TableOptions, *, draws_at_age: bool) -> dict[str, pd.DataFrame]:
+    found, about = groups(idata), provenance(idata, steepness)
+    everything = found["posterior_predictive"].merge(found["posterior"]).drop_dims("F", errors="ignore")
+    values = flat_draws(everything)
+    index = pd.MultiIndex.from_product([everything["chain"].to_numpy(), everything["draw"].to_numpy()], names=["chain", "draw"])
+    columns = {name: array for name, array in values.items() if array.ndim == 1}
+    for name in ("M", "fecundity") if draws_at_age else ():
+        columns |= {f"{name}_{age}": column for age, column in enumerate(values[name].T)}
+    draws = pd.DataFrame(columns, index)
+    outputs = draws[[name for name in _OUTPUTS if name in draws and draws[name].nunique() > 1]]
+    states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles).drop_dims("F", errors="ignore")
+    tables = {
+        "summary": summary(idata),
+        "schedules": pd.concat({name: interval_table(everything[name]) for name in _SCHEDULES}, names=["variable"]),
+        "correlations": outputs.corr("spearman").rename_axis("variable"),
+        "states": states.drop_dims("age").to_dataframe(),
+        "state_schedules": states[list(_SCHEDULES)].reset_coords(drop=True).to_dataframe(["state", "age"]),
+        "draws": draws,
+    }
+    if "WARNING" in about:  # a table may travel without the others
+        tables = {name: table.assign(warning="not converged") for name, table in tables.items()}
+    about |= {"intervals": "95% equal-tailed", "correlations": "Spearman", "states": f"at quantiles {options.quantiles} of {steepness}"}
+    return {"about": pd.DataFrame({"key": about.keys(), "value": about.values()})} | tables
+
+
+def csv_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, str]:
+    return {f"export_{name}.csv": csv_text(table) for name, table in _tables(idata, steepness, options, draws_at_age=True).items()}
+
+
+def json_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, str]:
+    tables = _tables(idata, steepness, options, draws_at_age=True)
+    content = {"format_version": JSON_FORMAT_VERSION, "about": dict(tables.pop("about").to_numpy().tolist())}
+    for name, table in tables.items():
+        finite = flat(table).replace([np.inf, -np.inf], np.nan)  # JSON has neither
+        content[name] = finite.astype(object).where(finite.notna(), None).to_dict("list")
+    return {"export.json": json.dumps(content, allow_nan=False)}
+
+
+def xlsx_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, bytes]:
+    tables = _tables(idata, steepness, options, draws_at_age=False)
+    if len(tables["draws"]) > _EXCEL_ROWS:
+        raise InputError(f"A sheet holds at most {_EXCEL_ROWS:,} draws. Export to csv instead.")
+    return {"export.xlsx": xlsx_bytes(tables)}

@@ -1,0 +1,136 @@
+"""Distributions of parameters and outputs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bayesmat.distributions import is_number, log_density
+from bayesmat.errors import InputError
+from bayesmat.inference import checks, predictions
+from bayesmat.plots import style
+from bayesmat.results.container import InferenceData, group_names, groups, select_group, variable
+from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands
+
+
+def _edges(*samples: np.ndarray) -> np.ndarray:
+    """Classes that span nearly all the finite draws."""
+    limits = np.array([np.quantile(values[np.isfinite(values)], [0.004, 0.996]) for values in samples])
+    low, high = limits.min(), limits.max()
+    margin = 0.02 * (high - low) or 0.05 * abs(high) or 0.05
+    return np.linspace(low - margin, high + margin, 46)
+
+
+def histogram(ax: Axes, values: np.ndarray, edges: np.ndarray, **look: Any) -> None:
+    """Scaled by all the draws, so that a curve which runs off the plot looks low."""
+    ax.stairs(np.histogram(values, edges)[0] / values.size / np.diff(edges), edges, **look)
+    ax.set_yticks([])
+    ax.spines["left"].set_visible(False)
+
+
+def _by_group(idata: InferenceData, name: str, *, prior: bool = False) -> dict[str, np.ndarray]:
+    draws = variable(idata, name, prior=prior)
+    if "group" not in draws.dims:
+        return {"": draws.to_numpy().ravel()}
+    return {group: draws.sel(group=group).to_numpy().ravel() for group in group_names(idata)}
+
+
+def headline(idata: InferenceData, *, probability: float = PROBABILITY, ax: Any = None) -> np.ndarray:
+    """The posteriors of r_max, h, SPR_MER and generation time, with their medians and intervals."""
+    panels = style.panels(ax, 2, 2)
+    for panel, name in zip(panels, HEADLINE, strict=True):
+        each = _by_group(idata, name)
+        edges = _edges(*each.values())
+        for position, (group, values) in enumerate(each.items()):
+            colour, (median, lower, upper) = style.series(position)["color"], bands(values, probability).iloc[0]
+            histogram(panel, values, edges, fill=True, alpha=0.45, color=colour, label=style.literal(group))
+            panel.axvline(median, color=colour)
+            if not group:
+                panel.axvspan(max(lower, edges[0]), min(upper, edges[-1]), ymax=0.025, color=style.INK)
+                panel.set_title(f"{median:.3g} ({probability:.0%}: {lower:.3g} to {upper:.3g})", fontsize="medium")
+        panel.set_xlabel(style.axis_label(variable(idata, name)))
+    if group_names(idata):
+        style.legend(panels[0])
+    style.mark_simulated(panels, idata)
+    return panels
+
+
+def prior_posterior(idata: InferenceData, *, variables: str | Sequence[str] | None = None, ax: Any = None) -> np.ndarray:
+    """What the data changed: each posterior over its prior. A wide prior runs off the sides."""
+    if variables is None:
+        found = groups(idata)
+        usual = ("L50", "A50", "L50_maternity", "A50_maternity", "lag", "P_Max", "Linf", "K", "L0")
+        names = [name for name in usual if name in found.get("prior", ()) and np.ptp(found["prior"][name].to_numpy())]
+        names += ["r_max", "h"] if "prior_predictive" in found else []
+    else:
+        names = [variables] if isinstance(variables, str) else list(variables)
+    if not names:
+        raise InputError("This result has no prior draws to compare. They come from fit.")
+    columns = len(names) if len(names) <= 3 else 2 if len(names) == 4 else 3
+    panels = style.panels(ax, -(-len(names) // columns), columns)
+    for panel, name in zip(panels, names, strict=False):
+        before, after = np.concatenate([*_by_group(idata, name, prior=True).values()]), _by_group(idata, name)
+        near, wide = _edges(*after.values()), _edges(before, *after.values())
+        reach = 1.5 * np.ptp(near)
+        edges = np.linspace(max(wide[0], near[0] - reach), min(wide[-1], near[-1] + reach), 61)
+        histogram(panel, before, edges, fill=True, color=style.GREY, alpha=0.5, label="prior")
+        for position, (group, values) in enumerate(after.items()):
+            histogram(panel, values, edges, linewidth=1.6, label=style.literal(group or "posterior"), **style.series(position))
+        panel.set_xlabel(style.axis_label(variable(idata, name)))
+    for unused in panels[len(names) :]:
+        unused.set_visible(False)
+    style.legend(panels[0])
+    style.mark_simulated(panels, idata)
+    return panels
+
+
+def cycles(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """The table from `bayesmat.cycles`: each cycle's probability before and after the data."""
+    ax, x = style.axes(ax, size=(6.4, 3.2)), np.arange(len(table))
+    ax.bar(x - 0.2, table["prior_weight"], 0.38, color=style.GREY, alpha=0.6, label="before the data")
+    ax.bar_label(ax.bar(x + 0.2, table["probability"], 0.38, color=style.BLUE, label="after"), fmt="%.2f")
+    ax.set_xticks(x, [f"{name}\nP_Max {value}" for name, value in table["P_Max"].items()], fontsize="small")
+    ax.set(ylabel="Probability", ylim=(0, 1.1))
+    style.legend(ax)
+    style.mark_simulated(ax, table)
+    return ax
+
+
+def contrasts(idata: InferenceData, *, variable: str = "P_Max", ax: Axes | None = None) -> Axes:
+    """The difference in one variable between each pair of groups, with its 95% interval."""
+    table = predictions.contrasts(idata, variables=variable)
+    ax = style.axes(ax, size=(6.4, 1.4 + 0.5 * len(table)))
+    chances = table["probability_above_0"].items()
+    style.intervals(ax, table, [f"{key[1]} minus {key[2]}\nchance above 0: {p:.2f}" for key, p in chances])  # type: ignore[index]
+    ax.axvline(0, color=style.INK, linewidth=0.8)
+    ax.set_xlabel(f"Difference in {style.axis_label(predictions.draws_of(idata, variable))}")
+    style.mark_simulated(ax, idata)
+    return ax
+
+
+def sensitivity(idata: InferenceData, *, group: str | None = None, ax: Axes | None = None) -> Axes:
+    """How strongly the priors and the data each pull on every result."""
+    table = checks.sensitivity(idata, group=group)
+    ax, rows = style.axes(ax), np.arange(len(table))
+    ax.barh(rows - 0.2, table["prior"], 0.38, color=style.ORANGE, label="to the priors")
+    ax.barh(rows + 0.2, table["likelihood"], 0.38, color=style.BLUE, label="to the data")
+    ax.axvline(checks.SENSITIVE, color=style.INK, linestyle=":", label="threshold")
+    ax.set(yticks=rows, yticklabels=table.index, xlabel="Sensitivity (power-scaling)", ylim=(len(table) - 0.5, -1.3))
+    style.legend(ax, ncols=3, loc="upper center")
+    style.mark_simulated(ax, select_group(idata, group))
+    return ax
+
+
+def fitted_prior(prior: Any, *, ax: Axes | None = None) -> Axes:
+    """A prior from `bayesmat.fit_prior`, over the draws that it was fitted to."""
+    ax, edges = style.axes(ax, size=(4.6, 3.2)), _edges(prior.draws)
+    histogram(ax, prior.draws, edges, fill=True, color=style.BLUE, alpha=0.45, label="draws")
+    if not is_number(prior.spec):
+        x = np.linspace(max(edges[0], prior.draws.min()), min(edges[-1], prior.draws.max()), 300)
+        ax.plot(x, np.exp(log_density(prior.spec, x)), color=style.VERMILION, label=f"fitted {prior.family}")
+    ax.set_xlabel(prior.label)
+    style.legend(ax)
+    style.mark_simulated(ax, prior.candidates)
+    return ax
