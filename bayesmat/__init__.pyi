@@ -1,7 +1,8 @@
 from . import elicitation as elicitation
 from . import plots as plots
 from . import simulation as simulation
-from .analysis import run as run
+from .analysis.running import read_life as read_life
+from .analysis.running import run as run
 from .assessment.exporting import export as export
 from .assessment.fitted_priors import fit_prior as fit_prior
 from .assessment.reporting import report as report
@@ -20,9 +21,9 @@ from .inference.fitting import fit as fit
 from .inference.fitting import sample_prior as sample_prior
 from .inference.growth_model import fit_growth as fit_growth
 from .inference.litter_model import fit_litter as fit_litter
+from .inference.ml import fit_ml as fit_ml
 from .inference.ml_result import MLFit as MLFit
 from .inference.ml_result import compare_ml as compare_ml
-from .inference.ml import fit_ml as fit_ml
 from .inference.predictions import compare_loo as compare_loo
 from .inference.predictions import contrasts as contrasts
 from .inference.predictions import predict as predict

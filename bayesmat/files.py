@@ -61,7 +61,9 @@ def write_all(folder: PathLike, contents: Mapping[str, str | bytes], *, overwrit
     """Write several files by name, or none if one of them would be replaced without permission."""
     refuse_existing([Path(folder) / name for name in contents], overwrite=overwrite)
     encoded = {name: text.encode() if isinstance(text, str) else text for name, text in contents.items()}
-    return [write_bytes(Path(folder) / name, content, overwrite=overwrite) for name, content in encoded.items()]
+    return [
+        write_bytes(Path(folder) / name, content, overwrite=overwrite) for name, content in encoded.items()
+    ]
 
 
 def require_known_version(path: PathLike, kind: str, stored: int, newest: int) -> None:
@@ -81,7 +83,11 @@ def read_versioned_json(path: Path, kind: str, newest: int, remedy: str) -> dict
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
     except ValueError:
         raise InputError(f"{path} is cut short, or is not a bayesmat {kind}. {remedy}") from None
-    if not isinstance(content, dict) or content.get("format") != kind or not isinstance(content.get("format_version"), int):
+    if (
+        not isinstance(content, dict)
+        or content.get("format") != kind
+        or not isinstance(content.get("format_version"), int)
+    ):
         raise InputError(f"{path} is not a bayesmat {kind}. Check the name, or choose another.")
     require_known_version(path, kind, content["format_version"], newest)
     return content

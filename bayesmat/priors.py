@@ -44,7 +44,9 @@ def direct_alternatives(by: str, defaults: Mapping[str, Spec]) -> dict[str, str]
 
 
 def merge_priors(
-    defaults: Mapping[str, Spec], given: Mapping[str, Any] | None, alternatives: Mapping[str, str] | None = None
+    defaults: Mapping[str, Spec],
+    given: Mapping[str, Any] | None,
+    alternatives: Mapping[str, str] | None = None,
 ) -> dict[str, Spec]:
     """The defaults, with the user's priors checked and put in their place."""
     if given is not None and not isinstance(given, Mapping):
@@ -56,7 +58,9 @@ def merge_priors(
             raise InputError(f"priors.{name}: this model has no such parameter. {suggest(name, known)}")
         if name in alternatives:
             if alternatives[name] in (given or {}):
-                raise InputError(f"priors.{name} and priors.{alternatives[name]} set the same thing. Keep one.")
+                raise InputError(
+                    f"priors.{name} and priors.{alternatives[name]} set the same thing. Keep one."
+                )
             del priors[alternatives[name]]
         priors[name] = checked_prior(name, value)
     return priors

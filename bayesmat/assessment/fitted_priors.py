@@ -50,7 +50,9 @@ class FittedPrior:
         return to_preliz(self.spec)
 
     def __repr__(self) -> str:
-        return "\n".join([f"{self.label} ~ {describe(self.spec)}", *self.notes, self.candidates.round(4).to_string()])
+        return "\n".join(
+            [f"{self.label} ~ {describe(self.spec)}", *self.notes, self.candidates.round(4).to_string()]
+        )
 
 
 def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family: str | None) -> FittedPrior:
@@ -76,9 +78,18 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     if np.ptp(points) <= 1e-12 * abs(points[0]):
         notes.append(f"{name} does not vary between draws, so it is a fixed value.")
         return FittedPrior(name, "fixed", float(points[49]), pd.DataFrame(), left_out, notes, kept)
-    possible = {"normal": True, "lognormal": kept.min() > 0, "gamma": kept.min() > 0, "beta": np.isfinite(bounds).all()}
+    possible = {
+        "normal": True,
+        "lognormal": kept.min() > 0,
+        "gamma": kept.min() > 0,
+        "beta": np.isfinite(bounds).all(),
+    }
     if family and not possible[family]:
-        need = "finite bounds: pass bounds=(lower, upper)" if family == "beta" else "draws above 0: choose another family"
+        need = (
+            "finite bounds: pass bounds=(lower, upper)"
+            if family == "beta"
+            else "draws above 0: choose another family"
+        )
         raise InputError(f"A {family} prior for {name} needs {need}.")
     specs, rows = {}, {"draws": [0.0, *np.quantile(kept, [0.5, 0.025, 0.975])]}
     for candidate in filter(possible.get, FAMILIES):

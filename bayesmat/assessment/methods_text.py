@@ -10,7 +10,11 @@ _ANCHORS = {
     "published": "It was anchored by a published maturity point, given as a prior.",
     "none": "It was fitted alone, with no anchor in maturity.",
 }
-_COMBINED = {"random": "one picked at random for each draw", "minimum": "the lowest at each age", "mean": "their mean"}
+_COMBINED = {
+    "random": "one picked at random for each draw",
+    "minimum": "the lowest at each age",
+    "mean": "their mean",
+}
 _FORMS = {"von_bertalanffy": "von Bertalanffy", "gompertz": "Gompertz", "logistic": "logistic"}
 
 
@@ -23,8 +27,12 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
     else:
         sentences = [f"Maturity at {fit['by']} was modelled as a logistic curve, using {animals}."]
     if fit["pooling"]:
-        sentences.append(f"Groups were {'partially pooled' if fit['pooling'] == 'partial' else 'fitted separately'}.")
-    priors = (f"{name} {'=' if is_number(spec) else '~'} {describe(spec)}" for name, spec in fit["priors"].items())
+        sentences.append(
+            f"Groups were {'partially pooled' if fit['pooling'] == 'partial' else 'fitted separately'}."
+        )
+    priors = (
+        f"{name} {'=' if is_number(spec) else '~'} {describe(spec)}" for name, spec in fit["priors"].items()
+    )
     sentences.append(f"The priors were {'; '.join(priors)}.")
     if "chains" in fit:
         sentences.append(
@@ -32,7 +40,9 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
             f"chains of {fit['draws']:,} draws after {fit['tune']:,} for tuning, seed {fit['seed']}."
         )
     if "cycle_weights" in fit:
-        sentences.append("The posterior was then averaged over breeding cycles, weighted by their marginal likelihoods.")
+        sentences.append(
+            "The posterior was then averaged over breeding cycles, weighted by their marginal likelihoods."
+        )
     return sentences
 
 
@@ -59,7 +69,9 @@ def _demography_sentences(settings: dict[str, Any]) -> list[str]:
         f"Fecundity was the female share of pups ({plan['female_share']:g}) times {litter} times {route}.",
     ]
     if "form" in plan:
-        read = f"averaged over length at age (CV {plan['cv']:g})" if plan["cv"] else "read at mean length at age"
+        read = (
+            f"averaged over length at age (CV {plan['cv']:g})" if plan["cv"] else "read at mean length at age"
+        )
         fitted = ", fitted to the samples" if "origin" in life["growth"] else ""
         sentences.append(f"Growth was {_FORMS[plan['form']]}{fitted}; anything given by length was {read}.")
     redrawn = ", ".join(f"{count:,} of {name}" for name, count in settings["redrawn"].items())
@@ -77,4 +89,9 @@ def _demography_sentences(settings: dict[str, Any]) -> list[str]:
 def methods_paragraph(records: dict[str, Any]) -> str:
     sentences = _fit_sentences(records) if "fit" in records else []
     sentences += _demography_sentences(records["demography"]) if "demography" in records else []
-    return " ".join([*sentences, f"Intervals are 95% equal-tailed. The analysis used bayesmat {records['versions']['bayesmat']}."])
+    return " ".join(
+        [
+            *sentences,
+            f"Intervals are 95% equal-tailed. The analysis used bayesmat {records['versions']['bayesmat']}.",
+        ]
+    )

@@ -22,12 +22,18 @@ class ProductionOptions(Checked):
 
 def r_string(text: str) -> str:
     """An R string literal in plain ASCII."""
-    plain = (c if c.isascii() and c.isprintable() and c not in '"\\' else f"\\U{{{ord(c) or 32:x}}}" for c in text)
+    plain = (
+        c if c.isascii() and c.isprintable() and c not in '"\\' else f"\\U{{{ord(c) or 32:x}}}" for c in text
+    )
     return f'"{"".join(plain)}"'
 
 
 def _log_parameters(prior: FittedPrior) -> tuple[float, float]:
-    return (np.log(prior.spec), _FIXED_SD) if prior.family == "fixed" else (prior.spec["mu"], prior.spec["sigma"])
+    return (
+        (np.log(prior.spec), _FIXED_SD)
+        if prior.family == "fixed"
+        else (prior.spec["mu"], prior.spec["sigma"])
+    )
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,11 @@ class _Priors:
     def of(cls, model: str, idata: InferenceData, steepness: str, options: ProductionOptions) -> Self:
         r_max, m = (variable(idata, name).to_numpy().ravel() for name in ("r_max", "shape_m"))
         matched = options.r_convention == "matched"
-        r = fit_draws("r_max (m - 1)", r_max * (m - 1), _POSITIVE, "lognormal") if matched else fit_draws("r_max", r_max, _POSITIVE, "lognormal")
+        r = (
+            fit_draws("r_max (m - 1)", r_max * (m - 1), _POSITIVE, "lognormal")
+            if matched
+            else fit_draws("r_max", r_max, _POSITIVE, "lognormal")
+        )
         shape = fit_draws("shape_m", m, _POSITIVE, "lognormal")
         typical = np.exp(_log_parameters(shape)[0])
         if matched:
@@ -54,9 +64,13 @@ class _Priors:
                 f"(m = 2). With m = {typical:.3g}, growth at low biomass, r / (m - 1), {effect}."
             )
             if options.r_convention is None and not 1.8 < typical < 2.25:
-                warn(f'The r convention is {convention} Choose with r_convention="r_max" or "matched" (--r-convention).')
+                warn(
+                    f'The r convention is {convention} Choose with r_convention="r_max" or "matched" (--r-convention).'
+                )
         lines = heading(f"Priors for {model}", idata, steepness) + prose(f"r convention: {convention}")
-        lines += prose("Both priors are lognormal, fitted to the draws; steepness plays no part.", *r.notes, *shape.notes)
+        lines += prose(
+            "Both priors are lognormal, fitted to the draws; steepness plays no part.", *r.notes, *shape.notes
+        )
         if "fixed" in (r.family, shape.family):
             lines += prose(f"A fixed value is given an SD of {_FIXED_SD}.")
         lines += ["", f"stock <- {r_string(metadata(idata).get('name', ''))}"]
@@ -86,7 +100,9 @@ def spict_files(idata: InferenceData, steepness: str, options: ProductionOptions
     priors = _Priors.of("SPiCT", idata, steepness, options)
     lines = [
         *priors.lines,
-        *comments("Source this after making inp, and before fit.spict(inp). Each prior is c(mean of log, SD of log, 1)."),
+        *comments(
+            "Source this after making inp, and before fit.spict(inp). Each prior is c(mean of log, SD of log, 1)."
+        ),
         'if (!exists("inp")) inp <- list()',
         "inp$priors$logr <- c({:.6g}, {:.6g}, 1)".format(*priors.r),
         "inp$priors$logn <- c({:.6g}, {:.6g}, 1)".format(*priors.shape),

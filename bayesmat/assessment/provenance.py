@@ -15,19 +15,31 @@ def fits_behind(records: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """The records of each fit that fed a result, by what it fitted."""
     life = records.get("demography", {}).get("life", {})
     origins = {name: life.get(name, {}).get("origin") for name in ("growth", "litter")}
-    return {name: found for name, found in ({"ogives": records} | origins).items() if found and "diagnostics" in found}
+    return {
+        name: found
+        for name, found in ({"ogives": records} | origins).items()
+        if found and "diagnostics" in found
+    }
 
 
 def problems(records: dict[str, Any]) -> list[str]:
     """The failed convergence checks of every fit behind a result."""
-    return [f"{name.capitalize()}: {text}" for name, fit in fits_behind(records).items() for text in fit["diagnostics"]["problems"]]
+    return [
+        f"{name.capitalize()}: {text}"
+        for name, fit in fits_behind(records).items()
+        for text in fit["diagnostics"]["problems"]
+    ]
 
 
 def elicitation(records: dict[str, Any]) -> list[dict[str, Any]]:
     """The elicitation records that priors came from."""
     life_origin = records.get("demography", {}).get("life", {}).get("origin") or {}
     found = filter(None, [records.get("fit", {}).get("elicitation"), life_origin.get("elicitation")])
-    return list({source["sha256"]: source for source in found}.values())
+    merged: dict[str, dict[str, Any]] = {}
+    for source in found:
+        earlier = merged.get(source["sha256"], {}).get("quantities", [])
+        merged[source["sha256"]] = source | {"quantities": earlier + source["quantities"]}
+    return list(merged.values())
 
 
 def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
@@ -45,7 +57,9 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
     else:
         lines["data"] = "published estimates; the hash is of the life history"
         lines["data sha256"] = hashlib.sha256(json.dumps(records["demography"]["life"]).encode()).hexdigest()
-    lines["seed"] = ", ".join(f"{step} {records[step]['seed']}" for step in ("fit", "demography") if step in records)
+    lines["seed"] = ", ".join(
+        f"{step} {records[step]['seed']}" for step in ("fit", "demography") if step in records
+    )
     for source in elicitation(records):
         made_up = "; MADE-UP judgements" if source["made_up"] else ""
         lines["elicitation record"] = f"{source['record']} (sha256 {source['sha256']}{made_up})"
@@ -54,7 +68,9 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
 
 def comments(*lines: str) -> list[str]:
     """Comment lines for R or a control file. No character in a user's text can end the comment."""
-    safe = ("".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line) for line in lines)
+    safe = (
+        "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line) for line in lines
+    )
     return [f"# {line}".rstrip() for line in safe]
 
 

@@ -31,13 +31,21 @@ def priors(idata: InferenceData) -> list[Block]:
     records, blocks = metadata(idata), []
     if fit := records.get("fit"):
         rows = [
-            (name, f"{'fixed at ' * is_number(spec)}{describe(spec)}", "given" if name in fit["given"] else "default")
+            (
+                name,
+                f"{'fixed at ' * is_number(spec)}{describe(spec)}",
+                "given" if name in fit["given"] else "default",
+            )
             for name, spec in fit["priors"].items()
         ]
         blocks.append(pages.table(pd.DataFrame(rows, columns=["parameter", "prior", "source"])))
         if earlier := fit["earlier_sample"]:
-            counted = f"{earlier['maternal']} maternal of {earlier['females']} large females in {earlier['source']}"
-            blocks.append(("text", f"The prior for P_Max counts {counted}, at a weight of {earlier['weight']:g}."))
+            counted = (
+                f"{earlier['maternal']} maternal of {earlier['females']} large females in {earlier['source']}"
+            )
+            blocks.append(
+                ("text", f"The prior for P_Max counts {counted}, at a weight of {earlier['weight']:g}.")
+            )
     for source in elicitation(records):
         text = f"The priors for {', '.join(source['quantities'])} come from the elicitation record {source['record']}"
         blocks.append(("text", f"{text}, “{source['title']}” (sha256 {source['sha256'][:16]})."))
@@ -50,26 +58,38 @@ def ogives(idata: InferenceData) -> list[Block]:
     caption = "Median curves with 95% bands."
     if "fit" in metadata(idata):
         caption += " Points are observed shares by size class; ticks are animals with (top) and without (bottom) the status."
-    names = [str(name) for name in groups(idata)["posterior"] if str(name)[0] in "LAP" and "_spread" not in str(name)]
+    names = [
+        str(name)
+        for name in groups(idata)["posterior"]
+        if str(name)[0] in "LAP" and "_spread" not in str(name)
+    ]
     blocks = [pages.figure(plots.ogives(idata), caption), pages.table(estimates(idata, names))]
     if len(group_names(idata)) > 1:
-        blocks.append(pages.table(predictions.contrasts(idata), "Differences between groups: first minus second."))
-    captions = {"ml": "Maximum likelihood, for comparison.", "predictions": "Predicted shares.", "loo": "Leave-one-out comparison."}
+        blocks.append(
+            pages.table(predictions.contrasts(idata), "Differences between groups: first minus second.")
+        )
+    captions = {"ml": "Maximum likelihood, for comparison.", "loo": "Leave-one-out comparison."}
     for name, text in captions.items():
         if (table := stored_table(idata, name)) is not None:
             blocks.append(pages.table(table, text))
     return blocks
 
 
+def predicted_shares(idata: InferenceData) -> list[Block]:
+    table = stored_table(idata, "predictions")
+    return [] if table is None else [pages.table(table, "Predicted shares.")]
+
+
 def breeding_cycle(idata: InferenceData) -> list[Block]:
-    records = metadata(idata)
-    table = stored_table(idata, f"cycles {records['group']}") if "group" in records else None
-    table = stored_table(idata, "cycles") if table is None else table
+    records, table = metadata(idata), stored_table(idata, "cycles")
     if table is None and "fit" in records and cycle.can_weigh(records["fit"]):
         table = cycle.cycles(idata, progress=False)
     if table is None:
         return []
-    return [("text", table.attrs["verdict"]), pages.figure(plots.cycles(table), "Probability of each breeding cycle.")]
+    return [
+        ("text", table.attrs["verdict"]),
+        pages.figure(plots.cycles(table), "Probability of each breeding cycle."),
+    ]
 
 
 def convergence(records: dict[str, Any]) -> list[Block]:
@@ -102,4 +122,6 @@ def doubtful_animals(idata: InferenceData) -> list[Block]:
         return []
     table = checks.least_credible(idata, top=5)
     table["suspect"] = table["suspect"].map({True: "check it", False: ""})
-    return [pages.table(table, "The records that the curves find hardest to believe, by their row in the file.")]
+    return [
+        pages.table(table, "The records that the curves find hardest to believe, by their row in the file.")
+    ]

@@ -15,14 +15,34 @@ from bayesmat.results.container import InferenceData, groups, metadata, record, 
 from bayesmat.results.names import NAMES
 from bayesmat.results.summaries import HEADLINE, interval_table, summary
 
-_RESULTS = ["r_max", "generation_time", "R0", "S0", "h", "SPR_MER", "h_R0", "SPR_MER_R0", "inflection", "shape_m"]
-_CARDS = {"r_max": "r_max (per year)", "h": "Steepness h", "SPR_MER": "SPR_MER", "generation_time": "Generation time (years)"}
+_RESULTS = [
+    "r_max",
+    "generation_time",
+    "R0",
+    "S0",
+    "h",
+    "SPR_MER",
+    "h_R0",
+    "SPR_MER_R0",
+    "inflection",
+    "shape_m",
+]
+_CARDS = {
+    "r_max": "r_max (per year)",
+    "h": "Steepness h",
+    "SPR_MER": "SPR_MER",
+    "generation_time": "Generation time (years)",
+}
 _MOST_SCENARIO_ROWS = 12
 
 
 def headline(idata: InferenceData) -> list[Block]:
     cards = [
-        {"name": _CARDS[str(name)], "value": pages.number(median), "interval": f"{pages.number(lower)} to {pages.number(upper)}"}
+        {
+            "name": _CARDS[str(name)],
+            "value": pages.number(median),
+            "interval": f"{pages.number(lower)} to {pages.number(upper)}",
+        }
         for name, (median, lower, upper) in summary(idata, variables=HEADLINE)[INTERVAL].iterrows()
     ]
     return [("cards", cards)]
@@ -34,7 +54,10 @@ def results(idata: InferenceData) -> list[Block]:
     mean_M = interval_table(draws["M"].where(draws["age"] <= draws["lifespan"]).mean("age")).iloc[0]
     table.loc["M"] = [*mean_M, "natural mortality, mean over ages (per year)"]
     table.insert(3, "deterministic", pd.Series(record(idata, "demography")["at_centre"][0], dtype=float))
-    shares = [float(flags.mean()) for flags in (draws["r_max"] <= 0, draws["alpha_hat"] <= 1, draws["shape_m"].isnull())]
+    shares = [
+        float(flags.mean())
+        for flags in (draws["r_max"] <= 0, draws["alpha_hat"] <= 1, draws["shape_m"].isnull())
+    ]
     text = (
         "The stock cannot grow in {:.1%} of the draws, and h is at its floor of 0.2 in {:.1%}; all were kept. The shape is "
         "undefined in {:.1%}. h and SPR_MER follow published reports, which count pup survival twice; h_R0 and SPR_MER_R0 "
@@ -46,13 +69,23 @@ def results(idata: InferenceData) -> list[Block]:
         blocks.append(pages.figure(plots.headline(idata), "Distributions of the four headline numbers."))
     if "fishing" in metadata(idata):
         blocks.append(pages.table(estimates(idata, ["F_crash", "F_MER", "F_MER_R0"])))
-        blocks.append(pages.figure(plots.fishing(idata), "Population growth and spawning potential under fishing."))
-    return [*blocks, pages.figure(plots.elasticities(idata), "Elasticities: the proportional effect of each rate on growth.")]
+        blocks.append(
+            pages.figure(plots.fishing(idata), "Population growth and spawning potential under fishing.")
+        )
+    return [
+        *blocks,
+        pages.figure(
+            plots.elasticities(idata), "Elasticities: the proportional effect of each rate on growth."
+        ),
+    ]
 
 
 def comparisons(idata: InferenceData) -> list[Block]:
     blocks: list[Block] = []
-    captions = {"shortcut": "The maternity curve against the usual shortcut, maturity divided by a cycle.", "scenarios": "Scenarios."}
+    captions = {
+        "shortcut": "The maternity curve against the usual shortcut, maturity divided by a cycle.",
+        "scenarios": "Scenarios.",
+    }
     for name, caption in captions.items():
         if (table := stored_table(idata, name)) is not None:
             medians = table["median"].unstack("variable", sort=False)
@@ -73,7 +106,10 @@ def drivers(idata: InferenceData) -> list[Block]:
     name = ranked.index[0]
     meaning = "the choice of mortality estimator" if name == "M_estimator" else NAMES[name][0]
     text = f"{name} ({meaning}) explains {ranked.iloc[0]:.0%} of the variance of r_max, more than any other input. Inputs given as plain numbers cannot show here."
-    return [("text", text), pages.figure(plots.drivers(idata), "The share of each output's variance that one input explains.")]
+    return [
+        ("text", text),
+        pages.figure(plots.drivers(idata), "The share of each output's variance that one input explains."),
+    ]
 
 
 def assessment_inputs(idata: InferenceData) -> list[Block]:
@@ -88,12 +124,17 @@ def assessment_inputs(idata: InferenceData) -> list[Block]:
             continue
         rows.append((name, describe(prior.spec)))
         notes += [("note", text) for text in prior.notes]
-    blocks = [pages.facts(rows, "Priors fitted to the draws. A LogNormal's mu and sigma are those of the log."), *notes]
+    blocks = [
+        pages.facts(rows, "Priors fitted to the draws. A LogNormal's mu and sigma are those of the log."),
+        *notes,
+    ]
     if len(shown := [prior for prior in fitted[:2] if prior.family != "fixed"]) == 2:
         panels = style.panels(None, 1, 2, size=(8, 2.8))
         for prior, panel in zip(shown, panels, strict=True):
             plots.fitted_prior(prior, ax=panel)
         blocks.append(pages.figure(panels, "The fitted priors over the draws."))
-    states = states_of_nature(idata)[["h", "h_R0", "r_max", "R0", "S0", "generation_time"]].reset_coords(drop=True)
+    states = states_of_nature(idata)[["h", "h_R0", "r_max", "R0", "S0", "generation_time"]].reset_coords(
+        drop=True
+    )
     caption = "States of nature: whole draws at the 12.5%, 50% and 87.5% points of h. The exports hold their M and fecundity."
     return [*blocks, pages.table(states.to_dataframe(), caption)]

@@ -11,7 +11,14 @@ from bayesmat.errors import InputError, already_warned
 from bayesmat.files import PathLike, refuse_existing, write_text
 from bayesmat.pages import Block
 from bayesmat.population.life_history import input_lines
-from bayesmat.results.container import InferenceData, group_names, groups, is_simulated, metadata, select_group
+from bayesmat.results.container import (
+    InferenceData,
+    group_names,
+    groups,
+    is_simulated,
+    metadata,
+    select_group,
+)
 
 
 def report(idata: InferenceData, path: PathLike, *, overwrite: bool = False) -> Path:
@@ -31,30 +38,48 @@ def _page(idata: InferenceData) -> str:
         if not (names := group_names(idata)):
             return section(None)
         parts = {name: section(name) for name in names}
-        return [block for name, blocks in parts.items() if blocks for block in [("subheading", name), *blocks]]
+        return [
+            block for name, blocks in parts.items() if blocks for block in [("subheading", name), *blocks]
+        ]
 
     def demographic(section: Callable[[InferenceData], list[Block]]) -> list[Block]:
         return for_each_group(lambda name: section(select_group(idata, name))) if settings else []
 
     lead: list[Block] = []
     if problems(records):
-        lead.append(("warning", "NOT CONVERGED. The fit failed its checks (see Diagnostics). Do not use these numbers for advice."))
+        lead.append(
+            (
+                "warning",
+                "NOT CONVERGED. The fit failed its checks (see Diagnostics). Do not use these numbers for advice.",
+            )
+        )
     if is_simulated(idata):
-        lead.append(("warning", "The data are simulated. These numbers show the method, and say nothing new about a real stock."))
+        lead.append(
+            (
+                "warning",
+                "The data are simulated. These numbers show the method, and say nothing new about a real stock.",
+            )
+        )
     if any(source["made_up"] for source in elicitation(records)):
         lead.append(("warning", "Some priors come from made-up judgements."))
     lead += demographic(report_population.headline)
     lead += [("warning", text) for text in (settings or {}).get("warnings", [])]
-    diagnostics = report_fit.convergence(records) + for_each_group(lambda name: report_fit.model_checks(idata, name))
+    diagnostics = report_fit.convergence(records) + for_each_group(
+        lambda name: report_fit.model_checks(idata, name)
+    )
     sections = [
         ("Data", report_fit.data(records)),
         ("Life history", [pages.facts(input_lines(settings["life"]).items())] if settings else []),
         ("Priors", report_fit.priors(idata)),
-        ("Ogives", report_fit.ogives(idata)),
+        (
+            "Ogives",
+            report_fit.ogives(idata)
+            + for_each_group(lambda name: report_fit.predicted_shares(select_group(idata, name))),
+        ),
         ("Breeding cycle", for_each_group(lambda name: report_fit.breeding_cycle(select_group(idata, name)))),
         ("Diagnostics", diagnostics + report_fit.doubtful_animals(idata)),
         ("Results", demographic(report_population.results)),
-        ("Comparisons", report_population.comparisons(idata)),
+        ("Comparisons", demographic(report_population.comparisons)),
         ("Drivers of uncertainty", demographic(report_population.drivers)),
         ("Assessment inputs", demographic(report_population.assessment_inputs)),
         ("Methods", [("text", methods_paragraph(records)), pages.facts(_origin(idata))]),

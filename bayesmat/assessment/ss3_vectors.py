@@ -35,7 +35,9 @@ class Vectors:
         """Past the lifespan its rates hold. With `match_R0`, reproduction is trimmed to keep the lifetime output."""
         lifespan = int(state["lifespan"])
         ages = np.arange(max(nages, lifespan) + 1)
-        M, maternity, fecundity = (state[name].to_numpy()[np.minimum(ages, lifespan)] for name in ("M", "maternity", "fecundity"))
+        M, maternity, fecundity = (
+            state[name].to_numpy()[np.minimum(ages, lifespan)] for name in ("M", "maternity", "fecundity")
+        )
         share = np.ones(nages + 1)
         if match_R0:
             breeds = (ages <= lifespan) | plus_group
@@ -53,9 +55,7 @@ def maternity_in_bins(biology: Biology, lower_edges_cm: np.ndarray) -> np.ndarra
     """Maternity at the middle of each length bin. The last bin is as wide as the one before it."""
     widths = np.diff(lower_edges_cm)
     middles = (lower_edges_cm + np.r_[widths, widths[-1]] / 2)[:, None] / CM_PER_UNIT[biology.plan["unit"]]
-    # A length that the mean curve never reaches stands for the oldest females.
-    age = np.clip(biology.age(middles), 0, 10 * biology.values["lifespan"])
-    maternity = biology.maternity(age, middles)[:, 0]
+    maternity = biology.maternity_at_length(middles)[:, 0]
     if not maternity[0] < 0.5 * biology.plateau().item() < maternity[-1]:
         raise InputError(
             f"length_bins run from {lower_edges_cm[0]:g} to {lower_edges_cm[-1]:g}, which does not span the rise in "

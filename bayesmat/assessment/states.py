@@ -35,7 +35,11 @@ def representative_draws(biology: Biology, steepness: str, quantiles: Sequence[f
 
 
 def states_of_nature(
-    idata: InferenceData, *, steepness: str = "h", quantiles: Sequence[float] = QUANTILES, group: str | None = None
+    idata: InferenceData,
+    *,
+    steepness: str = "h",
+    quantiles: Sequence[float] = QUANTILES,
+    group: str | None = None,
 ) -> xr.Dataset:
     """Three draws that stand for low, reference and high productivity.
 
@@ -57,5 +61,7 @@ def states_of_nature(
     picks = representative_draws(Biology.of(idata), steepness, quantiles)
     found = groups(idata)
     draws = found["posterior_predictive"].merge(found["posterior"])
-    chain, draw = (xr.DataArray(i, coords={"state": list(STATES)}) for i in np.divmod(picks, draws.sizes["draw"]))
+    chain, draw = (
+        xr.DataArray(i, coords={"state": list(STATES)}) for i in np.divmod(picks, draws.sizes["draw"])
+    )
     return draws.isel(chain=chain, draw=draw)

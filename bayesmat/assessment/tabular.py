@@ -23,20 +23,28 @@ class TableOptions(Checked):
     quantiles: tuple[Number, Number, Number] = QUANTILES
 
 
-def _tables(idata: InferenceData, steepness: str, options: TableOptions, *, draws_at_age: bool) -> dict[str, pd.DataFrame]:
+def _tables(
+    idata: InferenceData, steepness: str, options: TableOptions, *, draws_at_age: bool
+) -> dict[str, pd.DataFrame]:
     found, about = groups(idata), provenance(idata, steepness)
     everything = found["posterior_predictive"].merge(found["posterior"]).drop_dims("F", errors="ignore")
     values = flat_draws(everything)
-    index = pd.MultiIndex.from_product([everything["chain"].to_numpy(), everything["draw"].to_numpy()], names=["chain", "draw"])
+    index = pd.MultiIndex.from_product(
+        [everything["chain"].to_numpy(), everything["draw"].to_numpy()], names=["chain", "draw"]
+    )
     columns = {name: array for name, array in values.items() if array.ndim == 1}
     for name in ("M", "fecundity") if draws_at_age else ():
         columns |= {f"{name}_{age}": column for age, column in enumerate(values[name].T)}
     draws = pd.DataFrame(columns, index)
     outputs = draws[[name for name in _OUTPUTS if name in draws and draws[name].nunique() > 1]]
-    states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles).drop_dims("F", errors="ignore")
+    states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles).drop_dims(
+        "F", errors="ignore"
+    )
     tables = {
         "summary": summary(idata),
-        "schedules": pd.concat({name: interval_table(everything[name]) for name in _SCHEDULES}, names=["variable"]),
+        "schedules": pd.concat(
+            {name: interval_table(everything[name]) for name in _SCHEDULES}, names=["variable"]
+        ),
         "correlations": outputs.corr("spearman").rename_axis("variable"),
         "states": states.drop_dims("age").to_dataframe(),
         "state_schedules": states[list(_SCHEDULES)].reset_coords(drop=True).to_dataframe(["state", "age"]),
@@ -44,12 +52,19 @@ def _tables(idata: InferenceData, steepness: str, options: TableOptions, *, draw
     }
     if "WARNING" in about:  # a table may travel without the others
         tables = {name: table.assign(warning="not converged") for name, table in tables.items()}
-    about |= {"intervals": "95% equal-tailed", "correlations": "Spearman", "states": f"at quantiles {options.quantiles} of {steepness}"}
+    about |= {
+        "intervals": "95% equal-tailed",
+        "correlations": "Spearman",
+        "states": f"at quantiles {options.quantiles} of {steepness}",
+    }
     return {"about": pd.DataFrame({"key": about.keys(), "value": about.values()})} | tables
 
 
 def csv_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, str]:
-    return {f"export_{name}.csv": csv_text(table) for name, table in _tables(idata, steepness, options, draws_at_age=True).items()}
+    return {
+        f"export_{name}.csv": csv_text(table)
+        for name, table in _tables(idata, steepness, options, draws_at_age=True).items()
+    }
 
 
 def json_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, str]:

@@ -22,7 +22,9 @@ def fit_to_probabilities(
         mean = np.clip(mean, 0.01, 0.99)
         start = np.array([mean, 1 - mean]) * max(mean * (1 - mean) / sd**2 - 1, 1)
     else:
-        start = np.array([1, 1 / np.mean(x)]) * max((mean / sd) ** 2, 0.5) if family == "Gamma" else np.empty(0)
+        start = (
+            np.array([1, 1 / np.mean(x)]) * max((mean / sd) ** 2, 0.5) if family == "Gamma" else np.empty(0)
+        )
 
     def parameters(free: np.ndarray) -> dict[str, float]:
         if start.size:
@@ -33,10 +35,17 @@ def fit_to_probabilities(
         first, second = parameters(free).values()
         if family == "Beta":
             return special.betainc(first, second, x) - probabilities
-        fitted = special.gammainc(first, second * x) if family == "Gamma" else special.ndtr((x - first) / second)
+        fitted = (
+            special.gammainc(first, second * x) if family == "Gamma" else special.ndtr((x - first) / second)
+        )
         return fitted - probabilities
 
     found = optimize.least_squares(errors, np.zeros(2), bounds=(-15, 15), xtol=1e-10, ftol=1e-12)
     if family == "Beta" and bounds != (0, 1):
-        return {"distribution": "BetaScaled", **parameters(found.x), "lower": lower, "upper": upper}, found.fun
+        return {
+            "distribution": "BetaScaled",
+            **parameters(found.x),
+            "lower": lower,
+            "upper": upper,
+        }, found.fun
     return {"distribution": family, **parameters(found.x)}, found.fun

@@ -53,14 +53,21 @@ def predictive_check(
         for members in (np.flatnonzero(labels == label) for label in np.unique(labels)):
             pieces = np.array_split(members, -(-members.size // _BLOCK))
             counts = sum(
-                rng.binomial(total[i].astype(int), expit(model.logits(role, draws, x[i]))).sum(axis=1) for i in pieces
+                rng.binomial(total[i].astype(int), expit(model.logits(role, draws, x[i]))).sum(axis=1)
+                for i in pieces
             )
             animals = total[members].sum()
-            span = {"from": x[members[0]], "to": x[members[-1]], "mean": x[members] @ total[members] / animals}
+            span = {
+                "from": x[members[0]],
+                "to": x[members[-1]],
+                "mean": x[members] @ total[members] / animals,
+            }
             observed = {"animals": int(animals), "observed": yes[members].sum() / animals}
             rows.append({"status": role, **span, **observed, **bands(counts / animals, probability).iloc[0]})
     table = pd.DataFrame(rows).set_index("status")
-    table["outside"] = (table["observed"] < table["lower"] - 1e-9) | (table["observed"] > table["upper"] + 1e-9)
+    table["outside"] = (table["observed"] < table["lower"] - 1e-9) | (
+        table["observed"] > table["upper"] + 1e-9
+    )
     outside = int(table["outside"].sum())
     text = f"{outside} of {len(table)} classes lie outside the {probability:.0%} predicted interval"
     if binom.sf(outside - 1, len(table), 1 - probability) < 0.1:
@@ -105,7 +112,7 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
         arrays = {name: variable(chosen, name).to_numpy() for name in names}
         rows = {n: {k: shift(a, log) for k, log in logs.items()} for n, a in arrays.items() if np.ptp(a) > 0}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
-    by_prior, by_data = table["prior"] >= SENSITIVE, table["likelihood"] >= _SENSITIVE
+    by_prior, by_data = table["prior"] >= SENSITIVE, table["likelihood"] >= SENSITIVE
     verdicts = ["prior and data both pull on it", "rests on the prior; the data say little"]
     table["verdict"] = np.select([by_prior & by_data, by_prior], verdicts, "not sensitive to the prior")
     table.attrs["verdict"] = (

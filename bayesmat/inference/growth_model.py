@@ -47,7 +47,10 @@ def fit_growth(
         As for `fit`.
     """
     require_choice("error", error, ("lognormal", "normal"))
-    sampler, seed = Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed)
+    sampler, seed = (
+        Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept),
+        resolve_seed(seed),
+    )
     animals, notes = usable_animals(samples, "age", ["length"])
     animals = animals[["row", "age", "length"]]
     if animals["age"].nunique() < 3:
@@ -67,22 +70,37 @@ def fit_growth(
         return np.log(rows["length"]) if is_logged else rows["length"]
 
     by_age = response(animals).groupby(animals["age"])
-    data = {"age": by_age.mean().index, "count": by_age.size(), "mean": by_age.mean(), "variance": by_age.var(ddof=0)}
+    data = {
+        "age": by_age.mean().index,
+        "count": by_age.size(),
+        "mean": by_age.mean(),
+        "variance": by_age.var(ddof=0),
+    }
     guess = {"Linf": largest, "K": 2 / animals["age"].max(), "L0": 0.9 * animals["length"].min()}
-    problem = Problem("growth", {"error": error}, merged, {k: v.to_numpy(float) for k, v in data.items()}, guess)
+    problem = Problem(
+        "growth", {"error": error}, merged, {k: v.to_numpy(float) for k, v in data.items()}, guess
+    )
     sampled, statistics = sample(problem, sampler, seed, progress=progress)
 
     def log_probability(rows: pd.DataFrame) -> np.ndarray:
-        columns, observed = {name: values[:, None] for name, values in sampled.items()}, response(rows).to_numpy()
+        columns, observed = (
+            {name: values[:, None] for name, values in sampled.items()},
+            response(rows).to_numpy(),
+        )
         expected = expected_length(rows["age"].to_numpy(), columns, error)
         return normal_log_density(observed, expected, columns["sigma"]) - is_logged * observed
 
     scale = length_units(samples.unit, samples.kind)
     datasets = {}
-    for name, values in (("posterior", sampled), ("prior", problem.prior_draws(chains * draws, stream(seed, "prior")))):
+    for name, values in (
+        ("posterior", sampled),
+        ("prior", problem.prior_draws(chains * draws, stream(seed, "prior"))),
+    ):
         with np.errstate(all="ignore"):
             t0 = t0_from_birth_length(values["Linf"], values["K"], values["L0"])
-        datasets[name] = label(from_flat_draws(values | {"t0": t0}, chains), length=scale, sigma="1" if is_logged else scale)
+        datasets[name] = label(
+            from_flat_draws(values | {"t0": t0}, chains), length=scale, sigma="1" if is_logged else scale
+        )
     datasets |= data_groups(animals, ["length"], {"length": scale})
     datasets |= per_animal(log_probability, animals, log_likelihood, chains)
     if np.median(sampled["Linf"]) > 1.3 * largest:
@@ -90,6 +108,12 @@ def fit_growth(
             f"Linf ({np.median(sampled['Linf']):.4g}) is far beyond the largest animal ({largest:g}), so it is an "
             "extrapolation. Give it a prior from the largest known for the species."
         )
-    settings = {"error": error, "unit": samples.unit, "kind": samples.kind, "animals": len(animals), "priors": merged}
+    settings = {
+        "error": error,
+        "unit": samples.unit,
+        "kind": samples.kind,
+        "animals": len(animals),
+        "priors": merged,
+    }
     records = {"samples": samples.record(), "growth_fit": settings | {"seed": seed, **sampler.model_dump()}}
     return checked_result(datasets, statistics, records, notes)

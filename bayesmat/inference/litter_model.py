@@ -76,7 +76,10 @@ def fit_litter(
         As for `fit`.
     """
     require_choice("form", form, FORMS)
-    sampler, seed = Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed)
+    sampler, seed = (
+        Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept),
+        resolve_seed(seed),
+    )
     sizes = [] if form == "constant" else [by]
     females, notes = usable_animals(samples, by if sizes else None, ["litter"])
     mothers = females.loc[females["litter"] > 0, ["row", *sizes, "litter"]].reset_index(drop=True)
@@ -89,25 +92,46 @@ def fit_litter(
     x, typical = mothers[by] if sizes else pd.Series([0.0, 1.0]), mothers["pups"].mean()
     defaults = {"centre": lognormal(typical, 0.75), "spread": lognormal(0.7 * np.sqrt(typical), 0.75)}
     if sizes:
-        defaults["trend"] = {"distribution": "Normal", "mu": 0.0, "sigma": typical / 2 if form == "linear" else 0.5}
+        defaults["trend"] = {
+            "distribution": "Normal",
+            "mu": 0.0,
+            "sigma": typical / 2 if form == "linear" else 0.5,
+        }
     merged = merge_priors(defaults, priors)
 
     def score(rows: pd.DataFrame) -> Any:
         return ((rows[by] - x.mean()) / x.std()).to_numpy() if sizes else None
 
     tally = mothers.groupby([*sizes, "pups"]).size().reset_index(name="count")
-    data = {name: tally[name].to_numpy(float) for name in ("pups", "count")} | ({"score": score(tally)} if sizes else {})
+    data = {name: tally[name].to_numpy(float) for name in ("pups", "count")} | (
+        {"score": score(tally)} if sizes else {}
+    )
     guess = {"centre": typical, "spread": max(mothers["pups"].std(), 0.5)}
-    sampled, statistics = sample(Problem("litter", {"form": form}, merged, data, guess), sampler, seed, progress=progress)
+    sampled, statistics = sample(
+        Problem("litter", {"form": form}, merged, data, guess), sampler, seed, progress=progress
+    )
 
     def log_probability(rows: pd.DataFrame) -> np.ndarray:
         columns = {name: values[:, None] for name, values in sampled.items()}
-        return litter_log_probability(rows["pups"].to_numpy(), *litter_centre_and_spread(columns, score(rows), form))
+        return litter_log_probability(
+            rows["pups"].to_numpy(), *litter_centre_and_spread(columns, score(rows), form)
+        )
 
     scale = length_units(samples.unit, samples.kind)
-    units = {"length": scale, "litter": scale if by == "length" else "year", "trend": "pups" if form == "linear" else "1"}
+    units = {
+        "length": scale,
+        "litter": scale if by == "length" else "year",
+        "trend": "pups" if form == "linear" else "1",
+    }
     datasets = {"posterior": label(from_flat_draws(_mean_curve(sampled, x, form) | sampled, chains), **units)}
-    datasets |= data_groups(mothers, ["pups"], units) | per_animal(log_probability, mothers, log_likelihood, chains)
+    datasets |= data_groups(mothers, ["pups"], units) | per_animal(
+        log_probability, mothers, log_likelihood, chains
+    )
     settings = {"form": form, "by": by, "unit": samples.unit, "kind": samples.kind, "animals": len(mothers)}
-    settings |= {"without_pups": len(females) - len(mothers), "priors": merged, "seed": seed, **sampler.model_dump()}
+    settings |= {
+        "without_pups": len(females) - len(mothers),
+        "priors": merged,
+        "seed": seed,
+        **sampler.model_dump(),
+    }
     return checked_result(datasets, statistics, {"samples": samples.record(), "litter_fit": settings}, notes)

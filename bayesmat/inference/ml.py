@@ -66,7 +66,9 @@ def fit_ml(
     seed = resolve_seed(seed) if bootstrap else None
     rng = stream(seed or 0, "bootstrap")
     if curve in ("litter", "growth"):
-        fields = fit_size_curve(curve, animals[by].to_numpy(), animals[outcome].to_numpy(), error, bootstrap, rng, progress)
+        fields = fit_size_curve(
+            curve, animals[by].to_numpy(), animals[outcome].to_numpy(), error, bootstrap, rng, progress
+        )
     else:
         refuse_empty_status(animals[[outcome]])
         height = 1.0 if curve == "maturity" else _fixed_height(p_max, samples, animals, by)
@@ -119,7 +121,11 @@ def _problem(status: int, curve: str, by: str, place: float, height: float | Non
             "P_Max ran to its bound of 1, so it has no estimate: the females breed yearly, or too few are large "
             f"enough to show the plateau. The other values are those of p_max=1. {remedy}"
         )
-    return f"The share does not rise with {by}, so there is no {curve} curve. Check the codes." if status else None
+    return (
+        f"The share does not rise with {by}, so there is no {curve} curve. Check the codes."
+        if status
+        else None
+    )
 
 
 def _fit_ogive(curve: str, by: str, tally: tuple[np.ndarray, ...], height: float | None) -> dict[str, Any]:
@@ -164,7 +170,9 @@ def _bootstrap(
     step, tables = max(_RESAMPLED_CELLS // x.size, 1), []
     with progress_bar("Bootstrap", total=size, show=progress and size > step) as advance:
         for done in range(0, size, step):
-            found = ml_solver.solve(x, *ml_solver.resampled(yes, total, min(step, size - done), rng), height, start)
+            found = ml_solver.solve(
+                x, *ml_solver.resampled(yes, total, min(step, size - done), rng), height, start
+            )
             table = pd.DataFrame(dict(zip(best.index, (found.x50, found.x95, found.p_max), strict=False)))
             table.loc[found.status == ml_solver.NO_RISE] = np.nan
             tables.append(table.assign(status=STATUS_NAMES[found.status]))

@@ -1,1 +1,1 @@
-"""Model files: one TOML file per stock."""
+"""Model files: one TOML file for each stock."""

@@ -29,19 +29,33 @@ def number(value: float) -> str:
 def table(frame: pd.DataFrame, caption: str = "") -> Block:
     frame = flat(frame)
     numeric = [pd.api.types.is_numeric_dtype(frame[column]) for column in frame]
-    rows = [[number(cell) if isinstance(cell, float) else cell for cell in row] for row in frame.astype(object).to_numpy()]
-    header = [str(name).replace("_", " ") if str(name).islower() and name != "r_max" else name for name in frame]
+    rows = [
+        [number(cell) if isinstance(cell, float) else cell for cell in row]
+        for row in frame.astype(object).to_numpy()
+    ]
+    header = [
+        str(name).replace("_", " ") if str(name).islower() and name != "r_max" else name for name in frame
+    ]
     return "table", {"header": header, "rows": rows, "numeric": numeric, "caption": caption}
 
 
 def facts(pairs: Iterable[tuple[str, Any]], caption: str = "") -> Block:
     """A table of labelled lines."""
-    return "table", {"header": [], "rows": [list(pair) for pair in pairs], "numeric": [False, False], "caption": caption}
+    return "table", {
+        "header": [],
+        "rows": [list(pair) for pair in pairs],
+        "numeric": [False, False],
+        "caption": caption,
+    }
 
 
 def figure(ax: Any, caption: str) -> Block:
     inches = np.ravel(ax)[0].get_figure(root=True).get_figwidth()
-    return "figure", {"data": base64.b64encode(png(ax)).decode(), "caption": caption, "inches": round(0.85 * inches, 1)}
+    return "figure", {
+        "data": base64.b64encode(png(ax)).decode(),
+        "caption": caption,
+        "inches": round(0.85 * inches, 1),
+    }
 
 
 @cache

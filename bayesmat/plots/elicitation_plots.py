@@ -54,7 +54,10 @@ def consequences(outcome: Any, *, ax: Any = None) -> np.ndarray:
             panel.plot(row[key], position, "o", color=look["color"])
     curve.set(xlabel=style.literal(outcome.size_label), ylabel="Share giving birth", ylim=(0, 1.02))
     r_max.axvline(0, color=style.INK, linewidth=0.8)
-    for panel, label, ticks in ((r_max, "r_max (per year)", map(style.literal, names)), (steepness, "Steepness h", [""] * len(names))):
+    for panel, label, ticks in (
+        (r_max, "r_max (per year)", map(style.literal, names)),
+        (steepness, "Steepness h", [""] * len(names)),
+    ):
         panel.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
         panel.set_yticks(range(len(names)), list(ticks))
     style.mark_simulated(panels, outcome.table)
@@ -67,7 +70,10 @@ def expert_conflict(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     alone = table.attrs["default_priors"]
     ax.axvspan(alone["lower"], alone["upper"], color=style.GREY, alpha=0.25, label="data, default priors")
     labels = [f"{name}{' (conflict)' * bool(flag)}" for name, flag in table["conflict"].items()]
-    for stage, shift, look in (("prior", -0.15, {"color": style.ORANGE, "marker": "s"}), ("posterior", 0.15, {})):
+    for stage, shift, look in (
+        ("prior", -0.15, {"color": style.ORANGE, "marker": "s"}),
+        ("posterior", 0.15, {}),
+    ):
         columns = table.filter(like=f"{stage}_").rename(columns=lambda name: name.partition("_")[2])
         style.intervals(ax, columns, labels, shift=shift, label=stage, **look)
     ax.set_xlabel(_quantity_label(table.attrs["quantity"]))

@@ -26,14 +26,19 @@ def mortality(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The table from `bayesmat.compare_mortality`: median M at age by each estimator."""
     ax = style.axes(ax, size=(7.6, 4))
     for position, (name, rows) in enumerate(table.groupby("estimator", sort=False)):
-        ages, label = rows.index.get_level_values("age"), style.literal(f"{name} ({rows['r_max'].iloc[0]:.3f})")
+        ages, label = (
+            rows.index.get_level_values("age"),
+            style.literal(f"{name} ({rows['r_max'].iloc[0]:.3f})"),
+        )
         if position:
             look = style.series((position - 1) % 6) | {"linestyle": "--" if position > 6 else "-"}
             ax.plot(ages, rows["median"], label=label, linewidth=1.3, **look)
         else:
             style.band(ax, ages, rows, color=style.INK, label=label, linewidth=2.5, zorder=5)
     ax.set(xlabel="Age (years)", ylabel=_label("M"), ylim=(0, None))
-    style.legend(ax, title="estimator (median r_max)", title_fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    style.legend(
+        ax, title="estimator (median r_max)", title_fontsize="small", loc="upper left", bbox_to_anchor=(1, 1)
+    )
     style.mark_simulated(ax, table)
     return ax
 
@@ -47,7 +52,9 @@ def elasticities(idata: InferenceData, *, group: str | None = None, ax: Any = No
         style.band(by_age, table.index, table, color=colour, label=name)
     by_age.set(xlabel="Age (years)", ylabel="Elasticity")
     style.legend(by_age)
-    totals = pd.concat([interval_table(found[f"{stage}_elasticity"]) for stage in ("fertility", "juvenile", "adult")])
+    totals = pd.concat(
+        [interval_table(found[f"{stage}_elasticity"]) for stage in ("fertility", "juvenile", "adult")]
+    )
     style.intervals(summed, totals, ["fertility", "juvenile\nsurvival", "adult\nsurvival"])
     summed.set(xlabel="Summed elasticity", xlim=(0, 1))
     style.mark_simulated(by_age, idata)
@@ -57,7 +64,10 @@ def elasticities(idata: InferenceData, *, group: str | None = None, ax: Any = No
 def fishing(idata: InferenceData, *, group: str | None = None, ax: Any = None) -> np.ndarray:
     """Growth and spawning potential against F, from `bayesmat.fishing`, with the two reference points."""
     record(idata, "fishing")
-    found, panels = groups(select_group(idata, group))["posterior_predictive"], style.panels(ax, 1, 2, size=(8, 3.2))
+    found, panels = (
+        groups(select_group(idata, group))["posterior_predictive"],
+        style.panels(ax, 1, 2, size=(8, 3.2)),
+    )
     targets = (("r", "F_crash", 0.0), ("SPR", "F_MER", float(found["SPR_MER"].median())))
     for panel, (name, point, level) in zip(panels, targets, strict=True):
         table = interval_table(found[f"{name}_at_F"])
@@ -87,7 +97,9 @@ def scenarios(table: pd.DataFrame, *, variable: str | None = None, ax: Axes | No
             ranks = [list(rows[name].unique()).index(value) for name, value in zip(others, key, strict=True)]
             look = style.series(ranks[-1]) | {"linestyle": style.LINES[sum(ranks[:-1]) % len(style.LINES)]}
             label = ", ".join(f"{name} {value}" for name, value in zip(others, key, strict=True))
-            style.band(ax, line[first], line[["median", "lower", "upper"]], label=style.literal(label), **look)
+            style.band(
+                ax, line[first], line[["median", "lower", "upper"]], label=style.literal(label), **look
+            )
         ax.set(xlabel=style.literal(first), ylabel=_label(variable))
         style.legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     else:

@@ -44,12 +44,17 @@ def headline(idata: InferenceData, *, probability: float = PROBABILITY, ax: Any 
         each = _by_group(idata, name)
         edges = _edges(*each.values())
         for position, (group, values) in enumerate(each.items()):
-            colour, (median, lower, upper) = style.series(position)["color"], bands(values, probability).iloc[0]
+            colour, (median, lower, upper) = (
+                style.series(position)["color"],
+                bands(values, probability).iloc[0],
+            )
             histogram(panel, values, edges, fill=True, alpha=0.45, color=colour, label=style.literal(group))
             panel.axvline(median, color=colour)
             if not group:
                 panel.axvspan(max(lower, edges[0]), min(upper, edges[-1]), ymax=0.025, color=style.INK)
-                panel.set_title(f"{median:.3g} ({probability:.0%}: {lower:.3g} to {upper:.3g})", fontsize="medium")
+                panel.set_title(
+                    f"{median:.3g} ({probability:.0%}: {lower:.3g} to {upper:.3g})", fontsize="medium"
+                )
         panel.set_xlabel(style.axis_label(variable(idata, name)))
     if group_names(idata):
         style.legend(panels[0])
@@ -57,12 +62,18 @@ def headline(idata: InferenceData, *, probability: float = PROBABILITY, ax: Any 
     return panels
 
 
-def prior_posterior(idata: InferenceData, *, variables: str | Sequence[str] | None = None, ax: Any = None) -> np.ndarray:
+def prior_posterior(
+    idata: InferenceData, *, variables: str | Sequence[str] | None = None, ax: Any = None
+) -> np.ndarray:
     """What the data changed: each posterior over its prior. A wide prior runs off the sides."""
     if variables is None:
         found = groups(idata)
         usual = ("L50", "A50", "L50_maternity", "A50_maternity", "lag", "P_Max", "Linf", "K", "L0")
-        names = [name for name in usual if name in found.get("prior", ()) and np.ptp(found["prior"][name].to_numpy())]
+        names = [
+            name
+            for name in usual
+            if name in found.get("prior", ()) and np.ptp(found["prior"][name].to_numpy())
+        ]
         names += ["r_max", "h"] if "prior_predictive" in found else []
     else:
         names = [variables] if isinstance(variables, str) else list(variables)
@@ -77,7 +88,14 @@ def prior_posterior(idata: InferenceData, *, variables: str | Sequence[str] | No
         edges = np.linspace(max(wide[0], near[0] - reach), min(wide[-1], near[-1] + reach), 61)
         histogram(panel, before, edges, fill=True, color=style.GREY, alpha=0.5, label="prior")
         for position, (group, values) in enumerate(after.items()):
-            histogram(panel, values, edges, linewidth=1.6, label=style.literal(group or "posterior"), **style.series(position))
+            histogram(
+                panel,
+                values,
+                edges,
+                linewidth=1.6,
+                label=style.literal(group or "posterior"),
+                **style.series(position),
+            )
         panel.set_xlabel(style.axis_label(variable(idata, name)))
     for unused in panels[len(names) :]:
         unused.set_visible(False)
@@ -117,7 +135,12 @@ def sensitivity(idata: InferenceData, *, group: str | None = None, ax: Axes | No
     ax.barh(rows - 0.2, table["prior"], 0.38, color=style.ORANGE, label="to the priors")
     ax.barh(rows + 0.2, table["likelihood"], 0.38, color=style.BLUE, label="to the data")
     ax.axvline(checks.SENSITIVE, color=style.INK, linestyle=":", label="threshold")
-    ax.set(yticks=rows, yticklabels=table.index, xlabel="Sensitivity (power-scaling)", ylim=(len(table) - 0.5, -1.3))
+    ax.set(
+        yticks=rows,
+        yticklabels=table.index,
+        xlabel="Sensitivity (power-scaling)",
+        ylim=(len(table) - 0.5, -1.3),
+    )
     style.legend(ax, ncols=3, loc="upper center")
     style.mark_simulated(ax, select_group(idata, group))
     return ax

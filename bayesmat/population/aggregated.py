@@ -82,10 +82,7 @@ def r_max_methods(
             "rebound": 2 * _root(_eberhardt, -2.0, mature, M, rebound_recruits, mature_years),
             "DIM": _root(_invariant, 0.0, a, M),
         }
-    rows = [
-        bands(r, probability).assign(undefined=np.isnan(r).mean())
-        for r in estimates.values()
-    ]
+    rows = [bands(r, probability).assign(undefined=np.isnan(r).mean()) for r in estimates.values()]
     return pd.concat(rows).set_axis(pd.Index(list(estimates), name="method"))
 
 

@@ -65,7 +65,9 @@ class Biology:
         """The age at a curve's 50% point: infinite where growth stops short of it."""
         if curve not in self.plan:
             return self.half_age("maturity") + self.values["gestation_lag"]
-        return self.age(self.half_point(curve)) if self.plan[curve]["by"] == "length" else self.half_point(curve)
+        return (
+            self.age(self.half_point(curve)) if self.plan[curve]["by"] == "length" else self.half_point(curve)
+        )
 
     def ogive(self, curve: str, age: Any, length: Any) -> np.ndarray:
         """The share mature or maternal among females of this age and length."""
@@ -81,6 +83,10 @@ class Biology:
         if self.plan["maturity"]["by"] == "length":
             length = length * self.length(np.maximum(earlier, 0)) / self.length(age)
         return self.ogive("maturity", earlier, length) * (earlier >= 0) / self.values["cycle"]
+
+    def maternity_at_length(self, length: Any) -> np.ndarray:
+        """For a length on the growth curve. One that the curve never reaches stands for the oldest females."""
+        return self.maternity(np.clip(self.age(length), 0, 10 * self.values["lifespan"]), length)
 
     def plateau(self) -> np.ndarray:
         """The yearly share of the largest females that give birth."""

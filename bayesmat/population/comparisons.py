@@ -9,14 +9,22 @@ import pandas as pd
 
 from bayesmat.distributions import is_number
 from bayesmat.errors import InputError, already_warned, warn
-from bayesmat.results.names import point_names
 from bayesmat.population.harvest import Selectivity, checked_F, fished, selectivity_at_age
 from bayesmat.population.life_history import LifeHistory
 from bayesmat.population.monte_carlo import demography
 from bayesmat.population.mortality import ESTIMATORS, name_of
 from bayesmat.population.table import Rates
 from bayesmat.progress import progress_bar
-from bayesmat.results.container import InferenceData, assemble, groups, is_simulated, metadata, record, select_group
+from bayesmat.results.container import (
+    InferenceData,
+    assemble,
+    groups,
+    is_simulated,
+    metadata,
+    record,
+    select_group,
+)
+from bayesmat.results.names import point_names
 from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.seeds import resolve_seed
 
@@ -43,7 +51,9 @@ class _Runs:
         with already_warned():
             draws = self.draws or (_DRAWS if idata is None else None)
             try:
-                result = demography(life.replace(**changes), idata, draws=draws, seed=self.seed, progress=False)
+                result = demography(
+                    life.replace(**changes), idata, draws=draws, seed=self.seed, progress=False
+                )
             except InputError as error:
                 raise InputError(f"In the case {case}: {error}") from None
         # Growth that stops is an answer here, and the table shows it.
@@ -59,7 +69,9 @@ class _Runs:
         return table
 
 
-def _side_by_side(cases: dict[Any, dict[str, np.ndarray]], levels: list[str], probability: float) -> pd.DataFrame:
+def _side_by_side(
+    cases: dict[Any, dict[str, np.ndarray]], levels: list[str], probability: float
+) -> pd.DataFrame:
     def row(values: np.ndarray) -> pd.Series:
         return bands(values, probability).iloc[0]
 
@@ -68,7 +80,9 @@ def _side_by_side(cases: dict[Any, dict[str, np.ndarray]], levels: list[str], pr
         for name, values in outputs.items():
             with np.errstate(invalid="ignore"):
                 rows[(*key, name)] = pd.concat([row(values), row(values - first[name]).add_prefix("change_")])
-    return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=[*levels, "variable"]))
+    return pd.DataFrame(
+        list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=[*levels, "variable"])
+    )
 
 
 def _headline(result: InferenceData) -> dict[str, np.ndarray]:
@@ -113,7 +127,9 @@ def scenarios(
         if not all(isinstance(values, Sequence | np.ndarray) and len(values) for values in grid.values()):
             raise InputError('Each key of grid needs a list of values, as in {"cycle": [2, 3]}.')
         crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-        keyed = {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
+        keyed = {
+            tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed
+        }
     else:
         keyed = {(name,): dict(changes) for name, changes in (cases or {}).items()}
     is_fished = any("F" in changes for changes in keyed.values())
@@ -153,8 +169,12 @@ def shortcut(
     full = runs.run("maternity curve", life, _posterior_only(idata, group), {})
     plan = record(full, "demography")["plan"]
     if not {"maturity", "maternity"} <= plan.keys():
-        raise InputError("The comparison needs both a maturity curve and a maternity curve. Add the missing one.")
-    maturity_only = _posterior_only(idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"])
+        raise InputError(
+            "The comparison needs both a maturity curve and a maternity curve. Add the missing one."
+        )
+    maturity_only = _posterior_only(
+        idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"]
+    )
     outputs = {("maternity curve",): _headline(full)}
     for cycle in cycles:
         case = f"maturity / {cycle:g}" + (f", lag {gestation_lag:g}" if gestation_lag else "")

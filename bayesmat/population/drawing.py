@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from bayesmat.errors import InputError
-from bayesmat.results.names import point_names
 from bayesmat.population.life_history import OLDEST_AGE, LifeHistory
 from bayesmat.population.parts import Lifespan
 from bayesmat.population.uncertain import Drawer
+from bayesmat.results.names import point_names
 
 Values = dict[str, np.ndarray]
 _MOST_ATTEMPTS = 200

@@ -15,7 +15,9 @@ def survivorship(mortality: np.ndarray) -> np.ndarray:
     return np.exp(total, out=total)
 
 
-def births_at_age(mortality: np.ndarray, fecundity: np.ndarray, r: np.ndarray, plus_group: bool) -> np.ndarray:
+def births_at_age(
+    mortality: np.ndarray, fecundity: np.ndarray, r: np.ndarray, plus_group: bool
+) -> np.ndarray:
     """``l_x m_x exp(-r x)``. With a plus group the last row holds all later ages too."""
     births = survivorship(mortality + r) * fecundity
     if plus_group:

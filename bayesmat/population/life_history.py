@@ -259,7 +259,9 @@ def _leaves(part: Checked, prefix: str = "") -> dict[str, Any]:
     leaves = {}
     for key, value in part.given().items():
         if key != "origin":
-            leaves |= _leaves(value, f"{prefix}{key}.") if isinstance(value, Checked) else {prefix + key: value}
+            leaves |= (
+                _leaves(value, f"{prefix}{key}.") if isinstance(value, Checked) else {prefix + key: value}
+            )
     return leaves
 
 

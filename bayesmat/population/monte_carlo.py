@@ -1,5 +1,6 @@
 """Carrying every draw through its own life table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,9 @@ import xarray as xr
 from bayesmat.errors import InputError, require_count, warn
 from bayesmat.lengths import length_units
 from bayesmat.population.biology import Biology
-from bayesmat.results.names import point_names
 from bayesmat.population.drawing import Values, draw_life
 from bayesmat.population.life_history import LifeHistory
-from bayesmat.population.projection import YOUNGEST_MATURITY, make_plan, project
+from bayesmat.population.projection import NO_UNIT, YOUNGEST_MATURITY, make_plan, project
 from bayesmat.results.container import (
     InferenceData,
     assemble,
@@ -20,14 +20,23 @@ from bayesmat.results.container import (
     groups,
     metadata,
     record,
+    select_group,
 )
-from bayesmat.results.names import label
+from bayesmat.results.names import label, point_names
 from bayesmat.seeds import resolve_seed
 
 DEFAULT_DRAWS = 10_000
 _PREDICTIVE = {"posterior": "posterior_predictive", "prior": "prior_predictive"}
 # Records that describe an earlier demography, and would be stale beside a new one.
-_STALE = ("versions", "fishing", "table_scenarios", "table_shortcut", "table_mortality", "table_r_max_methods")
+_STALE = (
+    "versions",
+    "fishing",
+    "table_scenarios",
+    "table_shortcut",
+    "table_mortality",
+    "table_r_max_methods",
+    "table_predictions",
+)
 CONVENTIONS = {
     "life_table": "females only; birth pulse; ages 0 to the lifespan; M_x acts from age x to x + 1",
     "lifespan": "rounded to the nearest year",
@@ -70,7 +79,7 @@ def demography(
         raise InputError(f"The first argument must be a LifeHistory; got {type(life).__name__}.")
     seed = resolve_seed(seed)
     datasets = {} if idata is None else groups(idata)
-    records = {} if idata is None else {k: v for k, v in metadata(idata).items() if k not in _STALE}
+    records = {} if idata is None else {k: v for k, v in metadata(idata).items() if not k.startswith(_STALE)}
     plan = make_plan(life, {} if idata is None else _fitted_curves(idata))
     sources = {name: datasets[name] for name in _PREDICTIVE if name in datasets}
     chains, size = _shape(sources, draws)
@@ -119,6 +128,20 @@ def _fitted_curves(idata: InferenceData) -> dict[str, Any]:
     return {curve: scale for curve in ("maturity", "maternity") if point_names(curve, fit["by"])[0] in draws}
 
 
+def with_fitted_curves(life: LifeHistory, idata: InferenceData | None, curves: Sequence[str]) -> LifeHistory:
+    """`life` with those of `curves` that a fit (of one group) holds put in as draws."""
+    if idata is None or "fit" not in metadata(idata):
+        return life
+    posterior, changes = groups(select_group(idata, None))["posterior"], {}
+    for curve, scale in _fitted_curves(idata).items():
+        if curve in curves:
+            names = [*point_names(curve, scale["by"]), *(["P_Max"] if curve == "maternity" else [])]
+            changes[curve] = {name.removesuffix("_maternity"): posterior[name] for name in names} | scale
+            if scale["by"] == "length" and scale["unit"] is None:
+                raise InputError(NO_UNIT)
+    return life.replace(**changes)
+
+
 def _shape(sources: dict[str, xr.Dataset], draws: int | None) -> tuple[int, int]:
     if not sources:
         require_count("draws", DEFAULT_DRAWS if draws is None else draws)
@@ -128,7 +151,9 @@ def _shape(sources: dict[str, xr.Dataset], draws: int | None) -> tuple[int, int]
     if any(other.sizes["chain"] * other.sizes["draw"] != size for other in others):
         raise InputError("The prior and the posterior must hold the same number of draws. Thin both alike.")
     if draws not in (None, size):
-        warn(f"Each of the fit's {size:,} draws gives one life table, so draws={draws} was not used. Set it in fit.")
+        warn(
+            f"Each of the fit's {size:,} draws gives one life table, so draws={draws} was not used. Set it in fit."
+        )
     return chains, size
 
 
@@ -194,7 +219,9 @@ def _check_reproduction(life: LifeHistory, biology: Biology, projected: Values) 
                 "the lifespan to estimate mortality from it."
             )
     if np.mean(projected["R0"] == 0) >= 0.5:
-        raise InputError("These females bear no pups at any age. Check the litter curve and its unit of length.")
+        raise InputError(
+            "These females bear no pups at any age. Check the litter curve and its unit of length."
+        )
     return cautions
 
 

@@ -16,6 +16,7 @@ from bayesmat.progress import progress_bar
 _BLOCK_CELLS = 100_000
 _LONG_WORK = 300_000
 YOUNGEST_MATURITY = 0.5
+NO_UNIT = 'The fitted lengths have no unit. Read the samples again with unit="cm" (or "mm").'
 
 
 def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
@@ -37,7 +38,7 @@ def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
         if scale["by"] != "length":
             continue
         if name in was_fitted and scale["unit"] is None:
-            raise InputError('The fitted lengths have no unit. Read the samples again with unit="cm" (or "mm").')
+            raise InputError(NO_UNIT)
         plan[name]["map"] = life.length_map(name, scale["unit"], scale["kind"])
         plan[name]["units"] = length_units(scale["unit"] or plan["unit"], scale["kind"] or plan["kind"])
     unstated = [name for name in was_fitted if scales[name]["by"] == "length" and not scales[name]["kind"]]
@@ -53,7 +54,9 @@ def _require_reproduction(life: LifeHistory, scales: dict[str, Any]) -> None:
     if "maternity" in scales:
         life.refuse_double_counting()
     elif "maturity" not in scales:
-        raise InputError("There is no ogive. Pass the result of fit, or add maternity or maturity to the life history.")
+        raise InputError(
+            "There is no ogive. Pass the result of fit, or add maternity or maturity to the life history."
+        )
     elif life.cycle is None or life.gestation_lag is None:
         raise InputError(
             "A maturity curve does not say when or how often females give birth. Add cycle (years between "
@@ -109,7 +112,9 @@ def project(life: LifeHistory, biology: Biology, *, progress: bool = False) -> V
         for start in range(0, size, step):
             block = slice(start, start + step)
             rates = schedules(life, biology.take(block), age)
-            for name, array in (vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates).items():
+            for name, array in (
+                vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates
+            ).items():
                 if not start:
                     results[name] = np.empty((*array.shape[:-1], size))
                 results[name][..., block] = array

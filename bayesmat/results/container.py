@@ -120,7 +120,9 @@ def is_simulated(idata: InferenceData | None) -> bool:
 
 def group_names(idata: InferenceData) -> list[str]:
     """The groups of a result that was fitted by group; otherwise none."""
-    return next((data["group"].to_numpy().tolist() for data in groups(idata).values() if "group" in data.dims), [])
+    return next(
+        (data["group"].to_numpy().tolist() for data in groups(idata).values() if "group" in data.dims), []
+    )
 
 
 def select_group(idata: InferenceData, group: str | None) -> InferenceData:
@@ -132,10 +134,14 @@ def select_group(idata: InferenceData, group: str | None) -> InferenceData:
         raise InputError(f"This result has no groups, so leave out group={group!r}.")
     if group not in names:
         raise InputError(f"This result was fitted by group: pick one with group=. {suggest(group, names)}")
-    chosen = {key: data.sel(group=group, drop=True) if "group" in data.dims else data for key, data in found.items()}
+    chosen = {
+        key: data.sel(group=group, drop=True) if "group" in data.dims else data for key, data in found.items()
+    }
     if "constant_data" in found:
         members = found["constant_data"]["group_name"].to_numpy() == group
-        chosen = {k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()}
+        chosen = {
+            k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()
+        }
     records = metadata(idata) | {"group": group}
     if "demography" in records:
         records["demography"]["at_centre"] = records["demography"]["at_centre"][names.index(group) :][:1]
@@ -158,15 +164,33 @@ def from_flat_draws(values: Mapping[str, np.ndarray], chains: int, **coords: Any
     return dataset.assign_coords(chain=np.arange(chains), draw=np.arange(dataset.sizes["draw"]), **used)
 
 
-def table_record(name: str, table: pd.DataFrame) -> dict[str, Any]:
+def _table_key(name: str, group: str | None) -> str:
+    # Any text may name a group, but not any text may name a netCDF attribute.
+    return f"table_{name}" if group is None else f"table_{name}_{group.encode().hex()[:200]}"
+
+
+def table_record(name: str, table: pd.DataFrame, group: str | None = None) -> dict[str, Any]:
     """A small table as a record for `extend`, so that it travels in the saved result."""
     index = [level for level in table.index.names if level is not None]
-    return {f"table_{name}": {"index": index, "columns": flat(table).to_dict("list"), "attrs": table.attrs}}
+    return {
+        _table_key(name, group): {
+            "index": index,
+            "columns": flat(table).to_dict("list"),
+            "attrs": table.attrs,
+        }
+    }
 
 
-def stored_table(idata: InferenceData, name: str) -> pd.DataFrame | None:
-    """The table stored by `table_record`, if there is one."""
-    record = metadata(idata).get(f"table_{name}")
+def stored_table(idata: InferenceData, name: str, *, group: str | None = None) -> pd.DataFrame | None:
+    """A table that a model file asked for, or None if it did not.
+
+    The names are "cycles", "loo", "ml", "ml_estimates", "predictions", "scenarios", "shortcut", "mortality"
+    and "r_max_methods". A fit by group has its own for each `group`, but for "loo" and the two "ml".
+    """
+    records = metadata(idata)
+    record = records.get(_table_key(name, group or records.get("group"))) or records.get(
+        _table_key(name, None)
+    )
     if record is None:
         return None
     table = pd.DataFrame(record["columns"])

@@ -26,7 +26,11 @@ def interval_table(draws: xr.DataArray, probability: float = PROBABILITY) -> pd.
     ordered = draws.transpose(*others, ...)
     rows = ordered.to_numpy().astype(float).reshape(int(np.prod(ordered.shape[: len(others)])), -1)
     tail = (1 - probability) / 2
-    quantiles = [_quantiles(row[~np.isnan(row)], [0.5, tail, 1 - tail]) for row in rows]
+    points = [0.5, tail, 1 - tail]
+    if np.isfinite(rows).all():
+        quantiles = np.quantile(np.sort(rows), points, axis=1).T  # NumPy sorts faster than it partitions
+    else:
+        quantiles = np.array([_quantiles(row[~np.isnan(row)], points) for row in rows])
     levels = [pd.Index(draws[dim].to_numpy(), name=dim) for dim in others]
     index = pd.MultiIndex.from_product(levels) if len(levels) > 1 else next(iter(levels), None)
     return pd.DataFrame(quantiles, columns=["median", "lower", "upper"], index=index)

@@ -25,7 +25,7 @@ def read_numbers(
         if doubtful:
             raise InputError(
                 f"Column {column!r}, {row_list(cells.index[positions == texts.index(doubtful)])}: is the mark in "
-                f'{doubtful!r} a decimal mark or a thousands separator? Say which mark is the decimal one, with '
+                f"{doubtful!r} a decimal mark or a thousands separator? Say which mark is the decimal one, with "
                 'decimal="." or decimal=",".'
             )
     values = np.full(len(texts), np.nan)

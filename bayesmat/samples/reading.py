@@ -68,7 +68,7 @@ def read_samples(
     header_row, separator, decimal, encoding
         Needed only where the file is ambiguous; the error then says so.
     simulated : bool
-        Label the data as simulated wherever they show.
+        Label the data as simulated wherever they show. A title line that starts with "Simulated" does too.
     """
     named = zip(ROLES, (length, age, mature, maternal, litter, count, group), strict=True)
     given = {role: column for role, column in named if column is not None}
@@ -98,17 +98,21 @@ def read_samples(
     record = {
         "source": table.name,
         "file_sha256": table.sha256,
-        "simulated": bool(simulated),
+        "simulated": bool(simulated) or table.says_simulated,
         "unit": unit,
         "kind": kind,
         "columns": {role: " and ".join(map(str, columns_of(roles[role]))) for role in ROLES if role in roles},
-        "stages": {role: asdict(value) for role, value in roles.items() if isinstance(value, Stages | Counts)},
+        "stages": {
+            role: asdict(value) for role, value in roles.items() if isinstance(value, Stages | Counts)
+        },
         "where": {str(column): codes_of(values) for column, values in where.items()},
         "missing": codes_of(missing),
         "immature_not_maternal": bool(immature_not_maternal),
         "rows_read": rows_read,
         "rows_used": len(table.body),
-        "left_out": {reason: {"rows": len(rows), "first": rows[:5]} for reason, rows in table.left_out.items()},
+        "left_out": {
+            reason: {"rows": len(rows), "first": rows[:5]} for reason, rows in table.left_out.items()
+        },
         "notes": table.notes,
         "warnings": table.warnings,
     }
@@ -119,7 +123,9 @@ def read_samples(
 
 def _skip(table: Table, skip_rows: Any) -> None:
     rows = np.ravel(list(skip_rows) if isinstance(skip_rows, Collection) else skip_rows).tolist()
-    present = {*table.body.index, *(row for left in table.left_out.values() for row in left)} if rows else set()
+    present = (
+        {*table.body.index, *(row for left in table.left_out.values() for row in left)} if rows else set()
+    )
     if absent := [row for row in rows if row not in present]:
         raise InputError(f"skip_rows names {row_list(absent)}, where there are no data. Check the numbers.")
     table.leave_out(table.body.index.isin(rows), "in skip_rows")
@@ -156,7 +162,9 @@ def _read_roles(table: Table, roles: dict[str, Any], decimal: str | None, missin
     if not class_counts:
         return data
     if clash := (roles.keys() - class_counts.keys()) & {"mature", "maternal", "count", "litter"}:
-        raise InputError(f"With Counts each row is a class of animals, so it has no {min(clash)}. Leave it out.")
+        raise InputError(
+            f"With Counts each row is a class of animals, so it has no {min(clash)}. Leave it out."
+        )
     return rows_from_counts(data, class_counts)
 
 

@@ -32,6 +32,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: dict[str, list[int]] = field(default_factory=dict)
+    says_simulated: bool = False
 
     def find(self, column: object) -> int:
         """The position of a column, whatever its case and spacing."""
@@ -73,6 +74,7 @@ def read_table(
     header_row: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
+    trim_foot: bool = True,
 ) -> Table:
     """Read a file or DataFrame. The header is the row that holds most of the `expected` column names."""
     if isinstance(source, pd.DataFrame):
@@ -90,7 +92,7 @@ def read_table(
         text, guessed = decode(content, name, encoding)
         title, grid = "", grids.text_grid(text, name, separator)
         notes += [f"not UTF-8, so read as {guessed}; set encoding= if labels look wrong"] if guessed else []
-    table = _from_grid(grid, name, known, header_row)
+    table = _from_grid(grid, name, known, header_row, trim_foot)
     table.sha256, table.notes = hashlib.sha256(content + title.encode()).hexdigest(), notes + table.notes
     return table
 
@@ -122,13 +124,19 @@ def _best_header(grid: grids.Grid, known: set[str]) -> tuple[int, int]:
 def _choose_sheet(sheets: dict[str, grids.Grid], known: set[str], name: str) -> tuple[str, grids.Grid]:
     if not sheets:
         raise InputError(f"{name} is empty, or the chosen sheet is.")
-    fitting = [title for title, grid in sheets.items() if len(sheets) == 1 or _best_header(grid, known)[1] > 1]
+    fitting = [
+        title for title, grid in sheets.items() if len(sheets) == 1 or _best_header(grid, known)[1] > 1
+    ]
     if len(fitting) != 1:
-        raise InputError(f"{name} has several sheets: {', '.join(map(repr, sheets))}. Choose one with sheet=.")
+        raise InputError(
+            f"{name} has several sheets: {', '.join(map(repr, sheets))}. Choose one with sheet=."
+        )
     return fitting[0], sheets[fitting[0]]
 
 
-def _from_grid(grid: grids.Grid, name: str, known: set[str], header_row: int | None) -> Table:
+def _from_grid(
+    grid: grids.Grid, name: str, known: set[str], header_row: int | None, trim_foot: bool
+) -> Table:
     if not any(text_of(cell) for row in grid for cell in row):
         raise InputError(f"{name} is empty.")
     if header_row is not None:
@@ -141,9 +149,12 @@ def _from_grid(grid: grids.Grid, name: str, known: set[str], header_row: int | N
     body = pd.DataFrame(rows, index=index, dtype=object)
     body = body.reindex(columns=range(max(body.shape[1], len(header)))).astype(object)
     table = Table(name, header, body, notes=[f"header in row {top + 1}"] if top else [])
+    table.says_simulated = any(
+        code_of(cell).lstrip("# ").startswith("simulated") for row in grid[:top] for cell in row
+    )
     filled = np.column_stack([each_distinct(body[i], _is_filled).to_numpy(bool) for i in body.columns])
     table.body, filled = body[filled.any(axis=1)], filled[filled.any(axis=1)]
-    aside = _set_aside(table, filled)
+    aside = _set_aside(table, filled, trim_foot)
     widths = pd.Series([len(row) for row in rows], index=index, dtype=int)[table.body.index]
     _check_widths(table, widths, filled[~aside])
     return table
@@ -153,7 +164,7 @@ def _is_filled(cell: Any) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else not pd.isna(cell)
 
 
-def _set_aside(table: Table, filled: np.ndarray) -> np.ndarray:
+def _set_aside(table: Table, filled: np.ndarray, trim_foot: bool) -> np.ndarray:
     """Leave out repeated headers, and the totals and notes at the foot. Gives the rows that went."""
     body = table.body
     named = [i for i, name in enumerate(table.header) if name]
@@ -161,7 +172,7 @@ def _set_aside(table: Table, filled: np.ndarray) -> np.ndarray:
     for i in named:
         repeated[repeated] = each_distinct(body[i][repeated], code_of) == code_of(table.header[i])
     foot = np.zeros(len(body), dtype=bool)
-    for position in reversed(range(len(body))):
+    for position in reversed(range(len(body) * trim_foot)):
         cells = body.iloc[position][filled[position]]
         texts = [code_of(cell) for cell in cells]
         # A word that fills much of its column, as "total" may for the kind of length, is data.

@@ -19,10 +19,10 @@ from bayesmat.population.biology import Biology
 from bayesmat.population.drawing import draw_life
 from bayesmat.population.harvest import Selectivity
 from bayesmat.population.life_history import LifeHistory
+from bayesmat.population.monte_carlo import with_fitted_curves
 from bayesmat.population.projection import project
 from bayesmat.priors import checked_prior
-from bayesmat.results.container import InferenceData, groups, metadata, record, select_group
-from bayesmat.results.names import point_names
+from bayesmat.results.container import InferenceData, select_group
 from bayesmat.results.summaries import bands
 from bayesmat.seeds import resolve_seed, stream
 from bayesmat.simulation.estimators import quick_fit
@@ -40,33 +40,26 @@ class _Request(Checked):
     datasets: Annotated[Whole, Field(ge=10)]
 
 
-def _with_fitted_curves(life: LifeHistory, idata: InferenceData) -> LifeHistory:
-    fit, posterior = record(idata, "fit"), groups(idata)["posterior"]
-    curves = {}
-    for curve in ("maturity", "maternity"):
-        names = point_names(curve, fit["by"])
-        if names[0] in posterior:
-            points = {name.removesuffix("_maternity"): posterior[name] for name in names}
-            height = {"P_Max": posterior["P_Max"]} if curve == "maternity" else {}
-            curves[curve] = points | height | {key: fit[key] for key in ("unit", "kind")}
-    return life.replace(**curves)
-
-
 def _tells_cycle(model: OgiveModel, years: int, near: Draws, rng: np.random.Generator) -> bool:
     true, other = (
-        evidence(model.with_priors({**model.priors, "P_Max": 1 / n}), near, 1000, rng).log_value for n in (years, 5 - years)
+        evidence(model.with_priors({**model.priors, "P_Max": 1 / n}), near, 1000, rng).log_value
+        for n in (years, 5 - years)
     )
     return bool(expit(true - other) >= SURE)
 
 
-def _trials(stock: OperatingModel, priors: Any, size: int, numbers: range, count: int, seed: int) -> pd.DataFrame:
+def _trials(
+    stock: OperatingModel, priors: Any, size: int, numbers: range, count: int, seed: int
+) -> pd.DataFrame:
     truths, rows = draw_life(stock.life, count, seed)[0], []
     for number in numbers:
         rng = stream(seed, "plan", size, number)
         truth = {name: truths[name][number] for name in stock.truth()}
         animals = stock._draw(size, truth, rng)
         row = {"size": size, "maternal": animals["maternal"].sum(), "P_Max": np.inf, "r_max": np.inf}
-        draws, row["sound"] = quick_fit(OgiveModel.with_defaults(animals, stock.by, priors), int(rng.integers(2**31)))
+        draws, row["sound"] = quick_fit(
+            OgiveModel.with_defaults(animals, stock.by, priors), int(rng.integers(2**31))
+        )
         if row["maternal"]:  # fit refuses a sample with none
             others = draw_life(stock.life, len(draws["P_Max"]), seed)[0]
             r_max = project(stock.life, Biology(stock._biology.plan, others | draws))["r_max"]
@@ -122,8 +115,9 @@ def plan(
         ``attrs["needed"]`` and ``attrs["verdict"]`` hold the answer.
     """
     request = _Request(precision=precision or {"P_Max": 0.1}, sizes=sizes, chance=chance, datasets=datasets)
-    if idata is not None and "fit" in metadata(idata):
-        life = _with_fitted_curves(life, select_group(idata, group))
+    life = with_fitted_curves(
+        life, None if idata is None else select_group(idata, group), ["maturity", "maternity"]
+    )
     stock, seed = OperatingModel(life=life, selectivity=selectivity), resolve_seed(seed)
     specs = {name: checked_prior(name, prior) for name, prior in (priors or {}).items()}
     if is_number(specs.get("P_Max")):
@@ -156,10 +150,16 @@ def _answer(table: pd.DataFrame, request: _Request) -> dict[str, Any]:
         enough = (table[f"chance_{name}"] >= request.chance)[::-1].cummin()[::-1]
         needed[name] = int(enough.idxmax()) if enough.any() else None
         if needed[name]:
-            lines.append(f"To {goal}: {needed[name]:,} females (about {table['maternal'][needed[name]]:.0f} maternal).")
+            lines.append(
+                f"To {goal}: {needed[name]:,} females (about {table['maternal'][needed[name]]:.0f} maternal)."
+            )
         else:
             other = " Growth, litter size and mortality limit it too." if name == "r_max" else ""
-            lines.append(f"To {goal}: more than {table.index[-1]:,} females, or a gear for larger ones.{other}")
+            lines.append(
+                f"To {goal}: more than {table.index[-1]:,} females, or a gear for larger ones.{other}"
+            )
     error = np.sqrt(request.chance * (1 - request.chance) / request.datasets)
-    lines.append(f"Each is the smallest size tried with a chance of {request.chance:.0%} (simulation error ±{error:.0%}).")
+    lines.append(
+        f"Each is the smallest size tried with a chance of {request.chance:.0%} (simulation error ±{error:.0%})."
+    )
     return {"needed": needed, "goals": goals, "verdict": "\n".join(lines)}

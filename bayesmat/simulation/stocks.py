@@ -66,5 +66,7 @@ def harry_stocks(*, values: str = "scripts", nested: bool = False) -> dict[str, 
         )
         for name, mesh in zip(("low", "high"), given["meshes"], strict=True):
             gear = Selectivity(mesh=mesh, **given["gear"])
-            stocks[f"{species}, {name} mesh"] = OperatingModel(life=life, selectivity=gear, nested=nested, max_length=2500)
+            stocks[f"{species}, {name} mesh"] = OperatingModel(
+                life=life, selectivity=gear, nested=nested, max_length=2500
+            )
     return stocks

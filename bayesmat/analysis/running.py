@@ -1,0 +1,194 @@
+"""Everything that a model file asks for, in order."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from bayesmat.errors import InputError, already_warned
+from bayesmat.files import PathLike
+from bayesmat.inference import cycle
+from bayesmat.inference.fitting import fit
+from bayesmat.inference.growth_model import fit_growth
+from bayesmat.inference.litter_model import fit_litter
+from bayesmat.inference.ml import fit_ml
+from bayesmat.inference.ml_result import MLFit, compare_ml
+from bayesmat.inference.predictions import compare_loo, predict
+from bayesmat.modelfile.reading import ModelFile, read_model
+from bayesmat.population import comparisons
+from bayesmat.population.aggregated import r_max_methods
+from bayesmat.population.harvest import fishing
+from bayesmat.population.life_history import LifeHistory
+from bayesmat.population.monte_carlo import demography
+from bayesmat.results.container import InferenceData, extend, group_names, record, table_record
+from bayesmat.samples import Samples
+from bayesmat.seeds import resolve_seed
+
+
+class Analysis:
+    """One run of a model file. `parts` and `ml_fits` keep the side results, for their plots."""
+
+    def __init__(
+        self,
+        model: ModelFile,
+        *,
+        data: PathLike | None = None,
+        seed: int | None = None,
+        progress: bool = True,
+    ) -> None:
+        self.model, self.tables = model, model.tables
+        self.seed = resolve_seed(self.tables.seed if seed is None else seed)
+        self.common: dict[str, Any] = {"seed": self.seed, "progress": progress}
+        self.samples: Any = model.samples(data)
+        self.parts: dict[str, InferenceData] = {}
+        self.ml_fits: list[MLFit] = []
+
+    def fitted_parts(self) -> dict[str, InferenceData]:
+        """The fits of growth and litter size that the file asks for."""
+        for part, function in (("growth", fit_growth), ("litter", fit_litter)):
+            if (table := getattr(self.tables, f"{part}_fit")) and part not in self.parts:
+                with self.model.naming(f"{part}_fit"):
+                    self.parts[part] = function(self.samples, **table.given(), **self.common)
+        return self.parts
+
+    def has_status(self) -> bool:
+        return isinstance(self.samples, Samples) and (
+            self.samples.has("mature") or self.samples.has("maternal")
+        )
+
+    def ogives(self, **changes: Any) -> InferenceData | None:
+        """The fit of maturity and maternity, if the data hold either."""
+        priors = changes.pop("priors") if "priors" in changes else self.model.priors()
+        if not self.has_status():
+            if unused := [*priors, *self.tables.given().keys() & {"fit", "cycles", "ml"}]:
+                raise InputError(
+                    f"{self.model.path.name}: {unused[0]} needs data with a mature or maternal column. With no such data, give the curves in [life.maturity] or [life.maternity]."
+                )
+            return None
+        with self.model.naming():
+            return fit(self.samples, priors=priors, **self.tables.fit.given() | self.common | changes)
+
+    def result(self) -> InferenceData:
+        if not self.has_status() and self.tables.life is None:
+            raise InputError(
+                f"{self.model.path.name} has no status column and no [life], so it gives no result. Add one."
+            )
+        parts = self.fitted_parts()
+        life = self.model.life(**parts) if self.tables.life else None
+        idata = self.ogives()
+        if idata is not None:
+            idata = self._with_maximum_likelihood(self._with_cycles(idata))
+        if life is not None:
+            with self.model.naming("life"):
+                idata = demography(life, idata, draws=self.tables.draws, **self.common)
+            idata = self._with_comparisons(life, idata)
+        if table := self.tables.predict:
+            idata = self._with_table(
+                idata, "predictions", lambda **group: predict(idata, **table.given(), **group)
+            )
+        file = {"name": self.model.path.name, "text": self.model.text}
+        return extend(idata, records={"name": self.tables.name or self.model.path.stem, "model_file": file})
+
+    def _with_table(
+        self, idata: InferenceData, name: str, make: Callable[..., pd.DataFrame]
+    ) -> InferenceData:
+        with self.model.naming(name):
+            for group in group_names(idata) or [None]:
+                idata = extend(idata, records=table_record(name, make(group=group), group))
+        return idata
+
+    def _with_cycles(self, idata: InferenceData) -> InferenceData:
+        table = self.tables.cycles
+        if table is None and not cycle.can_weigh(record(idata, "fit")):
+            return idata
+        options, records = {"weights": table and table.weights, **self.common}, {}
+        if table and table.loo:
+            with already_warned():
+                fits = {
+                    name: self.ogives(priors=self.model.priors() | {"P_Max": 1 / years[0]}, progress=False)
+                    for name, years in list(cycle.CYCLES.items())[:3]
+                }
+            scores = compare_loo(fits | {"P_Max free": idata})
+            scores["converged"] = [
+                record((fits | {"P_Max free": idata})[name], "diagnostics")["converged"]
+                for name in scores.index
+            ]
+            records = table_record("loo", scores)
+        if table and table.average:
+            with self.model.naming("cycles"):
+                if group_names(idata):
+                    raise InputError(
+                        'average needs one curve for all. Set pooling = "complete", or pick a group with where.'
+                    )
+                return extend(cycle.average_cycles(idata, **options), records=records)
+        return self._with_table(
+            extend(idata, records=records), "cycles", lambda **group: cycle.cycles(idata, **options, **group)
+        )
+
+    def _with_maximum_likelihood(self, idata: InferenceData) -> InferenceData:
+        if (table := self.tables.ml) is None:
+            return idata
+        options = {"by": self.tables.fit.by, "bootstrap": table.bootstrap, **self.common}
+        heights = [None, *table.p_max] if self.samples.has("maternal") else []
+        with self.model.naming("ml"):
+            maternity = [fit_ml(self.samples, p_max=height, **options) for height in heights]
+            self.ml_fits = maternity + (
+                [fit_ml(self.samples, curve="maturity", **options)] if self.samples.has("mature") else []
+            )
+        details = {
+            one.method: pd.concat([one.summary(), one.coefficients.drop("P_Max", errors="ignore")])
+            for one in self.ml_fits
+        }
+        records = table_record("ml_estimates", pd.concat(details, names=["method", "variable"]))
+        return extend(
+            idata, records=records | (table_record("ml", compare_ml(maternity)) if maternity else {})
+        )
+
+    def _with_comparisons(self, life: LifeHistory, idata: InferenceData) -> InferenceData:
+        tables, fitted = self.tables, idata
+        shared = {"draws": None if self.has_status() else tables.draws, "seed": self.seed}
+        if tables.fishing:
+            with self.model.naming("fishing"):
+                idata = fishing(idata, tables.fishing.selectivity, F=tables.fishing.F)
+        wanted: dict[str, Any] = {}
+        if tables.scenarios:
+            options = (
+                tables.scenarios.given()
+                | self.common
+                | {"selectivity": tables.fishing and tables.fishing.selectivity}
+            )
+            wanted["scenarios"] = partial(comparisons.scenarios, life, fitted, **options | shared)
+        if tables.shortcut:
+            wanted["shortcut"] = partial(comparisons.shortcut, life, fitted, **dict(tables.shortcut) | shared)
+        if tables.compare.mortality:
+            wanted["mortality"] = partial(comparisons.compare_mortality, life, fitted, **shared)
+        if tables.compare.r_max_methods:
+            wanted["r_max_methods"] = partial(r_max_methods, fitted)
+        for name, make in wanted.items():
+            idata = self._with_table(idata, name, make)
+        return idata
+
+
+def run(
+    source: PathLike, *, data: PathLike | None = None, seed: int | None = None, progress: bool = True
+) -> InferenceData:
+    """Run a model file, or an example such as "sandbar". Tables that it asks for come from `stored_table`.
+
+    Parameters
+    ----------
+    source : path or str
+    data : path, optional
+        Samples to use in place of the file's own, with the same columns.
+    seed : int, optional
+        In place of the file's own.
+    progress : bool
+    """
+    return Analysis(read_model(source), data=data, seed=seed, progress=progress).result()
+
+
+def read_life(source: PathLike, *, seed: int | None = None, progress: bool = True) -> LifeHistory:
+    """The life history of a model file or an example, to change or to use from Python."""
+    model = read_model(source)
+    needs_fits = model.tables.growth_fit or model.tables.litter_fit
+    return model.life(**(Analysis(model, seed=seed, progress=progress).fitted_parts() if needs_fits else {}))

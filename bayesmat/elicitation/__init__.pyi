@@ -1,0 +1,10 @@
+from .afterwards import compare_with_data as compare_with_data
+from .forms import read_form as read_form
+from .forms import write_form as write_form
+from .implications import Consequences as Consequences
+from .judgements import CONSENSUS as CONSENSUS
+from .judgements import Judgement as Judgement
+from .page import workshop_page as workshop_page
+from .pooling import pool as pool
+from .publishing import export_record as export_record
+from .records import Workshop as Workshop

@@ -1,0 +1,84 @@
+"""The experts' beliefs against the data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from bayesmat.distributions import cdf, quantile
+from bayesmat.elicitation.records import FIT_QUANTITIES, Workshop
+from bayesmat.errors import already_warned, require_choice, warn
+from bayesmat.inference.fitting import fit
+from bayesmat.progress import progress_bar
+from bayesmat.results.container import is_simulated, record, variable
+from bayesmat.results.summaries import bands
+from bayesmat.samples import Samples
+from bayesmat.seeds import resolve_seed
+
+_CONFLICT = 0.05
+
+
+def compare_with_data(
+    workshop: Workshop,
+    samples: Samples,
+    *,
+    quantity: str = "P_Max",
+    by: str = "length",
+    priors: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Fit the samples under each expert's prior for P_Max (or the lag), and under the pool.
+
+    `by`, `priors` (for the other parameters) and `seed` are as for `fit`. Groups are pooled.
+
+    Returns
+    -------
+    DataFrame
+        A row per belief, with its prior and posterior. ``agreement`` is twice the smaller chance that a value
+        from the belief lies above, or below, one from a fit with the default prior. Under 0.05 is a ``conflict``.
+    """
+    require_choice("quantity", quantity, FIT_QUANTITIES)
+    beliefs, seed, rows = workshop.beliefs(quantity), resolve_seed(seed), {}
+    others = {name: prior for name, prior in (priors or {}).items() if name != quantity}
+
+    def fitted(own: dict[str, Any]) -> Any:
+        with already_warned():
+            return fit(
+                samples,
+                by=by,
+                priors=others | own,
+                pooling="complete",
+                seed=seed,
+                log_likelihood=False,
+                progress=False,
+            )
+
+    with progress_bar("Fitting under each belief", total=len(beliefs), show=progress) as advance:
+        neutral = fitted({})
+        alone = variable(neutral, quantity).to_numpy().ravel()
+        for label, spec in beliefs.items():
+            result, below = fitted({quantity: spec}), cdf(spec, alone).mean()
+            prior = pd.Series(quantile(spec, [0.5, 0.025, 0.975]), ["median", "lower", "upper"]).add_prefix(
+                "prior_"
+            )
+            posterior = bands(variable(result, quantity).to_numpy().ravel()).iloc[0].add_prefix("posterior_")
+            agreement = 2 * min(below, 1 - below)
+            flags = {
+                "conflict": agreement < _CONFLICT,
+                "converged": record(result, "diagnostics")["converged"],
+            }
+            rows[label] = {**prior, **posterior, "agreement": agreement, **flags}
+            advance(1)
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("expert")
+    if not table["converged"].all():
+        warn(
+            f"The fit failed its convergence checks under the prior of {', '.join(table.index[~table['converged']])}."
+        )
+    table.attrs = {
+        "quantity": quantity,
+        "default_priors": bands(alone).iloc[0].to_dict(),
+        "seed": seed,
+        "simulated": is_simulated(neutral),
+    }
+    return table

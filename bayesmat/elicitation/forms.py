@@ -1,0 +1,141 @@
+"""A spreadsheet form for experts who are not in the room."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayesmat.elicitation.judgements import ANSWERS, Judgement
+from bayesmat.elicitation.questions import LONGER, QUANTITIES, question, question_names
+from bayesmat.errors import InputError, require_choice, warn
+from bayesmat.files import PathLike, write_bytes
+from bayesmat.samples.cells import row_list, text_of
+from bayesmat.samples.headers import squashed
+from bayesmat.samples.numbers import read_numbers
+from bayesmat.samples.table import read_table
+from bayesmat.tables import csv_text, xlsx_bytes
+
+HELP = {
+    "lowest": "The lowest value that is still plausible.",
+    "lower_quartile": "One chance in four that the truth is below this.",
+    "lower_tertile": "One chance in three that the truth is below this.",
+    "median": "The truth is as likely above this as below.",
+    "best": "Your best guess.",
+    "upper_tertile": "One chance in three that the truth is above this.",
+    "upper_quartile": "One chance in four that the truth is above this.",
+    "highest": "The highest value that is still plausible.",
+    "confidence": "The percent chance (50 to 100) that the truth lies between your lowest and highest.",
+    "annual": "Percent chance of a litter every year.",
+    "biennial": "Percent chance of one every second year.",
+    "triennial": "Percent chance of one every third year.",
+    "longer": "Percent chance of a longer cycle.",
+}
+_TEXTS = ("expert", "quantity", "question", "unit", "rationale")
+_NUMBERS = (*HELP, "round", "reference")
+
+
+def write_form(
+    path: PathLike,
+    *,
+    quantities: Sequence[str] = ("P_Max",),
+    method: str = "quartiles",
+    reference: float | None = None,
+    unit: str | None = None,
+    round: int = 1,
+    overwrite: bool = False,
+) -> Path:
+    """Write a blank form, as xlsx or csv by the ending of `path`, with a row for each quantity.
+
+    `method` is "quartiles", "tertiles", "four_point" or "cycle_chances". With the known L50 as `reference`, in
+    `unit`, the lag is asked as a length; without, as a percentage.
+    """
+    require_choice("method", method, [name for name in ANSWERS if name != "roulette"])
+    require_choice("The ending of the form's name", Path(path).suffix.lower(), (".xlsx", ".csv"))
+    rows = []
+    for quantity in [quantities] if isinstance(quantities, str) else quantities:
+        name = next(name for name in question_names(quantity) if name != LONGER or reference is not None)
+        asked = question(quantity, name, reference, unit)
+        if method == "cycle_chances" and quantity != "P_Max":
+            raise InputError("The chances of the cycles are for P_Max only. Choose another method.")
+        words = (
+            "How likely is each breeding cycle? The chances must add up to 100."
+            if method == "cycle_chances"
+            else asked.text
+        )
+        row: dict[str, Any] = {
+            "expert": "",
+            "what we ask": words,
+            "unit": "%" if method == "cycle_chances" else asked.unit,
+        }
+        row |= dict.fromkeys([*ANSWERS[method], "rationale"], "") | {
+            "quantity": quantity,
+            "question": name,
+            "round": round,
+        }
+        rows.append(row | {"reference": reference if name == LONGER else ""})
+    guide = {
+        "expert": "Your name.",
+        **{key: HELP[key] for key in ANSWERS[method]},
+        "rationale": "Why you think so.",
+    }
+    guide["the other columns"] = (
+        "Please leave them as they are. Think of the stock's average, not of single animals."
+    )
+    form, notes = pd.DataFrame(rows), pd.DataFrame({"column": guide.keys(), "what to write": guide.values()})
+    is_csv = Path(path).suffix.lower() == ".csv"
+    content = (
+        csv_text(form).encode("utf-8-sig")
+        if is_csv
+        else xlsx_bytes({"answers": form, "how to answer": notes})
+    )
+    return write_bytes(path, content, overwrite=overwrite)
+
+
+def read_form(
+    source: PathLike | pd.DataFrame,
+    *,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> list[Judgement]:
+    """The judgements in a filled form, or in any table with its columns. Add them with ``workshop.add(*them)``."""
+    table = read_table(source, expected=(*_TEXTS, *_NUMBERS), sheet=sheet, encoding=encoding, trim_foot=False)
+    present = set(map(squashed, table.header))
+    try:
+        columns = {
+            key: table.cells(key).map(_raw_text)
+            for key in _TEXTS
+            if squashed(key) in present or key in _TEXTS[:2]
+        }
+        columns |= {
+            key: read_numbers(table.cells(key), key, decimal=decimal)
+            for key in _NUMBERS
+            if squashed(key) in present
+        }
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+    rows = pd.DataFrame(columns)
+    if rows["expert"].nunique() == 1:  # one person's form, signed once
+        rows["expert"] = rows["expert"].dropna().iloc[0]
+    answered = rows[rows.columns.intersection(list(HELP))].notna().any(axis=1)
+    if not answered.any():
+        raise InputError(f"{table.name} holds no answers. Is it the blank form?")
+    if not answered.all():
+        warn(f"{table.name}: no answers in {row_list(rows.index[~answered])}.")
+    judgements, spelling = [], {squashed(name): name for name in QUANTITIES}
+    for number, row in rows[answered].iterrows():
+        given = row.dropna().to_dict()
+        given["quantity"] = spelling.get(squashed(given.get("quantity")), given.get("quantity"))
+        try:
+            judgements.append(
+                Judgement(**given | {"question": text_of(given.get("question")).casefold() or None})
+            )
+        except InputError as error:
+            raise InputError(f"{table.name}, row {number}: {error}") from None
+    return judgements
+
+
+def _raw_text(cell: Any) -> str | None:
+    """Unlike a label, a rationale keeps its line breaks and its every character."""
+    return (cell.strip() if isinstance(cell, str) else text_of(cell)) or None

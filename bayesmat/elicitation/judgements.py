@@ -1,0 +1,221 @@
+"""One expert's answer to one question, and the distribution fitted to it."""
+
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, StringConstraints, model_validator
+
+from bayesmat.checked import Checked, Count, NotNegative, Number, Positive, Whole, one_of
+from bayesmat.distributions import Distribution, Spec, quantile, to_preliz
+from bayesmat.distributions.least_squares import fit_to_probabilities
+from bayesmat.elicitation.questions import QUANTITIES, Question, question, question_names
+from bayesmat.errors import InputError, warn
+
+CONSENSUS = "Group consensus"
+"""The name under which the group's own joint judgement is entered."""
+
+ANSWERS = {
+    "quartiles": ("lowest", "lower_quartile", "median", "upper_quartile", "highest"),
+    "tertiles": ("lowest", "lower_tertile", "median", "upper_tertile", "highest"),
+    "four_point": ("lowest", "best", "highest", "confidence"),
+    "roulette": ("edges", "chips"),
+    "cycle_chances": ("annual", "biennial", "triennial", "longer"),
+}
+POOR_FIT = 0.08
+# Experts' limits are plausible rather than absolute, so this much probability lies beyond each.
+_BEYOND_LIMIT = 0.01
+_LEVELS = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
+# A cycle is never kept exactly. These are the mean and SD of P_Max under each.
+_CYCLE_SHARES = {
+    "annual": (0.95, 0.03),
+    "biennial": (0.5, 0.04),
+    "triennial": (1 / 3, 0.03),
+    "longer": (0.225, 0.03),
+}
+
+
+def best_fit(quantity: str, values: np.ndarray, probabilities: np.ndarray) -> tuple[Spec, float]:
+    """The least-squares distribution within the quantity's bounds, and its largest error in probability."""
+    families = ["Beta"] if quantity == "P_Max" else ["Gamma", "LogNormal"]
+    fits = [fit_to_probabilities(family, values, probabilities) for family in families]
+    spec, errors = min(fits, key=lambda fit: fit[1] @ fit[1])
+    return spec, float(np.abs(errors).max())
+
+
+def feedback(spec: Spec, asked: Question) -> pd.Series:
+    """The 5th, 25th, 50th, 75th and 95th percentiles, on the scale of the question."""
+    levels = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+    return pd.Series(np.sort(asked.from_model(quantile(spec, levels))), [f"{level:.0%}" for level in levels])
+
+
+class Judgement(Checked):
+    """What one expert believes about one quantity. The answers given decide the method.
+
+    Parameters
+    ----------
+    expert : str
+        A name or a code; `CONSENSUS` for the group's joint judgement.
+    quantity : {"P_Max", "lag", "litter", "lifespan", "M"}
+    question : str, optional
+        The scale of the answers. P_Max: "of_100" or "years_between". lag: "longer" (with `reference` and
+        `unit`: the known L50) or "percent". M: "of_100" or "rate". The first is the default.
+    lowest, lower_quartile, median, upper_quartile, highest : float
+        The quartile method. For tertiles give `lower_tertile` and `upper_tertile` instead.
+    lowest, best, highest, confidence : float
+        The four-point question; `confidence` is the percent chance that the truth lies between the limits.
+    edges, chips : list
+        Roulette: the edges of the bins, and the chips in each.
+    annual, biennial, triennial, longer : float
+        Percent chances of each breeding cycle, for P_Max.
+    round : int
+    rationale : str
+    """
+
+    expert: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    quantity: Annotated[str, one_of(*QUANTITIES)]
+    question: str | None = None
+    reference: Positive | None = None
+    unit: str | None = None
+    round: Count = 1
+    lowest: Number | None = None
+    lower_quartile: Number | None = None
+    lower_tertile: Number | None = None
+    median: Number | None = None
+    best: Number | None = None
+    upper_tertile: Number | None = None
+    upper_quartile: Number | None = None
+    highest: Number | None = None
+    confidence: Number | None = None
+    edges: Annotated[tuple[Number, ...], Field(min_length=2)] | None = None
+    chips: tuple[Whole, ...] | None = None
+    annual: NotNegative | None = None
+    biennial: NotNegative | None = None
+    triennial: NotNegative | None = None
+    longer: NotNegative | None = None
+    rationale: str = ""
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        """The numbers that the expert gave."""
+        return {
+            key: value for key, value in self.given().items() if any(key in keys for keys in ANSWERS.values())
+        }
+
+    @property
+    def method(self) -> str:
+        given = set(self.answers)
+        if given and given <= set(ANSWERS["cycle_chances"]):
+            return "cycle_chances"
+        closest = max(ANSWERS, key=lambda method: len(given & set(ANSWERS[method])))
+        if absent := [key for key in ANSWERS[closest] if key not in given]:
+            raise InputError(
+                f"the answer lacks {', '.join(absent)}. Fill in all of {', '.join(ANSWERS[closest])}."
+            )
+        if extra := given - set(ANSWERS[closest]):
+            raise InputError(
+                f"{', '.join(sorted(extra))} does not belong with the method {closest}. Leave it out."
+            )
+        return closest
+
+    @property
+    def asked(self) -> Question:
+        """The question in words, with its scale."""
+        return question(
+            self.quantity, self.question or question_names(self.quantity)[0], self.reference, self.unit
+        )
+
+    def _rising(self, names: tuple[str, ...]) -> list[float]:
+        values = [getattr(self, name) for name in names]
+        for i in np.flatnonzero(np.diff(values) <= 0):
+            low, high = (f"{names[j].replace('_', ' ')} ({values[j]:g})" for j in (i, i + 1))
+            raise InputError(f"the {high} must be above the {low}. Ask which should change.")
+        return values
+
+    def _points(self) -> tuple[np.ndarray, np.ndarray]:
+        """Values on the expert's scale, and the chance of a truth below each."""
+        if self.method in _LEVELS:
+            levels = [_BEYOND_LIMIT, *_LEVELS[self.method], 1 - _BEYOND_LIMIT]
+            return np.array(self._rising(ANSWERS[self.method])), np.array(levels)
+        if self.confidence is not None:
+            if not 50 <= self.confidence <= 100:
+                raise InputError(f"the confidence ({self.confidence:g}) must be a percentage from 50 to 100.")
+            tail = max((1 - self.confidence / 100) / 2, 0.001)
+            return np.array(self._rising(("lowest", "best", "highest"))), np.array([tail, 0.5, 1 - tail])
+        edges, chips = np.array(self.edges), np.array(self.chips)
+        if edges.size != chips.size + 1 or not np.all(np.diff(edges) > 0) or not chips.any():
+            raise InputError(
+                "roulette needs rising edges, one count for each bin between them, and some chips."
+            )
+        first, last = np.flatnonzero(chips)[[0, -1]]
+        below = np.r_[0, chips.cumsum()][first : last + 2] / chips.sum()
+        beyond = min(_BEYOND_LIMIT, 0.5 / chips.sum())
+        return edges[first : last + 2], np.clip(below, beyond, 1 - beyond)
+
+    def _cycle_mixture(self) -> Spec:
+        chances = {name: chance for name, chance in self.answers.items() if chance}
+        if self.quantity != "P_Max" or abs(sum(chances.values()) - 100) > 1:
+            raise InputError(
+                f"the chances of the cycles are for P_Max, and must add up to 100, not {sum(chances.values()):g}."
+            )
+        parts = []
+        for mean, sd in map(_CYCLE_SHARES.__getitem__, chances):
+            size = mean * (1 - mean) / sd**2 - 1
+            parts.append({"distribution": "Beta", "alpha": mean * size, "beta": (1 - mean) * size})
+        weights = [chance / sum(chances.values()) for chance in chances.values()]
+        return {"distribution": "Mixture", "components": parts, "weights": weights} if parts[1:] else parts[0]
+
+    @cached_property
+    def _fit(self) -> tuple[Spec, float]:
+        if self.method == "cycle_chances":
+            return self._cycle_mixture(), 0.0
+        (values, levels), asked = self._points(), self.asked
+        low, high = asked.bounds
+        for value in values[(values < low) | (values > high)]:
+            limits = f"from {low:g} to {high:g}" if np.isfinite(high) else f"{low:g} or more"
+            raise InputError(f"the answer {value:g} is impossible: it must be {limits} ({asked.unit}).")
+        if (self.quantity, asked.unit) == ("P_Max", "of 100") and values.max() <= 1:
+            raise InputError("the answers are out of 100, and these are all 1 or less. For a half, write 50.")
+        inside = (values > low) & (values < high)  # a limit on the bound says nothing new
+        if inside.sum() < 2:
+            raise InputError(
+                "at least two values must lie inside the possible range. Spread the answer further."
+            )
+        converted = asked.to_model(values[inside])
+        falls = converted[0] > converted[-1]
+        return best_fit(self.quantity, converted, 1 - levels[inside] if falls else levels[inside])
+
+    @model_validator(mode="after")
+    def _check_coherent(self) -> Self:
+        try:
+            poor_fit = self.poor_fit
+        except InputError as error:
+            raise InputError(f"{self.expert}, on {self.quantity}: {error}") from None
+        if poor_fit:
+            warn(f"{self.expert}, on {self.quantity}: {poor_fit}")
+        return self
+
+    @property
+    def spec(self) -> Spec:
+        """The fitted distribution on the model's scale, as a model file would hold it."""
+        return self._fit[0]
+
+    @property
+    def distribution(self) -> Distribution:
+        """The fitted distribution on the model's scale, in PreliZ."""
+        return to_preliz(self.spec)
+
+    @property
+    def poor_fit(self) -> str | None:
+        """A sentence, if no smooth distribution matches the answers well."""
+        if self._fit[1] <= POOR_FIT:
+            return None
+        return (
+            f"The fitted curve misses an answer by {100 * self._fit[1]:.0f} points of probability. Read back the "
+            "fitted values, and ask whether they will do."
+        )
+
+    def feedback(self) -> pd.Series:
+        """Percentiles of the fitted distribution on the expert's own scale, to read back to them."""
+        return feedback(self.spec, self.asked)

@@ -1,0 +1,71 @@
+"""From several beliefs to one prior."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bayesmat.distributions import Distribution, Spec, as_spec, is_number, quantile, to_preliz
+from bayesmat.elicitation.judgements import CONSENSUS, POOR_FIT, Judgement, best_fit
+from bayesmat.errors import InputError, require_choice, warn
+
+METHODS = ("linear", "quantile_average", "consensus")
+_LEVELS = np.linspace(0.025, 0.975, 39)
+
+
+def pooled_spec(judgements: Sequence[Judgement], method: str, weights: Mapping[str, float] | None) -> Spec:
+    require_choice("method", method, METHODS)
+    experts = {one.expert: one for one in judgements}
+    if len({one.quantity for one in judgements}) > 1 or len(experts) < len(judgements):
+        raise InputError("Pool one quantity at a time, with one judgement from each expert.")
+    consensus = experts.pop(CONSENSUS, None)
+    if method == "consensus":
+        if consensus is None:
+            raise InputError(
+                f"There is no consensus yet. Enter the group's judgement under the name {CONSENSUS!r}."
+            )
+        return consensus.spec
+    if not experts:
+        raise InputError("No expert has given a judgement on this yet.")
+    for name, weight in (weights or {}).items():
+        require_choice("A name in weights", name, experts)
+        if not is_number(weight) or not 0 <= weight < np.inf:
+            raise InputError(f"The weight of {name} must be a number, 0 or more; got {weight!r}.")
+    shares = np.array([(weights or {}).get(name, 1.0) for name in experts], dtype=float)
+    if not shares.sum():
+        raise InputError("At least one expert needs a weight above 0.")
+    specs = [one.spec for one in experts.values()]
+    if method == "quantile_average":
+        averages = np.average([quantile(spec, _LEVELS) for spec in specs], axis=0, weights=shares)
+        spec, error = best_fit(judgements[0].quantity, averages, _LEVELS)
+        if error > POOR_FIT:
+            warn("No single smooth curve fits the averaged quantiles well. The linear pool needs no fitting.")
+        return spec
+    parts = [
+        (part, share * inner)
+        for spec, share in zip(specs, shares, strict=True)
+        for part, inner in zip(spec.get("components", [spec]), spec.get("weights", [1]), strict=True)
+        if share
+    ]
+    components, mixing = map(list, zip(*parts, strict=True))
+    return (
+        as_spec({"distribution": "Mixture", "components": components, "weights": mixing})
+        if parts[1:]
+        else components[0]
+    )
+
+
+def pool(
+    judgements: Sequence[Judgement], *, method: str = "linear", weights: Mapping[str, float] | None = None
+) -> Distribution:
+    """One PreliZ distribution from the experts' judgements on one quantity.
+
+    Parameters
+    ----------
+    judgements : list of Judgement
+    method : {"linear", "quantile_average", "consensus"}
+        A weighted mixture, which keeps disagreement as separate peaks; a single curve through the average of
+        each quantile, which hides it; or the judgement entered as `CONSENSUS`.
+    weights : dict, optional
+        By expert. One who is not named has weight 1.
+    """
+    return to_preliz(pooled_spec(judgements, method, weights))

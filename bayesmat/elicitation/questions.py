@@ -1,0 +1,100 @@
+"""The questions put to experts, and how each answer becomes a value of the model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesmat.errors import InputError, require_choice
+
+
+def _same(x: Any) -> Any:
+    return x
+
+
+@dataclass(frozen=True)
+class Question:
+    """`to_model` and `from_model` convert between the expert's scale and the model's."""
+
+    text: str
+    unit: str
+    bounds: tuple[float, float]
+    chips: tuple[float, float]
+    to_model: Callable[[Any], Any] = _same
+    from_model: Callable[[Any], Any] = _same
+
+
+def _deaths_to_rate(deaths: Any) -> Any:
+    with np.errstate(divide="ignore"):
+        return -np.log1p(-deaths / 100)
+
+
+_OPEN = (0.0, np.inf)
+_PERCENT = {"to_model": lambda x: x / 100, "from_model": lambda x: 100 * x}
+_FIXED: dict[str, dict[str, Question]] = {
+    "P_Max": {
+        "of_100": Question(
+            "Of 100 large adult females, how many give birth in a year?",
+            "of 100",
+            (0, 100),
+            (0, 100),
+            **_PERCENT,
+        ),
+        "years_between": Question(
+            "On average, how many years pass between the litters of a large adult female?",
+            "years",
+            (1, np.inf),
+            (1, 6),
+            lambda years: 1 / years,
+            lambda share: 1 / share,
+        ),
+    },
+    "lag": {
+        "percent": Question(
+            "By what percentage is a female larger at first birth than at maturity?",
+            "%",
+            _OPEN,
+            (0, 20),
+            **_PERCENT,
+        )
+    },
+    "litter": {"pups": Question("How many pups are in the average litter?", "pups", _OPEN, (0, 20))},
+    "lifespan": {"years": Question("To what age do the oldest females live?", "years", _OPEN, (0, 60))},
+    "M": {
+        "of_100": Question(
+            "Of 100 females, how many die of natural causes in a year?",
+            "of 100",
+            (0, 100),
+            (0, 40),
+            _deaths_to_rate,
+            lambda rate: -100 * np.expm1(-rate),
+        ),
+        "rate": Question(
+            "What is the instantaneous rate of natural mortality, M?", "per year", _OPEN, (0, 0.5)
+        ),
+    },
+}
+QUANTITIES = tuple(_FIXED)
+LONGER = "longer"
+
+
+def question_names(quantity: str) -> list[str]:
+    """The ways of asking about a quantity, the usual one first."""
+    require_choice("quantity", quantity, QUANTITIES)
+    return [*([LONGER] if quantity == "lag" else []), *_FIXED[quantity]]
+
+
+def question(quantity: str, name: str, reference: float | None = None, unit: str | None = None) -> Question:
+    """One question. "longer" needs the known size at maturity as `reference`."""
+    require_choice(f"The question for {quantity}", name, question_names(quantity))
+    if name != LONGER:
+        return _FIXED[quantity][name]
+    if reference is None:
+        raise InputError('The question "longer" needs L50 as reference. Give it, or ask by "percent".')
+    size, word = f"{reference:.4g} {unit or ''}".strip(), "older" if unit == "years" else "longer"
+    text = (
+        f"Half of the females are mature at {size}. How much {word} than that is a female at her first birth?"
+    )
+    top = float(f"{reference * (0.6 if unit == 'years' else 0.2):.1g}")
+    return Question(text, unit or "", _OPEN, (0, top), lambda x: x / reference, lambda x: x * reference)

@@ -1,0 +1,83 @@
+"""The tables of a model file that name a file of samples."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from bayesmat.checked import Checked, Count, Flag, Number, Positive, one_of
+from bayesmat.errors import InputError
+from bayesmat.lengths import Kind, Unit
+from bayesmat.samples import Counts, Samples, Stages, read_samples
+
+
+class _StageTable(Checked):
+    column: str | None = None
+    yes: Any
+    no: Any
+    unknown: Any = ()
+
+
+def _status(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, dict):
+        raise InputError(
+            f'must be a column name, or {{ column = "stage", yes = [3, 4], no = [1, 2] }}; got {value!r}.'
+        )
+    table = _StageTable(**value)
+    if table.column is not None:
+        return Stages(table.column, yes=table.yes, no=table.no, unknown=table.unknown)
+    if isinstance(table.yes, str) and isinstance(table.no, str):
+        return Counts(yes=table.yes, no=table.no)
+    raise InputError('needs column = "...", the column that holds these codes.')
+
+
+class DataTable(Checked):
+    """`file`, and the arguments of `read_samples`."""
+
+    file: str
+    length: str | None = None
+    age: str | None = None
+    mature: Annotated[Any, PlainValidator(_status)] = None
+    maternal: Annotated[Any, PlainValidator(_status)] = None
+    litter: str | None = None
+    count: str | None = None
+    group: str | None = None
+    unit: Unit | None = None
+    kind: Kind | None = None
+    sheet: str | int | None = None
+    where: dict[str, Any] | None = None
+    missing: Any = None
+    skip_rows: list[Count] | None = None
+    immature_not_maternal: Flag = False
+    header_row: Count | None = None
+    separator: str | None = None
+    decimal: Annotated[str, one_of(".", ",")] | None = None
+    encoding: str | None = None
+    simulated: Flag = False
+
+    def read(self, folder: Path, other_file: Path | None = None) -> Samples:
+        """The samples, from `file` relative to `folder`, or from another file with the same columns."""
+        options = {key: value for key, value in self.given().items() if key in DataTable.model_fields}
+        path = resolve(folder, options.pop("file"))
+        if other_file is not None and other_file.resolve() != path.resolve():
+            if self.skip_rows:
+                raise InputError(
+                    f"data.skip_rows numbers the rows of {path.name}, not of {other_file.name}. Remove it."
+                )
+            path, options["simulated"] = other_file, False
+        return read_samples(path, **options)
+
+
+class EarlierSampleTable(DataTable):
+    """Another sample, and the arguments of `p_max_prior`."""
+
+    L50: Positive | None = None
+    L95: Positive | None = None
+    weight: Annotated[Number, Field(gt=0, le=1)] = 0.5
+
+
+def resolve(folder: Path, name: str) -> Path:
+    """A path from a model file, which may have been written on Windows."""
+    return folder / Path(name.replace("\\", "/")).expanduser()

@@ -1,0 +1,130 @@
+"""The keys of a model file."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from bayesmat.checked import Checked, Count, Flag, NotNegative, Number, Positive, Prior, Whole, one_of
+from bayesmat.errors import InputError
+from bayesmat.inference.cycle import cycle_weights
+from bayesmat.inference.fitting import POOLING
+from bayesmat.inference.litter_model import FORMS
+from bayesmat.inference.sampling import Sampler
+from bayesmat.modelfile.data import DataTable, EarlierSampleTable
+from bayesmat.population.harvest import Selectivity
+from bayesmat.population.life_history import LifeInputs
+from bayesmat.population.parts import By
+
+FORMAT_VERSION = 1
+_NEEDS = {
+    "data": ("fit", "growth_fit", "litter_fit", "cycles", "ml"),
+    "life": ("draws", "fishing", "scenarios", "shortcut", "compare"),
+}
+
+
+class FitTable(Sampler):
+    by: By = "length"
+    pooling: Annotated[str, one_of(*POOLING)] = "separate"
+    log_likelihood: Flag | None = None
+
+
+class GrowthFitTable(Sampler):
+    error: Annotated[str, one_of("lognormal", "normal")] = "lognormal"
+    priors: dict[str, Prior] | None = None
+
+
+class LitterFitTable(Sampler):
+    form: Annotated[str, one_of(*FORMS)] = "constant"
+    by: By = "length"
+    priors: dict[str, Prior] | None = None
+
+
+class CyclesTable(Checked):
+    weights: (
+        Annotated[dict[str, NotNegative], AfterValidator(lambda w: cycle_weights(w).to_dict())] | None
+    ) = None
+    average: Flag = False
+    loo: Flag = False
+
+
+def _fixed_p_max(value: Any) -> Any:
+    if value != "guess" and not (isinstance(value, int | float) and 0 < value <= 1):
+        raise InputError(f'must be above 0 and at most 1, or "guess"; got {value!r}.')
+    return value
+
+
+class MLTable(Checked):
+    p_max: list[Annotated[Any, PlainValidator(_fixed_p_max)]] = Field(default_factory=list)
+    bootstrap: Whole = 0
+
+
+class PredictTable(Checked):
+    length: list[NotNegative] | None = None
+    age: list[NotNegative] | None = None
+
+
+class FishingTable(Checked):
+    selectivity: Selectivity
+    F: list[NotNegative] | None = None
+
+
+class ScenariosTable(Checked):
+    cases: dict[str, dict[str, Any]] | None = None
+    grid: dict[str, list[Any]] | None = None
+
+
+class ShortcutTable(Checked):
+    cycles: list[Positive] = Field(default_factory=lambda: [2.0, 3.0])
+    gestation_lag: Annotated[Number, Field(ge=0)] = 0
+
+
+class CompareTable(Checked):
+    mortality: Flag = False
+    r_max_methods: Flag = False
+
+
+class ElicitationTable(Checked):
+    record: str
+    sha256: str | None = None
+
+
+class ModelTables(Checked):
+    format_version: Count = FORMAT_VERSION
+    name: str | None = None
+    seed: Whole | None = None
+    draws: Count | None = None
+    data: DataTable | None = None
+    fit: FitTable = FitTable()
+    priors: dict[str, Prior] = Field(default_factory=dict)
+    earlier_sample: EarlierSampleTable | None = None
+    elicitation: ElicitationTable | None = None
+    growth_fit: GrowthFitTable | None = None
+    litter_fit: LitterFitTable | None = None
+    cycles: CyclesTable | None = None
+    ml: MLTable | None = None
+    predict: PredictTable | None = None
+    life: LifeInputs | None = None
+    fishing: FishingTable | None = None
+    scenarios: ScenariosTable | None = None
+    shortcut: ShortcutTable | None = None
+    compare: CompareTable = CompareTable()
+
+    @model_validator(mode="after")
+    def _check_tables_agree(self) -> Self:
+        given = self.given()
+        if not given.keys() & _NEEDS.keys():
+            raise InputError("A model file needs [data], [life] or both. For a start, run: bayesmat init")
+        for needed, tables in _NEEDS.items():
+            for table in tables if needed not in given else ():
+                if table in given:
+                    raise InputError(
+                        f"{table}: has no use without [{needed}]. Add that table, or remove this."
+                    )
+        for part in ("growth", "litter"):
+            if f"{part}_fit" in given and self.life and getattr(self.life, part):
+                raise InputError(f"[{part}_fit] and life.{part} both give the {part}. Remove one.")
+        if self.earlier_sample and "P_Max" in self.priors:
+            raise InputError("[earlier_sample] and priors.P_Max both give the prior for P_Max. Remove one.")
+        if self.life and self.data and self.data.maternal:
+            self.life.refuse_double_counting()
+        return self
