@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import bayesmat as bm
+
 os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -31,3 +33,42 @@ def _close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+def needs(program, name):
+    """Skip where a program is not installed, but never under .ci/run, which installs it."""
+    if not program:
+        (pytest.fail if os.environ.get("BAYESMAT_ALL_TESTS") else pytest.skip)(f"{name} is not installed")
+
+
+@pytest.fixture(scope="session")
+def sandbar_samples():
+    path = bm.example_path("sandbar_simulated.csv")
+    return bm.read_samples(path, length="x", mature="y", maternal="z", unit="cm", kind="FL")
+
+
+@pytest.fixture(scope="session")
+def sandbar_fit(sandbar_samples):
+    return bm.fit(sandbar_samples, seed=1)
+
+
+@pytest.fixture(scope="session")
+def sandbar_life():
+    return bm.read_life("sandbar")
+
+
+@pytest.fixture(scope="session")
+def sandbar(sandbar_life, sandbar_fit):
+    return bm.demography(sandbar_life, sandbar_fit, seed=1)
+
+
+@pytest.fixture(scope="session")
+def blue_shark():
+    return bm.demography(bm.read_life("blue_shark_north"), draws=4000, seed=1)
+
+
+@pytest.fixture(scope="session")
+def real_sandbar(real_data):
+    with pytest.warns(bm.BayesmatWarning, match="Maternal but immature: row 979"):
+        columns = {"length": "x", "mature": "y", "maternal": "z", "group": "source"}
+        return bm.read_samples(real_data("sandbar.csv"), **columns, unit="cm", kind="FL")

@@ -62,14 +62,16 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     lower, upper = bounds
     kept = values[(values > lower) & (values < upper)]
     left_out, notes = 1 - kept.size / values.size, []
+    limits = [f"{side} {limit:g}" for side, limit in zip(("at or below", "at or above"), bounds, strict=True) if np.isfinite(limit)]
+    fault = " or ".join(["undefined"] * bool(np.isnan(values).any() or not limits) + limits)
     if left_out > 0.5:
         raise InputError(
-            f"In {left_out:.0%} of the draws {name} is undefined or not strictly between {lower:g} and {upper:g}, so a "
+            f"In {left_out:.0%} of the draws {name} is {fault}, so a "
             "prior from the rest would mislead. Check the mortality, lifespan and litter size."
         )
     if left_out:
         notes.append(
-            f"{left_out:.2%} of the draws of {name} are undefined or not strictly between {lower:g} and {upper:g}. "
+            f"{left_out:.2%} of the draws of {name} are {fault}. "
             "They were left out, so the prior describes the rest."
         )
         if left_out > 0.01:

@@ -41,7 +41,7 @@ def workshop_page(workshop: Workshop, consequences: Consequences) -> Any:
     rounds = {f"Round {number}": number for number in range(1, max(latest + 2, 6))}
     round = styled(pn.widgets.Select, options=rounds, value=latest, width=130, css_classes=["round"])
     codes = styled(
-        pn.widgets.Checkbox, name="Codes in place of names", value=workshop.uses_codes, align="center"
+        pn.widgets.Checkbox, label="Codes in place of names", value=workshop.uses_codes, align="center"
     )
     steps: dict[str, Any] = {
         "1 Ask": EntryStep(workshop, consequences, quantity, round),

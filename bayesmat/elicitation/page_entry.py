@@ -9,7 +9,7 @@ from bayesmat import plots
 from bayesmat.elicitation.forms import HELP
 from bayesmat.elicitation.implications import Consequences
 from bayesmat.elicitation.judgements import ANSWERS, CONSENSUS, Judgement
-from bayesmat.elicitation.page_parts import RouletteBoard, draw, picture, show, styled, text
+from bayesmat.elicitation.page_parts import RouletteBoard, draw, number_box, number_in, picture, set_number, show, styled, text
 from bayesmat.elicitation.publishing import outcome_of
 from bayesmat.elicitation.questions import LONGER, Question, question, question_names
 from bayesmat.elicitation.records import Workshop
@@ -24,20 +24,20 @@ class EntryStep:
     def __init__(self, workshop: Workshop, consequences: Consequences, quantity: Any, round: Any) -> None:
         self.workshop, self.consequences, self.quantity, self.round = workshop, consequences, quantity, round
         widgets = pn.widgets
-        self.expert = styled(widgets.Select, name="Expert", options=[_NEW], width=250)
-        self.name = styled(widgets.TextInput, name="Name", width=250)
-        self.scale = styled(widgets.Select, name="Answer in", width=250)
-        self.method = styled(widgets.Select, name="Method", width=250)
+        self.expert = styled(widgets.Select, label="Expert", options=[_NEW], width=250)
+        self.name = styled(widgets.TextInput, label="Name", width=250)
+        self.scale = styled(widgets.Select, label="Answer in", width=250)
+        self.method = styled(widgets.Select, label="Method", width=250)
         self.numbers = {
-            key: styled(widgets.FloatInput, name=key.replace("_", " ").capitalize(), value=None, width=128)
+            key: number_box(key.replace("_", " ").capitalize())
             for key in HELP
         }
         self.board, self.rationale = (
             RouletteBoard(),
-            styled(widgets.TextAreaInput, name="Rationale", width=516, height=84, max_length=100_000),
+            styled(widgets.TextAreaInput, label="Rationale", width=380, height=84, max_length=100_000),
         )
-        save = styled(widgets.Button, name="Save", button_type="primary", width=120)
-        withdraw = styled(widgets.Button, name="Withdraw", width=120)
+        save = styled(widgets.Button, label="Save", color="primary", width=120)
+        withdraw = styled(widgets.Button, label="Withdraw", width=120)
         self.asking, self.message, self.reading = text(), text(), text(width=690, sizing_mode=None)
         self.belief, self.implied = picture(690), picture(690)
         rows = [
@@ -50,8 +50,7 @@ class EntryStep:
             pn.Row(self.method, self.scale),
             *rows,
             self.board.view,
-            self.rationale,
-            pn.Row(save, withdraw),
+            pn.Row(self.rationale, pn.Column(save, withdraw)),
             width=540,
         )
         self.view = pn.Column(
@@ -102,6 +101,8 @@ class EntryStep:
             {"Chances of each cycle": "cycle_chances"} if quantity == "P_Max" else {}
         )
         self.scale.options = {self._question(key).unit: key for key in question_names(quantity)}
+        for choice in (self.method, self.scale):
+            choice.value = choice.value if choice.value in choice.values else choice.values[0]
         earlier = [
             one
             for one in self.workshop.judgements(quantity, round=self.round.value)
@@ -114,7 +115,7 @@ class EntryStep:
         for one in earlier:
             self.rationale.value = one.rationale
             for key, widget in self.numbers.items():
-                widget.value = getattr(one, key)
+                set_number(widget, getattr(one, key))
             if one.edges:
                 self.board.lay_out(one.edges, one.chips)
             self._read_back(one)
@@ -129,7 +130,7 @@ class EntryStep:
         )
         show(self.asking, ("question", words))
         for key, row in self.rows.items():
-            row.visible, self.numbers[key].value = key in ANSWERS[method], None
+            row.visible, self.numbers[key].value = key in ANSWERS[method], ""
         self.board.view.visible, self.scale.visible = method == "roulette", method != "cycle_chances"
         self.board.lay_out(asked.chips)
         show(self.reading, ("note", "Save an answer to see what it implies for the stock."))
@@ -139,7 +140,7 @@ class EntryStep:
         if not (name := self._chosen_name().strip()):
             raise InputError("Type the expert's name, or pick one from the list.")
         method = self.method.value
-        answers = {key: widget.value for key, widget in self.numbers.items() if key in ANSWERS[method]}
+        answers = {key: number_in(widget) for key, widget in self.numbers.items() if key in ANSWERS[method]}
         if method == "roulette":
             answers = {"edges": self.board.edges(), "chips": self.board.chips}
         if self.scale.value == LONGER:
@@ -168,7 +169,7 @@ class EntryStep:
         row = outcome.table.iloc[0]
         lines = [
             f"This says: about {middle} {judgement.asked.unit}, with a 90% chance of {low} to {high}.",
-            f"Then r_max is about {row['r_max']:.3f} and h {row['h']:.2f}, with a {row['cannot_grow']:.0%} chance that the stock cannot grow.",
+            f"Then r_max is about {row['r_max']:.3f} and h {row['h']:.2f}. Chance of no growth: {row['cannot_grow']:.0%}.",
         ]
         show(
             self.reading,

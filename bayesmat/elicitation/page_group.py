@@ -8,7 +8,7 @@ import panel as pn
 from bayesmat import pages, plots
 from bayesmat.elicitation.implications import Consequences
 from bayesmat.elicitation.judgements import CONSENSUS
-from bayesmat.elicitation.page_parts import draw, picture, show, styled, text
+from bayesmat.elicitation.page_parts import draw, number_box, number_in, picture, set_number, show, styled, text
 from bayesmat.elicitation.publishing import POOL_NAMES, export_record, outcome_of, outcome_table
 from bayesmat.elicitation.records import POOLED, Workshop
 from bayesmat.errors import InputError, already_warned
@@ -52,17 +52,17 @@ class PoolStep:
     def __init__(self, workshop: Workshop, consequences: Consequences, quantity: Any) -> None:
         self.workshop, self.consequences, self.quantity = workshop, consequences, quantity
         self.method = styled(
-            pn.widgets.Select, name="How to pool", options={v: k for k, v in POOL_NAMES.items()}, width=340
+            pn.widgets.Select, label="How to pool", options={v: k for k, v in POOL_NAMES.items()}, width=340
         )
         self.weights: dict[str, Any] = {}
         self.weight_boxes, self.message, self.table = (
-            pn.FlexBox(width=360),
+            pn.FlexBox(width=360, sizing_mode="fixed"),
             text(),
             text(width=860, height=290, **_SCROLLING),
         )
         self.beliefs, choose = (
             picture(860),
-            styled(pn.widgets.Button, name="Use this pool", button_type="primary", width=160),
+            styled(pn.widgets.Button, label="Use this pool", color="primary", width=160),
         )
         choose.on_click(lambda _: self._choose())
         controls = pn.Column(self.method, self.weight_boxes, choose, self.message, width=370)
@@ -73,16 +73,12 @@ class PoolStep:
         choice = self.workshop.pool_choice(quantity)
         self.method.value = choice["method"]
         self.weights = {
-            one.expert: styled(
-                pn.widgets.FloatInput,
-                name=f"Weight of {labels[one.expert]}",
-                value=choice["weights"].get(one.expert, 1.0),
-                start=0,
-                width=162,
-            )
+            one.expert: number_box(f"Weight of {labels[one.expert]}", 162)
             for one in self.workshop.judgements(quantity)
             if one.expert != CONSENSUS
         }
+        for name, box in self.weights.items():
+            set_number(box, choice["weights"].get(name, 1))
         self.weight_boxes[:] = list(self.weights.values())
         self.beliefs.visible = False
         show(self.table)
@@ -98,8 +94,8 @@ class PoolStep:
         self.beliefs.visible = True
 
     def _choose(self) -> None:
-        weights = {name: box.value or 0 for name, box in self.weights.items() if box.value != 1}
         try:
+            weights: Any = {name: number_in(box) for name, box in self.weights.items() if number_in(box) != 1}
             with already_warned():
                 self.workshop.choose_pool(self.quantity.value, method=self.method.value, weights=weights)
                 self.refresh()
@@ -110,7 +106,7 @@ class PoolStep:
 class RecordStep:
     def __init__(self, workshop: Workshop, consequences: Consequences) -> None:
         self.workshop, self.consequences = workshop, consequences
-        export = styled(pn.widgets.Button, name="Export record and priors", button_type="primary", width=260)
+        export = styled(pn.widgets.Button, label="Export record and priors", color="primary", width=260)
         export.on_click(lambda _: self._export())
         self.message, self.history = text(), text(width=1230, height=530, **_SCROLLING)
         self.view = pn.Column(pn.Row(export, self.message, width=1240), self.history)

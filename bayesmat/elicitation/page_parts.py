@@ -5,11 +5,14 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import panel as pn
 
 from bayesmat import pages
 from bayesmat.pages import Block
 from bayesmat.plots.style import png
+from bayesmat.samples.numbers import read_numbers
+from bayesmat.errors import InputError
 
 STYLE = """
 :host { --bokeh-font-size: 17px; --font-size: 17px; font-size: 17px; }
@@ -25,8 +28,8 @@ th, td { text-align: left; padding: 1px 8px; border-bottom: 1px solid #ddd; vert
 .number { text-align: right; }
 """
 _BINS, _MOST_CHIPS = 10, 9
-_STACK = """.bk-btn { white-space: pre; display: flex; align-items: flex-end; justify-content: center; line-height: 18px;
-font-size: 24px !important; color: #0072B2; padding: 2px 0; }"""
+_STACK = """.bk-btn { white-space: pre; display: flex; align-items: flex-end; justify-content: center; line-height: 18px !important;
+font-size: 20px !important; color: #0072B2 !important; padding: 2px 0 !important; }"""
 
 
 def styled(component: Any, **options: Any) -> Any:
@@ -43,6 +46,23 @@ def show(pane: Any, *blocks: Block) -> None:
     pane.object = pages.fragment(list(blocks))
 
 
+def number_box(label: str, width: int = 128) -> Any:
+    """A text box: Panel's own number box shows "NaN" when cleared, and drops a decimal comma."""
+    return styled(pn.widgets.TextInput, label=label, width=width)
+
+
+def number_in(box: Any) -> float | None:
+    try:
+        value = read_numbers(pd.Series([box.value], dtype=object), box.label).item()
+    except InputError:
+        raise InputError(f"{box.label} must be a plain number, such as 12.5; got {box.value!r}.") from None
+    return None if np.isnan(value) else value
+
+
+def set_number(box: Any, value: float | None) -> None:
+    box.value = "" if value is None else f"{value:.10g}"
+
+
 def picture(width: int) -> Any:
     return pn.pane.PNG(None, width=width, margin=(0, 8), alt_text="Plot")
 
@@ -57,9 +77,7 @@ class RouletteBoard:
     """Columns that gain a chip when clicked, each with a button that takes one away."""
 
     def __init__(self) -> None:
-        self.low, self.high = (
-            styled(pn.widgets.FloatInput, name=name, value=0.0, width=110) for name in ("From", "To")
-        )
+        self.low, self.high = number_box("From", 100), number_box("To", 100)
         self.chips = [0] * _BINS
         narrow = {"width": 50, "margin": 1}
         self._stacks = [
@@ -77,7 +95,7 @@ class RouletteBoard:
         columns = []
         for i, (stack, label) in enumerate(zip(self._stacks, self._labels, strict=True)):
             remove = pn.widgets.Button(
-                name="\N{MINUS SIGN}", height=26, css_classes=[f"remove-{i}"], **narrow
+                label="\N{MINUS SIGN}", height=26, css_classes=[f"remove-{i}"], **narrow
             )
             stack.on_click(lambda _, i=i: self._move(i, 1))
             remove.on_click(lambda _, i=i: self._move(i, -1))
@@ -88,12 +106,13 @@ class RouletteBoard:
         self.view = pn.Column(pn.Row(self.low, self.high, hint, width=530), pn.Row(*columns, margin=(0, 8)))
 
     def edges(self) -> list[float]:
-        return np.linspace(self.low.value or 0, self.high.value or 0, _BINS + 1).round(10).tolist()
+        return np.linspace(number_in(self.low) or 0, number_in(self.high) or 0, _BINS + 1).round(10).tolist()
 
     def lay_out(self, edges: Sequence[float], chips: Sequence[int] | None = None) -> None:
         fits = chips is not None and len(chips) == _BINS and np.allclose(np.diff(edges), edges[1] - edges[0])
         self.chips = list(chips) if fits and chips else [0] * _BINS
-        self.low.value, self.high.value = float(edges[0]), float(edges[-1])
+        set_number(self.low, edges[0])
+        set_number(self.high, edges[-1])
         self._redraw()
 
     def _move(self, position: int, change: int) -> None:
@@ -101,7 +120,11 @@ class RouletteBoard:
         self._redraw()
 
     def _redraw(self) -> None:
+        try:
+            edges = self.edges()
+        except InputError:  # saving will say what is wrong
+            return
         for stack, label, count, (low, high) in zip(
-            self._stacks, self._labels, self.chips, pairwise(self.edges()), strict=True
+            self._stacks, self._labels, self.chips, pairwise(edges), strict=True
         ):
-            stack.name, label.object = "\n".join("\N{BLACK CIRCLE}" * count) or " ", f"{low:g} to<br>{high:g}"
+            stack.label, label.object = "\n".join("\N{BLACK CIRCLE}" * count) or " ", f"{low:g} to<br>{high:g}"

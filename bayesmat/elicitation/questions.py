@@ -94,7 +94,7 @@ def question(quantity: str, name: str, reference: float | None = None, unit: str
         raise InputError('The question "longer" needs L50 as reference. Give it, or ask by "percent".')
     size, word = f"{reference:.4g} {unit or ''}".strip(), "older" if unit == "years" else "longer"
     text = (
-        f"Half of the females are mature at {size}. How much {word} than that is a female at her first birth?"
+        f"How much {word} is a female at first birth than at maturity ({size})?"
     )
     top = float(f"{reference * (0.6 if unit == 'years' else 0.2):.1g}")
     return Question(text, unit or "", _OPEN, (0, top), lambda x: x / reference, lambda x: x * reference)

@@ -34,7 +34,7 @@ def table(frame: pd.DataFrame, caption: str = "") -> Block:
         for row in frame.astype(object).to_numpy()
     ]
     header = [
-        str(name).replace("_", " ") if str(name).islower() and name != "r_max" else name for name in frame
+        str(name).replace("_", " ") if str(name).islower() and "r_max" not in str(name) else name for name in frame
     ]
     return "table", {"header": header, "rows": rows, "numeric": numeric, "caption": caption}
 

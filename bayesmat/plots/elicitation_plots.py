@@ -58,6 +58,7 @@ def consequences(outcome: Any, *, ax: Any = None) -> np.ndarray:
         (r_max, "r_max (per year)", map(style.literal, names)),
         (steepness, "Steepness h", [""] * len(names)),
     ):
+        panel.locator_params(axis="x", nbins=4)
         panel.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
         panel.set_yticks(range(len(names)), list(ticks))
     style.mark_simulated(panels, outcome.table)
