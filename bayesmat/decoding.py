@@ -1,6 +1,7 @@
 """Text from files saved by any editor or spreadsheet."""
 
 import codecs
+import re
 from pathlib import Path
 
 from bayesmat.errors import InputError
@@ -63,6 +64,9 @@ def _marked_encoding(content: bytes) -> str:
 
 
 def _guess(content: bytes) -> str:
+    # Lone accented letters are too few for statistics to judge, and are nearly always from Windows.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x80-\x90\x97-\x9f]", content):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
     unusual = b"\n".join(line for line in content[:2_000_000].splitlines() if not line.isascii())

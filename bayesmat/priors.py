@@ -110,7 +110,7 @@ def curve_points(values: Mapping[str, Any], by: str) -> dict[str, Any]:
 
 def curves_rise(values: Mapping[str, Any], by: str) -> Any:
     """Whether each 95% point lies above its 50% point, which priors on the points alone do not ensure."""
-    points, rising = curve_points(values, by), True
+    points, rising = curve_points(values, by), np.True_
     for curve in ("maturity", "maternity"):
         x50, x95 = point_names(curve, by)
         if x95 in values:

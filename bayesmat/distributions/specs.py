@@ -57,10 +57,11 @@ def as_spec(value: Any) -> Spec:
 
 def _table_of(distribution: Distribution) -> dict[str, Any]:
     family = type(distribution).__name__
+    if family == "Mixture":
+        weights = {} if getattr(distribution, "weights", None) is None else {"weights": distribution.weights}
+        return {"distribution": family, "components": distribution.dist, **weights}
     if not distribution.is_frozen:
         raise InputError(f"The {family} distribution has no parameters. Give them, as in pz.Normal(5, 1).")
-    if family == "Mixture":
-        return {"distribution": family, "components": distribution.dist, "weights": distribution.weights}
     if family == "Truncated":
         limits = {"lower": float(distribution.lower), "upper": float(distribution.upper)}
         return {"distribution": family, "base": distribution.dist, **limits}

@@ -26,7 +26,7 @@ def ogives(values: dict[str, Any], data: dict[str, Any], *, by: str, roles: list
     grouped = "group" in pm.modelcontext(None).coords
     for name in [name for name in points if name not in values]:
         pm.Deterministic(name, points[name], dims="group" if grouped else None)
-    if (rising := curves_rise(values, by)) is not True:
+    if (rising := curves_rise(values, by)) is not np.True_:
         pm.Potential("curves_rise", pt.switch(rising, 0.0, -np.inf))
     for role in roles:
         names = [*point_names(densities.CURVE_OF[role], by), *(["P_Max"] if role == "maternal" else [])]

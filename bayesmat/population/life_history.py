@@ -219,7 +219,7 @@ class LifeHistory(LifeInputs):
         # Sharks and rays weigh about 0.002 to 0.05 g per cubed cm of length or disc width.
         if not 3e-4 < grams / (Linf * CM_PER_UNIT[growth.unit]) ** 3 < 0.3:
             warn(
-                f"The weight-length law makes an animal of {Linf:.4g} {growth.unit} weigh {grams / 1000:,.3g} kg. "
+                f"The weight-length law makes an animal of {Linf:.4g} {growth.unit} weigh {float(f'{grams / 1000:.3g}'):,g} kg. "
                 f"Check weight_unit (now {weight.weight_unit}) and the unit of length that the law expects."
             )
 

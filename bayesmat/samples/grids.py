@@ -46,10 +46,10 @@ def workbook_grids(content: bytes, name: str, sheet: str | int | None) -> dict[s
 
 
 def _sheet_title(titles: list[str], sheet: str | int, name: str) -> str:
-    if isinstance(sheet, str):
-        for title in titles:
-            if code_of(title) == code_of(sheet):
-                return title
+    is_position = isinstance(sheet, int) and 1 <= sheet <= len(titles)
+    for title in () if is_position else titles:
+        if code_of(title) == code_of(sheet):
+            return title
     if str(sheet).isdigit() and 1 <= int(sheet) <= len(titles):
         return titles[int(sheet) - 1]
     raise InputError(f"{name} has no sheet {sheet!r} (positions count from 1). {suggest(sheet, titles)}")
@@ -73,7 +73,7 @@ def text_grid(text: str, name: str, separator: str | None) -> Grid:
             "Remove the stray mark."
         ) from None
     limits.check_extent(name, len(grid), max(map(len, grid), default=0))
-    if len(grid) < text.rstrip("\n").count("\n") + 1 or text.count('"') % 2:
+    if grid and len(grid) < text.rstrip("\n").count("\n") + 1 or text.count('"') % 2:
         _refuse_swallowed_rows(grid, name, separator)
     return grid
 

@@ -154,6 +154,7 @@ def _read_roles(table: Table, roles: dict[str, Any], decimal: str | None, missin
         elif role in ("mature", "maternal"):
             codes = table.codes(columns_of(given)[0])
             data[role] = read_status(codes, role, given, set(missing) - {"0", "1"})
+            table.warnings.extend(traps.check_blanks(data[role], role))
         elif role == "group":
             codes, spellings = table.codes(given), each_distinct(table.cells(given), text_of)
             data[role] = spellings.groupby(codes).transform("first").mask(codes.isin([*MISSING, *missing]))

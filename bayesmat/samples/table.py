@@ -146,8 +146,9 @@ def _from_grid(
     top = _best_header(grid, known)[0] if header_row is None else header_row - 1
     header, rows = [text_of(cell) for cell in grid[top]], grid[top + 1 :]
     index = np.arange(len(rows)) + top + 2
-    body = pd.DataFrame(rows, index=index, dtype=object)
-    body = body.reindex(columns=range(max(body.shape[1], len(header)))).astype(object)
+    width = max(map(len, grid[top:]))
+    padded = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows]
+    body = pd.DataFrame(padded, index=index, columns=range(width), dtype=object)
     table = Table(name, header, body, notes=[f"header in row {top + 1}"] if top else [])
     table.says_simulated = any(
         code_of(cell).lstrip("# ").startswith("simulated") for row in grid[:top] for cell in row

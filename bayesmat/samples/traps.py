@@ -86,14 +86,17 @@ def check_lengths(data: pd.DataFrame, column: str, unit: str | None) -> Iterator
         )
 
 
+def check_blanks(status: pd.Series, role: str) -> Iterator[str]:
+    """A column in which only yes was ever written down."""
+    if status.isna().any() and (status == 1).any() and not (status == 0).any():
+        yield (
+            f"No animal is recorded as not {role}, and blanks ({_rows(status.isna())}) were taken as unknown. "
+            f'If a blank means no, use {role}=Stages(column, yes=[...], no=[""]).'
+        )
+
+
 def check_statuses(data: pd.DataFrame) -> Iterator[str]:
-    """Statuses that contradict each other, or blanks that may mean no."""
-    for role in data.columns.intersection(["mature", "maternal"]):
-        if data[role].isna().any() and (data[role] == 1).any() and not (data[role] == 0).any():
-            yield (
-                f"No animal is recorded as not {role}, and blanks ({_rows(data[role].isna())}) were taken as "
-                f'unknown. If a blank means no, use {role}=Stages(column, yes=[...], no=[""]).'
-            )
+    """Statuses that contradict each other, or are missing for the young."""
     if {"mature", "maternal"} <= set(data):
         immature = data["mature"] == 0
         if (wrong := immature & (data["maternal"] == 1)).any():

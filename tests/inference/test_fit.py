@@ -121,10 +121,15 @@ def test_thirty_animals_with_three_maternal():
     frame = pd.DataFrame({"FL": length, "mature": length > 98, "maternal": np.isin(np.arange(30), [23, 26, 29])})
     with pytest.warns(bm.BayesmatWarning) as caught:
         table = assert_recovers(bm.fit(read(frame), seed=1), L50=98)
-    for phrase in ("Only 3 females are maternal", "levels off", "much like its prior"):
+    for phrase in ("Only 3 females are maternal", "levels off"):
         assert any(phrase in str(warning.message) for warning in caught), phrase
     assert 98 < table.loc["L50_maternity", "median"] < 112
     assert table.loc["P_Max", "sd"] > 0.15
+
+
+def test_a_posterior_much_like_its_prior_is_said_to_be():
+    with pytest.warns(bm.BayesmatWarning, match="much like its prior"):
+        bm.fit(SAMPLES, priors={"P_Max": pz.Beta(2000, 2000)}, seed=1)
 
 
 def test_a_poor_run_says_what_to_do():

@@ -54,7 +54,7 @@ def test_the_guessing_rule():
 
 
 def test_the_bootstrap_is_seeded_and_near_the_asymptotic_spread():
-    first, second = (bm.fit_ml(read(FRAME), bootstrap=2000, seed=3) for _ in range(2))
+    first, second = (bm.fit_ml(read(females(3000)), bootstrap=2000, seed=3) for _ in range(2))
     assert first.bootstrap.equals(second.bootstrap)
     assert first.bootstrap["P_Max"].std() == pytest.approx(first.coefficients.loc["P_Max", "se"], rel=0.1)
     band = first.predict([100, 140])

@@ -16,8 +16,8 @@ def test_marginal_likelihoods_match_quadrature():
     frame = females(80, seed=2)
     priors = {"L50": pz.LogNormal(np.log(100), 0.1), "lag": pz.HalfNormal(0.1), "P_Max": pz.Beta(2, 2)}
     table = bm.cycles(bm.fit(read(frame), priors=priors | {"width": pz.LogNormal(np.log(0.1), 0.3), "width_ratio": 1}, seed=1))
-    L50, width, lag = np.meshgrid(np.linspace(88, 112, 40), np.linspace(0.02, 0.3, 30), (np.arange(40) + 0.5) * 0.01)
-    cell = (24 / 39) * (0.28 / 29) * 0.01
+    L50, width, lag = np.meshgrid(np.linspace(84, 116, 33), np.linspace(0.02, 0.5, 41), (np.arange(50) + 0.5) * 0.012)
+    cell = 1 * 0.012 * 0.012
     weight = stats.lognorm.pdf(L50, 0.1, scale=100) * stats.lognorm.pdf(width, 0.3, scale=0.1) * stats.halfnorm.pdf(lag, scale=0.1) * cell
     x, L50, width, lag = frame["FL"].to_numpy(), L50[..., None], width[..., None], lag[..., None]
     maturity, rise = logistic(x, L50, L50 * (1 + width)), logistic(x, L50 * (1 + lag), L50 * (1 + lag + width))

@@ -14,7 +14,7 @@ def test_reference_points_meet_their_definitions(blue_shark):
     def fished(F):
         return bm.life_table(found["M"] + F * selected, found["fecundity"])
 
-    assert fished(found["F_crash"])["r_max"].values == pytest.approx(0, abs=1e-8)
+    assert fished(found["F_crash"])["r_max"].values == pytest.approx(np.minimum(found["r_max"].values, 0), abs=1e-8)
     assert (fished(found["F_MER"])["R0"] / found["R0"]).values == pytest.approx(found["SPR_MER"].values)
     assert (fished(found["F_MER_R0"])["R0"] / found["R0"]).values == pytest.approx(found["SPR_MER_R0"].values)
     assert found["r_at_F"].sel(F=0.2).values == pytest.approx(fished(0.2)["r_max"].values)

@@ -1,0 +1,97 @@
+"""The shape of the package: its imports, its public names, and its docs."""
+
+import ast
+import inspect
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from pydantic import BaseModel
+
+import bayesmat as bm
+from bayesmat.modelfile.schema import ModelTables
+from tests.conftest import ROOT
+
+LAYERS = [
+    "errors",
+    "files tables seeds progress curves examples distributions",
+    "decoding checked results",
+    "lengths priors",
+    "samples",
+    "population",
+    "inference",
+    "simulation",
+    "plots",
+    "pages",
+    "assessment elicitation",
+    "modelfile",
+    "analysis",
+    "cli",
+    "__main__",
+]
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
+NAMESPACES = (bm, bm.plots, bm.elicitation, bm.simulation)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "bayesmat").rglob("*.py"):
+        own = path.relative_to(ROOT / "bayesmat").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("bayesmat"):
+                for used in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
+                    assert used in (own, "__version__") or LEVEL[used] < LEVEL[own], f"{path} imports {used}"
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("import bayesmat.cli; bayesmat.cli.app(['--help'], standalone_mode=False)", "numpy"),
+        ("import bayesmat as bm; bm.run('blacktip')", "pymc"),
+    ],
+)
+def test_slow_libraries_are_imported_only_when_needed(code, absent):
+    subprocess.run([sys.executable, "-c", f"{code}; import sys; sys.exit('{absent}' in sys.modules)"], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize("namespace", NAMESPACES, ids=lambda module: module.__name__)
+def test_every_public_name_is_documented(namespace):
+    page = (ROOT / "docs/api.md").read_text("utf-8")
+    for name in namespace.__all__:
+        assert inspect.getdoc(getattr(namespace, name)), name
+        assert re.search(rf"[`.]{name}[`(.]", page), name
+
+
+def model_keys(model):
+    for name, field in model.model_fields.items():
+        yield name
+        for kind in getattr(field.annotation, "__args__", [field.annotation]):
+            if inspect.isclass(kind) and issubclass(kind, BaseModel):
+                yield from model_keys(kind)
+
+
+def test_every_model_file_key_is_documented():
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", (ROOT / "docs/model-files.md").read_text("utf-8")))))
+    assert not set(model_keys(ModelTables)) - words - {"origin"}
+
+
+def test_the_version_is_the_same_everywhere():
+    assert tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"] == bm.__version__
+    assert f"\nversion: {bm.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda path: path.name)
+def test_the_code_in_the_docs_runs_with_no_warning_from_other_libraries(page, tmp_path):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+    (tmp_path / "page.py").write_text(code, "utf-8")
+    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert set(re.findall(r"\w*Warning|WARNING", done.stderr)) <= {"BayesmatWarning"}, done.stderr

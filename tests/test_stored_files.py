@@ -1,0 +1,95 @@
+"""Files written by a release must open in every later one. Never regenerate a fixture: add a new one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+
+import bayesmat as bm
+from bayesmat.files import atomic_path
+from bayesmat.results.container import groups, wrap
+
+FIXTURES = Path(__file__).parent / "fixtures"
+CHECKPOINTED = {"p_max": [0.5], "sizes": [100], "methods": ["3PLF-estimated"], "datasets": 2, "bootstrapped": 0}
+
+
+def test_a_round_trip_changes_nothing(sandbar, tmp_path):
+    loaded = bm.load(bm.save(sandbar, tmp_path / "posterior.nc"))
+    assert type(loaded) is type(sandbar)
+    assert bm.metadata(loaded) == bm.metadata(sandbar)
+    assert groups(loaded).keys() == groups(sandbar).keys()
+    for name, dataset in groups(sandbar).items():
+        xr.testing.assert_identical(groups(loaded)[name], dataset)
+    with pytest.raises(bm.InputError, match="overwrite=True"):
+        bm.save(sandbar, tmp_path / "posterior.nc")
+
+
+@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
+@pytest.mark.parametrize("stack", ["arviz0", "arviz1"])
+def test_result_format_1_from_either_stack(stack, tmp_path):
+    result = bm.load(FIXTURES / f"result-1-{stack}.nc")
+    expected = pd.read_csv(FIXTURES / f"result-1-{stack}.csv", index_col="variable")["median"]
+    assert bm.summary(result)["median"][expected.index].tolist() == pytest.approx(expected.tolist())
+    assert bm.metadata(result)["versions"]["arviz"][0] == stack[-1]
+    assert bm.stored_table(result, "cycles")["probability"].sum() == pytest.approx(1)
+    assert "SR_BH_steep" in bm.export(result, "ss3", tmp_path, force=True)[1].read_text()
+    assert "Breeding cycle" in bm.report(result, tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
+def test_model_file_format_1():
+    expected = pd.read_csv(FIXTURES / "result-1-arviz1.csv", index_col="variable")
+    found = bm.summary(bm.run(FIXTURES / "model-1.toml"))
+    assert found.loc["r_max", "median"] == pytest.approx(expected.loc["r_max", "median"], abs=expected.loc["r_max", "sd"])
+
+
+def test_elicitation_record_format_1():
+    workshop = bm.elicitation.Workshop(FIXTURES / "workshop-1.json")
+    assert {one.method for one in workshop.judgements("P_Max")} == {"quartiles", "roulette", "cycle_chances"}
+    assert workshop.pool_choice("P_Max") == {"method": "linear", "weights": {"Expert B": 2}}
+    assert list(workshop.beliefs("lag")) == ["E1", "Pooled"]
+    assert len(workshop.history()) == 8
+
+
+def test_checkpoint_format_1(tmp_path):
+    folder = shutil.copytree(FIXTURES / "checkpoint-1", tmp_path / "checkpoint")
+    (task,) = (path for path in folder.iterdir() if path.name != "settings.json")
+    content = json.loads(task.read_text())
+    content["columns"]["P_Max"][0] = 0.123  # proof that it is read, not computed again
+    task.write_text(json.dumps(content))
+    stocks = {"gummy": bm.simulation.harry_stocks()["gummy, high mesh"]}
+    assert bm.simulation.study(stocks, checkpoint=folder, **CHECKPOINTED)["P_Max"][0] == 0.123
+    task.write_text(task.read_text()[:100])
+    with pytest.raises(bm.InputError, match="cut short"):
+        bm.simulation.study(stocks, checkpoint=folder, **CHECKPOINTED)
+
+
+@pytest.mark.parametrize(("name", "opener"), [("result-1-arviz1.nc", bm.load), ("workshop-1.json", bm.elicitation.Workshop)])
+@pytest.mark.parametrize("share", [0, 0.5, 0.99])
+def test_a_truncated_file_gets_a_clear_message_and_is_left_alone(tmp_path, name, opener, share):
+    content = (FIXTURES / name).read_bytes()
+    (tmp_path / name).write_bytes(content := content[: int(share * len(content))])
+    with pytest.raises(bm.InputError, match="cut short"):
+        opener(tmp_path / name)
+    assert (tmp_path / name).read_bytes() == content
+
+
+def test_a_newer_file_gets_a_clear_message(blue_shark, tmp_path):
+    bm.save(wrap(groups(blue_shark), {"format_version": "99"}), tmp_path / "new.nc")
+    for name, kind in (("workshop.json", "elicitation record"), ("settings.json", "checkpoint")):
+        (tmp_path / name).write_text(json.dumps({"format": kind, "format_version": 99}))
+    openers = {"new.nc": bm.load, "workshop.json": bm.elicitation.Workshop, "": lambda path: bm.simulation.study(checkpoint=path)}
+    for name, opener in openers.items():
+        with pytest.raises(bm.InputError, match=r"format 99, from a newer bayesmat.*Upgrade"):
+            opener(tmp_path / name)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "a.txt").write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_path(tmp_path / "a.txt", overwrite=True) as scratch:
+        scratch.write_text("half")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
