@@ -61,9 +61,7 @@ def write_all(folder: PathLike, contents: Mapping[str, str | bytes], *, overwrit
     """Write several files by name, or none if one of them would be replaced without permission."""
     refuse_existing([Path(folder) / name for name in contents], overwrite=overwrite)
     encoded = {name: text.encode() if isinstance(text, str) else text for name, text in contents.items()}
-    return [
-        write_bytes(Path(folder) / name, content, overwrite=overwrite) for name, content in encoded.items()
-    ]
+    return [write_bytes(Path(folder) / name, content, overwrite=overwrite) for name, content in encoded.items()]
 
 
 def require_known_version(path: PathLike, kind: str, stored: int, newest: int) -> None:

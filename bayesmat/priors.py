@@ -58,9 +58,7 @@ def merge_priors(
             raise InputError(f"priors.{name}: this model has no such parameter. {suggest(name, known)}")
         if name in alternatives:
             if alternatives[name] in (given or {}):
-                raise InputError(
-                    f"priors.{name} and priors.{alternatives[name]} set the same thing. Keep one."
-                )
+                raise InputError(f"priors.{name} and priors.{alternatives[name]} set the same thing. Keep one.")
             del priors[alternatives[name]]
         priors[name] = checked_prior(name, value)
     return priors

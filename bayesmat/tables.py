@@ -15,6 +15,14 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.reset_index() if any(table.index.names) else table
 
 
+def in_given_order(table: pd.DataFrame) -> pd.DataFrame:
+    """The same table, with each index level ranked as it appears, so that pandas can slice it without a warning."""
+    if table.index.nlevels == 1:
+        return table
+    codes, levels = zip(*(table.index.get_level_values(i).factorize() for i in range(table.index.nlevels)), strict=True)
+    return table.set_axis(pd.MultiIndex(levels, codes, names=table.index.names))
+
+
 def _as_text(cell: object) -> object:
     is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if is_formula else cell

@@ -5,9 +5,7 @@ import pkgutil
 import sys
 from pathlib import Path
 
-available = [
-    m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.name.startswith("bench_")
-]
+available = [m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.name.startswith("bench_")]
 missed = 0
 for name in [f"bench_{wanted}" for wanted in sys.argv[1:]] or available:
     print(name.removeprefix("bench_"), flush=True)

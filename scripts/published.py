@@ -29,7 +29,11 @@ class Case(NamedTuple):
     published: tuple[float | None, ...]
 
     def result(self) -> Any:
-        litters = {"constant": {"litter": CONSTANT_LITTER[self.stock]}, "length": {"litter": LITTER_BY_LENGTH}, "age": {}}
+        litters = {
+            "constant": {"litter": CONSTANT_LITTER[self.stock]},
+            "length": {"litter": LITTER_BY_LENGTH},
+            "age": {},
+        }
         life = bm.read_life(MODELS[self.stock]).at_centre()
         life = life.replace(lifespan=self.lifespan, mortality=MORTALITY[self.mortality], **litters[self.litter])
         return bm.demography(life, draws=1, seed=0)
@@ -41,7 +45,9 @@ DETERMINISTIC = [
     Case("blue N", 15, "Dureuil", "constant", (0.281, 8.013, 11.724, 0.634, 0.380), (0.279, _, _, _, _)),
     Case("blue N", 26, "Dureuil", "constant", (0.283, 8.166, 14.951, 0.689, 0.336), (0.283, 8.16, 14.81, 0.69, 0.34)),
     Case("blue N", 26, "Dureuil", "length", (0.284, 8.593, 18.238, 0.730, 0.304), (0.284, _, _, _, _)),
-    Case("blue N", 26, "mean of six", "constant", (0.381, 7.632, 29.994, 0.859, 0.203), (0.386, 7.64, 31.86, 0.87, 0.20)),
+    Case(
+        "blue N", 26, "mean of six", "constant", (0.381, 7.632, 29.994, 0.859, 0.203), (0.386, 7.64, 31.86, 0.87, 0.20)
+    ),
     Case("blue S", 15, "Dureuil", "length", (0.133, 9.940, 3.934, 0.285, 0.791), (0.129, _, _, _, _)),
     Case("blue S", 22, "Dureuil", "length", (0.143, 10.628, 5.162, 0.344, 0.691), (0.142, 10.58, 5.05, 0.34, 0.70)),
     Case("blue S", 22, "mean of six", "length", (0.286, 9.389, 20.390, 0.799, 0.251), (0.291, 9.41, 21.68, 0.81, 0.24)),
@@ -85,7 +91,13 @@ def sandbar(changes: dict[str, Any]) -> Any:
     return bm.demography(bm.read_life("sandbar").at_centre().replace(**changes), draws=1, seed=0)
 
 
-WHITE_SHARK = {"r_max": 0.07869, "R0": 6.163, "generation_time": 20.91, "generation_time_R0": 23.11, "generation_time_cohort": 26.15}
+WHITE_SHARK = {
+    "r_max": 0.07869,
+    "R0": 6.163,
+    "generation_time": 20.91,
+    "generation_time_R0": 23.11,
+    "generation_time_cohort": 26.15,
+}
 
 
 def white_shark() -> Any:

@@ -24,9 +24,7 @@ def statuses(
 def sandbar() -> pd.DataFrame:
     """From the maternity curve of Harry et al. (2024) and a maturity curve fitted to their data."""
     rng, size = np.random.default_rng(1), 1087
-    length = np.where(
-        rng.uniform(size=size) < 0.06, rng.uniform(55, 135, size), rng.normal(157, 12, size)
-    ).round()
+    length = np.where(rng.uniform(size=size) < 0.06, rng.uniform(55, 135, size), rng.normal(157, 12, size)).round()
     mature, maternal = statuses(length, (151.29, 167.96), (160.13, 174.41, 0.48), rng)
     return pd.DataFrame({"x": length.astype(int), "y": mature, "z": maternal})
 

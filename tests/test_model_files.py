@@ -76,7 +76,9 @@ def test_check_reads_a_table_without_fitting(command, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_model_files_from_windows_editors(tmp_path, encoding):
-    (tmp_path / "m.toml").write_bytes(BLACKTIP.replace("Atlantic b", "Atlantique é b").replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "m.toml").write_bytes(
+        BLACKTIP.replace("Atlantic b", "Atlantique é b").replace("\n", "\r\n").encode(encoding)
+    )
     assert read_model(tmp_path / "m.toml").tables.name == "Atlantique é blacktip shark"
     assert bm.read_life(tmp_path / "m.toml").record() == bm.read_life("blacktip").record()
 
@@ -131,14 +133,19 @@ def test_the_rest_of_inference_is_reachable_from_a_model_file(command, tmp_path)
     result = bm.load("results/posterior.nc")
     assert bm.metadata(result)["fit"]["earlier_sample"]["source"] == "old.csv"
     assert bm.stored_table(result, "cycles")["prior_weight"]["biennial"] == pytest.approx(2 / 3)
-    assert bm.stored_table(result, "loo").index[-1] == "annual"
+    assert bm.stored_table(result, "loo").loc[["annual", "triennial"], "difference"].min() > 5
     assert len(bm.stored_table(result, "ml")) == 4
     assert bm.stored_table(result, "predictions").loc[("maternity", 140), "median"] == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.filterwarnings("ignore:Group .*P_Max")
 def test_groups_growth_and_litter_from_one_file(command, tmp_path):
-    model = bm.example_path("spottail").read_text().replace("average = true", "").replace("[growth_fit]", 'group = "Region"\n[growth_fit]')
+    model = (
+        bm.example_path("spottail")
+        .read_text()
+        .replace("average = true", "")
+        .replace("[growth_fit]", 'group = "Region"\n[growth_fit]')
+    )
     (tmp_path / "m.toml").write_text(model)
     assert command("run", "m.toml", "--data", bm.example_path("spottail_simulated.csv"))[0] == 0
     names = {path.name for path in (tmp_path / "results").iterdir()}

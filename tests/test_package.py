@@ -53,7 +53,11 @@ def test_imports_point_one_way():
     ],
 )
 def test_slow_libraries_are_imported_only_when_needed(code, absent):
-    subprocess.run([sys.executable, "-c", f"{code}; import sys; sys.exit('{absent}' in sys.modules)"], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-c", f"{code}; import sys; sys.exit('{absent}' in sys.modules)"],
+        check=True,
+        capture_output=True,
+    )
 
 
 @pytest.mark.parametrize("namespace", NAMESPACES, ids=lambda module: module.__name__)
@@ -88,7 +92,9 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda path: path.name
+)
 def test_the_code_in_the_docs_runs_with_no_warning_from_other_libraries(page, tmp_path):
     code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
     (tmp_path / "page.py").write_text(code, "utf-8")

@@ -63,7 +63,13 @@ def test_the_two_sandbar_sources(real_sandbar, pooling):
 
 @pytest.fixture(scope="module")
 def spottail(real_data):
-    roles = {"length": "STL", "age": "AgeAgree", "mature": "Maturity.Stage", "maternal": "Maternity.Stage", "litter": "Emb"}
+    roles = {
+        "length": "STL",
+        "age": "AgeAgree",
+        "mature": "Maturity.Stage",
+        "maternal": "Maternity.Stage",
+        "litter": "Emb",
+    }
     return bm.read_samples(real_data("spottail_shark.csv"), **roles, unit="mm", where={"Sex": "f"})
 
 
@@ -90,7 +96,9 @@ def test_dogfish_maturity(real_data):
         return bm.Stages("maturity_code", yes=range(first, 100), no=range(1, first), unknown=0)
 
     where = {"sex": 2, "usability_code": [0, 1, 2, 6]}
-    samples = bm.read_samples(real_data("dogfish_survey_maturity.csv"), mature=from_code(55), maternal=from_code(77), where=where)
+    samples = bm.read_samples(
+        real_data("dogfish_survey_maturity.csv"), mature=from_code(55), maternal=from_code(77), where=where
+    )
     assert bm.fit_ml(samples, curve="maturity").estimates.tolist() == approx([86.34, 96.23], abs=0.01)
     assert bm.fit_ml(samples).estimates.tolist() == approx([88.44, 97.15, 0.642], rel=2e-4)
     assert sound(bm.fit(samples, seed=1)).loc["P_Max", "median"] == approx(0.642, abs=0.02)
@@ -115,6 +123,8 @@ def test_medits(real_data):
 
 
 def test_white_shark_classes(real_data):
-    samples = bm.read_samples(real_data("white_shark_grouped.csv"), length="mid.point", mature=bm.Counts(yes="n.mat", no="n.imm"))
+    samples = bm.read_samples(
+        real_data("white_shark_grouped.csv"), length="mid.point", mature=bm.Counts(yes="n.mat", no="n.imm")
+    )
     assert len(samples) == 31
     assert bm.fit_ml(samples, curve="maturity").estimates.tolist() == approx([423.44, 539.49], abs=0.01)

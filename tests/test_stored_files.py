@@ -43,7 +43,9 @@ def test_result_format_1_from_either_stack(stack, tmp_path):
 def test_model_file_format_1():
     expected = pd.read_csv(FIXTURES / "result-1-arviz1.csv", index_col="variable")
     found = bm.summary(bm.run(FIXTURES / "model-1.toml"))
-    assert found.loc["r_max", "median"] == pytest.approx(expected.loc["r_max", "median"], abs=expected.loc["r_max", "sd"])
+    assert found.loc["r_max", "median"] == pytest.approx(
+        expected.loc["r_max", "median"], abs=expected.loc["r_max", "sd"]
+    )
 
 
 def test_elicitation_record_format_1():
@@ -67,7 +69,9 @@ def test_checkpoint_format_1(tmp_path):
         bm.simulation.study(stocks, checkpoint=folder, **CHECKPOINTED)
 
 
-@pytest.mark.parametrize(("name", "opener"), [("result-1-arviz1.nc", bm.load), ("workshop-1.json", bm.elicitation.Workshop)])
+@pytest.mark.parametrize(
+    ("name", "opener"), [("result-1-arviz1.nc", bm.load), ("workshop-1.json", bm.elicitation.Workshop)]
+)
 @pytest.mark.parametrize("share", [0, 0.5, 0.99])
 def test_a_truncated_file_gets_a_clear_message_and_is_left_alone(tmp_path, name, opener, share):
     content = (FIXTURES / name).read_bytes()
@@ -81,7 +85,11 @@ def test_a_newer_file_gets_a_clear_message(blue_shark, tmp_path):
     bm.save(wrap(groups(blue_shark), {"format_version": "99"}), tmp_path / "new.nc")
     for name, kind in (("workshop.json", "elicitation record"), ("settings.json", "checkpoint")):
         (tmp_path / name).write_text(json.dumps({"format": kind, "format_version": 99}))
-    openers = {"new.nc": bm.load, "workshop.json": bm.elicitation.Workshop, "": lambda path: bm.simulation.study(checkpoint=path)}
+    openers = {
+        "new.nc": bm.load,
+        "workshop.json": bm.elicitation.Workshop,
+        "": lambda path: bm.simulation.study(checkpoint=path),
+    }
     for name, opener in openers.items():
         with pytest.raises(bm.InputError, match=r"format 99, from a newer bayesmat.*Upgrade"):
             opener(tmp_path / name)

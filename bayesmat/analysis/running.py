@@ -53,9 +53,7 @@ class Analysis:
         return self.parts
 
     def has_status(self) -> bool:
-        return isinstance(self.samples, Samples) and (
-            self.samples.has("mature") or self.samples.has("maternal")
-        )
+        return isinstance(self.samples, Samples) and (self.samples.has("mature") or self.samples.has("maternal"))
 
     def ogives(self, **changes: Any) -> InferenceData | None:
         """The fit of maturity and maternity, if the data hold either."""
@@ -84,15 +82,11 @@ class Analysis:
                 idata = demography(life, idata, draws=self.tables.draws, **self.common)
             idata = self._with_comparisons(life, idata)
         if table := self.tables.predict:
-            idata = self._with_table(
-                idata, "predictions", lambda **group: predict(idata, **table.given(), **group)
-            )
+            idata = self._with_table(idata, "predictions", lambda **group: predict(idata, **table.given(), **group))
         file = {"name": self.model.path.name, "text": self.model.text}
         return extend(idata, records={"name": self.tables.name or self.model.path.stem, "model_file": file})
 
-    def _with_table(
-        self, idata: InferenceData, name: str, make: Callable[..., pd.DataFrame]
-    ) -> InferenceData:
+    def _with_table(self, idata: InferenceData, name: str, make: Callable[..., pd.DataFrame]) -> InferenceData:
         with self.model.naming(name):
             for group in group_names(idata) or [None]:
                 idata = extend(idata, records=table_record(name, make(group=group), group))
@@ -111,8 +105,7 @@ class Analysis:
                 }
             scores = compare_loo(fits | {"P_Max free": idata})
             scores["converged"] = [
-                record((fits | {"P_Max free": idata})[name], "diagnostics")["converged"]
-                for name in scores.index
+                record((fits | {"P_Max free": idata})[name], "diagnostics")["converged"] for name in scores.index
             ]
             records = table_record("loo", scores)
         if table and table.average:
@@ -141,9 +134,7 @@ class Analysis:
             for one in self.ml_fits
         }
         records = table_record("ml_estimates", pd.concat(details, names=["method", "variable"]))
-        return extend(
-            idata, records=records | (table_record("ml", compare_ml(maternity)) if maternity else {})
-        )
+        return extend(idata, records=records | (table_record("ml", compare_ml(maternity)) if maternity else {}))
 
     def _with_comparisons(self, life: LifeHistory, idata: InferenceData) -> InferenceData:
         tables, fitted = self.tables, idata
@@ -154,9 +145,7 @@ class Analysis:
         wanted: dict[str, Any] = {}
         if tables.scenarios:
             options = (
-                tables.scenarios.given()
-                | self.common
-                | {"selectivity": tables.fishing and tables.fishing.selectivity}
+                tables.scenarios.given() | self.common | {"selectivity": tables.fishing and tables.fishing.selectivity}
             )
             wanted["scenarios"] = partial(comparisons.scenarios, life, fitted, **options | shared)
         if tables.shortcut:

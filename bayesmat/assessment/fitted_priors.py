@@ -15,6 +15,8 @@ from bayesmat.results.container import variable as draws_of
 FAMILIES = {"normal": "Normal", "lognormal": "LogNormal", "gamma": "Gamma", "beta": "Beta"}
 POOR_FIT = 0.05
 _LEVELS = np.linspace(0.01, 0.99, 99)
+# Holding the median keeps a prior centred on the number that is reported, however skewed the draws.
+_WEIGHTS = np.where(np.isclose(_LEVELS, 0.5), 300.0, 1.0)
 _SHARES = ("SPR_MER", "SPR_MER_R0", "inflection", "S0")
 _VIABLE = {"r_max": (0.0, np.inf), "h": (0.2, 1.0), "h_R0": (0.2, 1.0)} | dict.fromkeys(_SHARES, (0.0, 1.0))
 
@@ -50,9 +52,7 @@ class FittedPrior:
         return to_preliz(self.spec)
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [f"{self.label} ~ {describe(self.spec)}", *self.notes, self.candidates.round(4).to_string()]
-        )
+        return "\n".join([f"{self.label} ~ {describe(self.spec)}", *self.notes, self.candidates.round(4).to_string()])
 
 
 def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family: str | None) -> FittedPrior:
@@ -62,7 +62,11 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     lower, upper = bounds
     kept = values[(values > lower) & (values < upper)]
     left_out, notes = 1 - kept.size / values.size, []
-    limits = [f"{side} {limit:g}" for side, limit in zip(("at or below", "at or above"), bounds, strict=True) if np.isfinite(limit)]
+    limits = [
+        f"{side} {limit:g}"
+        for side, limit in zip(("at or below", "at or above"), bounds, strict=True)
+        if np.isfinite(limit)
+    ]
     fault = " or ".join(["undefined"] * bool(np.isnan(values).any() or not limits) + limits)
     if left_out > 0.5:
         raise InputError(
@@ -71,8 +75,7 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
         )
     if left_out:
         notes.append(
-            f"{left_out:.2%} of the draws of {name} are {fault}. "
-            "They were left out, so the prior describes the rest."
+            f"{left_out:.2%} of the draws of {name} are {fault}. They were left out, so the prior describes the rest."
         )
         if left_out > 0.01:
             warn(notes[-1])
@@ -88,14 +91,12 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     }
     if family and not possible[family]:
         need = (
-            "finite bounds: pass bounds=(lower, upper)"
-            if family == "beta"
-            else "draws above 0: choose another family"
+            "finite bounds: pass bounds=(lower, upper)" if family == "beta" else "draws above 0: choose another family"
         )
         raise InputError(f"A {family} prior for {name} needs {need}.")
     specs, rows = {}, {"draws": [0.0, *np.quantile(kept, [0.5, 0.025, 0.975])]}
     for candidate in filter(possible.get, FAMILIES):
-        specs[candidate], errors = fit_to_probabilities(FAMILIES[candidate], points, _LEVELS, bounds)
+        specs[candidate], errors = fit_to_probabilities(FAMILIES[candidate], points, _LEVELS, bounds, _WEIGHTS)
         rows[candidate] = [np.abs(errors).max(), *quantile(specs[candidate], [0.5, 0.025, 0.975])]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["distance", "median", "lower", "upper"])
     chosen = family or str(table["distance"].drop("draws").idxmin())
@@ -116,7 +117,7 @@ def fit_prior(
     bounds: tuple[float, float] | None = None,
     group: str | None = None,
 ) -> FittedPrior:
-    """Fit a prior to one variable's draws, by least squares on their percentiles.
+    """Fit a prior to one variable's draws: it keeps their median, and is otherwise least squares on percentiles.
 
     The family chosen is the one whose cumulative probability strays least from the draws' at any percentile
     (the Kolmogorov-Smirnov distance). A distance above 0.05 gets a warning.

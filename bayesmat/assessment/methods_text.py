@@ -27,12 +27,8 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
     else:
         sentences = [f"Maturity at {fit['by']} was modelled as a logistic curve, using {animals}."]
     if fit["pooling"]:
-        sentences.append(
-            f"Groups were {'partially pooled' if fit['pooling'] == 'partial' else 'fitted separately'}."
-        )
-    priors = (
-        f"{name} {'=' if is_number(spec) else '~'} {describe(spec)}" for name, spec in fit["priors"].items()
-    )
+        sentences.append(f"Groups were {'partially pooled' if fit['pooling'] == 'partial' else 'fitted separately'}.")
+    priors = (f"{name} {'=' if is_number(spec) else '~'} {describe(spec)}" for name, spec in fit["priors"].items())
     sentences.append(f"The priors were {'; '.join(priors)}.")
     if "chains" in fit:
         sentences.append(
@@ -69,9 +65,7 @@ def _demography_sentences(settings: dict[str, Any]) -> list[str]:
         f"Fecundity was the female share of pups ({plan['female_share']:g}) times {litter} times {route}.",
     ]
     if "form" in plan:
-        read = (
-            f"averaged over length at age (CV {plan['cv']:g})" if plan["cv"] else "read at mean length at age"
-        )
+        read = f"averaged over length at age (CV {plan['cv']:g})" if plan["cv"] else "read at mean length at age"
         fitted = ", fitted to the samples" if "origin" in life["growth"] else ""
         sentences.append(f"Growth was {_FORMS[plan['form']]}{fitted}; anything given by length was {read}.")
     redrawn = ", ".join(f"{count:,} of {name}" for name, count in settings["redrawn"].items())

@@ -22,18 +22,12 @@ class ProductionOptions(Checked):
 
 def r_string(text: str) -> str:
     """An R string literal in plain ASCII."""
-    plain = (
-        c if c.isascii() and c.isprintable() and c not in '"\\' else f"\\U{{{ord(c) or 32:x}}}" for c in text
-    )
+    plain = (c if c.isascii() and c.isprintable() and c not in '"\\' else f"\\U{{{ord(c) or 32:x}}}" for c in text)
     return f'"{"".join(plain)}"'
 
 
 def _log_parameters(prior: FittedPrior) -> tuple[float, float]:
-    return (
-        (np.log(prior.spec), _FIXED_SD)
-        if prior.family == "fixed"
-        else (prior.spec["mu"], prior.spec["sigma"])
-    )
+    return (np.log(prior.spec), _FIXED_SD) if prior.family == "fixed" else (prior.spec["mu"], prior.spec["sigma"])
 
 
 @dataclass(frozen=True)
@@ -56,7 +50,9 @@ class _Priors:
         shape = fit_draws("shape_m", m, _POSITIVE, "lognormal")
         typical = np.exp(_log_parameters(shape)[0])
         if matched:
-            convention = "matched. r is r_max (m - 1), draw by draw, so that growth at low biomass, r / (m - 1), is r_max."
+            convention = (
+                "matched. r is r_max (m - 1), draw by draw, so that growth at low biomass, r / (m - 1), is r_max."
+            )
         else:
             effect = f"is {1 / (typical - 1):.3g} times r_max" if typical > 1 else "has no limit"
             convention = (
@@ -81,7 +77,9 @@ def jabba_files(idata: InferenceData, steepness: str, options: ProductionOptions
     priors = _Priors.of("JABBA", idata, steepness, options)
     fitted, lines = np.exp(priors.shape[0]), priors.lines
     if (m := float(np.clip(fitted, *_JABBA_SHAPES))) != fitted:
-        message = f"The median shape is m = {fitted:.3g}, beyond the 0.1 to 10 that JABBA allows, so BmsyK is for m = {m:g}."
+        message = (
+            f"The median shape is m = {fitted:.3g}, beyond the 0.1 to 10 that JABBA allows, so BmsyK is for m = {m:g}."
+        )
         warn(message)
         lines = lines + prose(message)
     lines = [

@@ -15,11 +15,7 @@ def fits_behind(records: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """The records of each fit that fed a result, by what it fitted."""
     life = records.get("demography", {}).get("life", {})
     origins = {name: life.get(name, {}).get("origin") for name in ("growth", "litter")}
-    return {
-        name: found
-        for name, found in ({"ogives": records} | origins).items()
-        if found and "diagnostics" in found
-    }
+    return {name: found for name, found in ({"ogives": records} | origins).items() if found and "diagnostics" in found}
 
 
 def problems(records: dict[str, Any]) -> list[str]:
@@ -57,9 +53,7 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
     else:
         lines["data"] = "published estimates; the hash is of the life history"
         lines["data sha256"] = hashlib.sha256(json.dumps(records["demography"]["life"]).encode()).hexdigest()
-    lines["seed"] = ", ".join(
-        f"{step} {records[step]['seed']}" for step in ("fit", "demography") if step in records
-    )
+    lines["seed"] = ", ".join(f"{step} {records[step]['seed']}" for step in ("fit", "demography") if step in records)
     for source in elicitation(records):
         made_up = "; MADE-UP judgements" if source["made_up"] else ""
         lines["elicitation record"] = f"{source['record']} (sha256 {source['sha256']}{made_up})"
@@ -68,9 +62,7 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
 
 def comments(*lines: str) -> list[str]:
     """Comment lines for R or a control file. No character in a user's text can end the comment."""
-    safe = (
-        "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line) for line in lines
-    )
+    safe = ("".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line) for line in lines)
     return [f"# {line}".rstrip() for line in safe]
 
 

@@ -40,12 +40,8 @@ def priors(idata: InferenceData) -> list[Block]:
         ]
         blocks.append(pages.table(pd.DataFrame(rows, columns=["parameter", "prior", "source"])))
         if earlier := fit["earlier_sample"]:
-            counted = (
-                f"{earlier['maternal']} maternal of {earlier['females']} large females in {earlier['source']}"
-            )
-            blocks.append(
-                ("text", f"The prior for P_Max counts {counted}, at a weight of {earlier['weight']:g}.")
-            )
+            counted = f"{earlier['maternal']} maternal of {earlier['females']} large females in {earlier['source']}"
+            blocks.append(("text", f"The prior for P_Max counts {counted}, at a weight of {earlier['weight']:g}."))
     for source in elicitation(records):
         text = f"The priors for {', '.join(source['quantities'])} come from the elicitation record {source['record']}"
         blocks.append(("text", f"{text}, “{source['title']}” (sha256 {source['sha256'][:16]})."))
@@ -57,17 +53,13 @@ def priors(idata: InferenceData) -> list[Block]:
 def ogives(idata: InferenceData) -> list[Block]:
     caption = "Median curves with 95% bands."
     if "fit" in metadata(idata):
-        caption += " Points are observed shares by size class; ticks are animals with (top) and without (bottom) the status."
-    names = [
-        str(name)
-        for name in groups(idata)["posterior"]
-        if str(name)[0] in "LAP" and "_spread" not in str(name)
-    ]
+        caption += (
+            " Points are observed shares by size class; ticks are animals with (top) and without (bottom) the status."
+        )
+    names = [str(name) for name in groups(idata)["posterior"] if str(name)[0] in "LAP" and "_spread" not in str(name)]
     blocks = [pages.figure(plots.ogives(idata), caption), pages.table(estimates(idata, names))]
     if len(group_names(idata)) > 1:
-        blocks.append(
-            pages.table(predictions.contrasts(idata), "Differences between groups: first minus second.")
-        )
+        blocks.append(pages.table(predictions.contrasts(idata), "Differences between groups: first minus second."))
     captions = {"ml": "Maximum likelihood, for comparison.", "loo": "Leave-one-out comparison."}
     for name, text in captions.items():
         if (table := stored_table(idata, name)) is not None:
@@ -122,6 +114,4 @@ def doubtful_animals(idata: InferenceData) -> list[Block]:
         return []
     table = checks.least_credible(idata, top=5)
     table["suspect"] = table["suspect"].map({True: "check it", False: ""})
-    return [
-        pages.table(table, "The records that the curves find hardest to believe, by their row in the file.")
-    ]
+    return [pages.table(table, "The records that the curves find hardest to believe, by their row in the file.")]

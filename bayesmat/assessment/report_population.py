@@ -55,8 +55,7 @@ def results(idata: InferenceData) -> list[Block]:
     table.loc["M"] = [*mean_M, "natural mortality, mean over ages (per year)"]
     table.insert(3, "deterministic", pd.Series(record(idata, "demography")["at_centre"][0], dtype=float))
     shares = [
-        float(flags.mean())
-        for flags in (draws["r_max"] <= 0, draws["alpha_hat"] <= 1, draws["shape_m"].isnull())
+        float(flags.mean()) for flags in (draws["r_max"] <= 0, draws["alpha_hat"] <= 1, draws["shape_m"].isnull())
     ]
     text = (
         "The stock cannot grow in {:.1%} of the draws, and h is at its floor of 0.2 in {:.1%}; all were kept. The shape is "
@@ -69,14 +68,10 @@ def results(idata: InferenceData) -> list[Block]:
         blocks.append(pages.figure(plots.headline(idata), "Distributions of the four headline numbers."))
     if "fishing" in metadata(idata):
         blocks.append(pages.table(estimates(idata, ["F_crash", "F_MER", "F_MER_R0"])))
-        blocks.append(
-            pages.figure(plots.fishing(idata), "Population growth and spawning potential under fishing.")
-        )
+        blocks.append(pages.figure(plots.fishing(idata), "Population growth and spawning potential under fishing."))
     return [
         *blocks,
-        pages.figure(
-            plots.elasticities(idata), "Elasticities: the proportional effect of each rate on growth."
-        ),
+        pages.figure(plots.elasticities(idata), "Elasticities: the proportional effect of each rate on growth."),
     ]
 
 
@@ -133,8 +128,8 @@ def assessment_inputs(idata: InferenceData) -> list[Block]:
         for prior, panel in zip(shown, panels, strict=True):
             plots.fitted_prior(prior, ax=panel)
         blocks.append(pages.figure(panels, "The fitted priors over the draws."))
-    states = states_of_nature(idata)[["h", "h_R0", "r_max", "R0", "S0", "generation_time"]].reset_coords(
-        drop=True
+    states = states_of_nature(idata)[["h", "h_R0", "r_max", "R0", "S0", "generation_time"]].reset_coords(drop=True)
+    caption = (
+        "States of nature: whole draws at the 12.5%, 50% and 87.5% points of h. The exports hold their M and fecundity."
     )
-    caption = "States of nature: whole draws at the 12.5%, 50% and 87.5% points of h. The exports hold their M and fecundity."
     return [*blocks, pages.table(states.to_dataframe(), caption)]

@@ -38,9 +38,7 @@ def _page(idata: InferenceData) -> str:
         if not (names := group_names(idata)):
             return section(None)
         parts = {name: section(name) for name in names}
-        return [
-            block for name, blocks in parts.items() if blocks for block in [("subheading", name), *blocks]
-        ]
+        return [block for name, blocks in parts.items() if blocks for block in [("subheading", name), *blocks]]
 
     def demographic(section: Callable[[InferenceData], list[Block]]) -> list[Block]:
         return for_each_group(lambda name: section(select_group(idata, name))) if settings else []
@@ -64,9 +62,7 @@ def _page(idata: InferenceData) -> str:
         lead.append(("warning", "Some priors come from made-up judgements."))
     lead += demographic(report_population.headline)
     lead += [("warning", text) for text in (settings or {}).get("warnings", [])]
-    diagnostics = report_fit.convergence(records) + for_each_group(
-        lambda name: report_fit.model_checks(idata, name)
-    )
+    diagnostics = report_fit.convergence(records) + for_each_group(lambda name: report_fit.model_checks(idata, name))
     sections = [
         ("Data", report_fit.data(records)),
         ("Life history", [pages.facts(input_lines(settings["life"]).items())] if settings else []),

@@ -18,9 +18,7 @@ from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import steepness as steepness_of
 from bayesmat.results.container import InferenceData, record, variable
 
-_FIELDS = (
-    "LO HI INIT PRIOR PR_SD PR_type PHASE env_var&link dev_link dev_minyr dev_maxyr dev_PH Block Block_Fxn"
-)
+_FIELDS = "LO HI INIT PRIOR PR_SD PR_type PHASE env_var&link dev_link dev_minyr dev_maxyr dev_PH Block Block_Fxn"
 _ESTIMATED_PHASE = 4
 
 
@@ -45,9 +43,7 @@ def _row(values: Any, name: str) -> str:
     return f"{' '.join(f'{value:.7g}' for value in values)} # {name}"
 
 
-def parameter_line(
-    name: str, bounds: tuple[float, float], value: float, prior: FittedPrior | None = None
-) -> str:
+def parameter_line(name: str, bounds: tuple[float, float], value: float, prior: FittedPrior | None = None) -> str:
     """A long parameter line. Without a prior the parameter is fixed."""
     fields: tuple[float, float, int, int] = (value, 0, 0, -_ESTIMATED_PHASE)
     if prior is not None and prior.family in ("normal", "lognormal"):
@@ -104,16 +100,15 @@ def _survival_based(
         if estimated:
             warn(message)
         return lines + prose(message)
-    bounds, prior = (1e-4 if options.family == "lognormal" else 0.0, 1.0), None
+    # HI is where steepness would reach 1, if that comes before zfrac does.
+    bounds, prior = (1e-4 if options.family == "lognormal" else 0.0, min(zfrac(1.0, pups, beta), 1.0)), None
     if estimated:
         try:
             prior = fit_draws(
                 "zfrac", zfrac(variable(idata, name).to_numpy().ravel(), pups, beta), bounds, options.family
             )
         except InputError:
-            lines += prose(
-                "Most draws of steepness have no zfrac at this Beta, so there is no prior. Raise Beta."
-            )
+            lines += prose("Most draws of steepness have no zfrac at this Beta, so there is no prior. Raise Beta.")
     zfrac_line = parameter_line("SR_surv_zfrac", bounds, zfrac(h, pups, beta), prior)
     return [
         *lines,
@@ -139,9 +134,7 @@ def _length_lines(biology: Biology, state: xr.Dataset) -> list[str]:
         lengths = biology.length(ages)
         mat50, slope = lengths[0, 0] * cm, -curves.LOG_19 / (0.1 * lengths[0, 0] * cm)
         eggs = (
-            np.polyfit(
-                lengths[:, 0] * cm, np.broadcast_to(biology.litter(ages, lengths), ages.shape)[:, 0], 1
-            ).round(9)
+            np.polyfit(lengths[:, 0] * cm, np.broadcast_to(biology.litter(ages, lengths), ages.shape)[:, 0], 1).round(9)
             + 0.0
         )
     values = {
@@ -169,9 +162,7 @@ def _schedules(biology: Biology, state: xr.Dataset, vectors: Vectors, options: S
     nages, pups = vectors.M.size - 1, vectors.pups_per_recruit()
     lines = [
         "",
-        *comments(
-            f"3. Natural mortality: set natM_type to 3, and put these rows (ages 0 to {nages}) after it."
-        ),
+        *comments(f"3. Natural mortality: set natM_type to 3, and put these rows (ages 0 to {nages}) after it."),
     ]
     lines += [
         _row(vectors.M, "M females"),
@@ -180,7 +171,9 @@ def _schedules(biology: Biology, state: xr.Dataset, vectors: Vectors, options: S
     ]
     ours = f"The life table ends at age {int(state['lifespan'])} with R0 = {float(state['R0']):.7g} (h_R0 = {float(state['h_R0']):.7g})."
     if options.old_ages == "match":
-        effect = "So that the plus group adds nothing to that, the last values of blocks 4 and 5 are scaled or set to 0."
+        effect = (
+            "So that the plus group adds nothing to that, the last values of blocks 4 and 5 are scaled or set to 0."
+        )
     else:
         effect = f"Here females go on breeding in the plus group, which gives R0 = {pups:.7g} (h_R0 = {steepness_of(pups):.7g})."
     lines += prose(
@@ -208,9 +201,7 @@ def _schedules(biology: Biology, state: xr.Dataset, vectors: Vectors, options: S
     if options.length_bins is None:
         return lines + prose("Export again with length_bins (--length-bins) to get this block.")
     if "Linf" not in biology.values:
-        raise InputError(
-            "length_bins needs a growth curve in the life history. Add growth, or leave them out."
-        )
+        raise InputError("length_bins needs a growth curve in the life history. Add growth, or leave them out.")
     edges = np.array(options.length_bins)
     lines += prose(
         f"At the middles of {edges.size} bins from {edges[0]:g} to {edges[-1]:g} cm {biology.plan['kind'] or ''}".rstrip()
@@ -228,19 +219,13 @@ def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict
     )
     nages = options.nages or int(variable(idata, "lifespan").median())
     if nages <= float(states["age_at_maternity"].sel(state="reference")):
-        raise InputError(
-            f"nages = {nages} is below the age at 50% maternity. Give the assessment's own Nages."
-        )
+        raise InputError(f"nages = {nages} is below the age at 50% maternity. Give the assessment's own Nages.")
     other = next(name for name in STEEPNESS if name != steepness)
     files = {}
     for name, level in zip(STATES, options.quantiles, strict=True):
         state, estimated = states.sel(state=name), name == "reference"
-        biology = Biology(
-            settings["plan"], {str(k): v.to_numpy()[None] for k, v in state.items() if not v.ndim}
-        )
-        vectors = Vectors.of(
-            state, nages, match_R0=options.old_ages == "match", plus_group=settings["plus_group"]
-        )
+        biology = Biology(settings["plan"], {str(k): v.to_numpy()[None] for k, v in state.items() if not v.ndim})
+        vectors = Vectors.of(state, nages, match_R0=options.old_ages == "match", plus_group=settings["plus_group"])
         h, prior = (
             float(state[steepness]),
             fit_prior(idata, steepness, family=options.family) if estimated else None,
@@ -256,9 +241,7 @@ def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict
         )
         lines += [
             "",
-            *comments(
-                "1. Beverton-Holt recruitment: stock-recruit option 3; in place of the line after SR_LN(R0)."
-            ),
+            *comments("1. Beverton-Holt recruitment: stock-recruit option 3; in place of the line after SR_LN(R0)."),
         ]
         lines += [*_about(prior), *comments(_FIELDS), parameter_line("SR_BH_steep", (0.2, 1.0), h, prior)]
         lines += _survival_based(idata, steepness, h, vectors.pups_per_recruit(), options, estimated)

@@ -61,7 +61,5 @@ def states_of_nature(
     picks = representative_draws(Biology.of(idata), steepness, quantiles)
     found = groups(idata)
     draws = found["posterior_predictive"].merge(found["posterior"])
-    chain, draw = (
-        xr.DataArray(i, coords={"state": list(STATES)}) for i in np.divmod(picks, draws.sizes["draw"])
-    )
+    chain, draw = (xr.DataArray(i, coords={"state": list(STATES)}) for i in np.divmod(picks, draws.sizes["draw"]))
     return draws.isel(chain=chain, draw=draw)

@@ -37,14 +37,10 @@ def _tables(
         columns |= {f"{name}_{age}": column for age, column in enumerate(values[name].T)}
     draws = pd.DataFrame(columns, index)
     outputs = draws[[name for name in _OUTPUTS if name in draws and draws[name].nunique() > 1]]
-    states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles).drop_dims(
-        "F", errors="ignore"
-    )
+    states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles).drop_dims("F", errors="ignore")
     tables = {
         "summary": summary(idata),
-        "schedules": pd.concat(
-            {name: interval_table(everything[name]) for name in _SCHEDULES}, names=["variable"]
-        ),
+        "schedules": pd.concat({name: interval_table(everything[name]) for name in _SCHEDULES}, names=["variable"]),
         "correlations": outputs.corr("spearman").rename_axis("variable"),
         "states": states.drop_dims("age").to_dataframe(),
         "state_schedules": states[list(_SCHEDULES)].reset_coords(drop=True).to_dataframe(["state", "age"]),

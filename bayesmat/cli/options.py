@@ -9,9 +9,7 @@ from bayesmat.errors import InputError
 
 Model = Annotated[str, typer.Argument(help="A model file (TOML), or the name of an example such as sandbar.")]
 Out = Annotated[Path, typer.Option(help="The folder to write into.")]
-Data = Annotated[
-    Path | None, typer.Option(help="Samples to use in place of the model file's, with the same columns.")
-]
+Data = Annotated[Path | None, typer.Option(help="Samples to use in place of the model file's, with the same columns.")]
 Group = Annotated[str | None, typer.Option(help="Which group, for a fit by group.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are already there.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]

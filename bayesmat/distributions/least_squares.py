@@ -1,5 +1,7 @@
 """Fitting a distribution to points on a cumulative distribution."""
 
+from typing import Any
+
 import numpy as np
 from scipy import optimize, special
 
@@ -7,7 +9,11 @@ from bayesmat.distributions.specs import Spec
 
 
 def fit_to_probabilities(
-    family: str, values: np.ndarray, probabilities: np.ndarray, bounds: tuple[float, float] = (0.0, 1.0)
+    family: str,
+    values: np.ndarray,
+    probabilities: np.ndarray,
+    bounds: tuple[float, float] = (0.0, 1.0),
+    weights: Any = 1.0,
 ) -> tuple[Spec, np.ndarray]:
     """The member of `family` with the least squared error in probability, and its error at each point.
 
@@ -22,9 +28,7 @@ def fit_to_probabilities(
         mean = np.clip(mean, 0.01, 0.99)
         start = np.array([mean, 1 - mean]) * max(mean * (1 - mean) / sd**2 - 1, 1)
     else:
-        start = (
-            np.array([1, 1 / np.mean(x)]) * max((mean / sd) ** 2, 0.5) if family == "Gamma" else np.empty(0)
-        )
+        start = np.array([1, 1 / np.mean(x)]) * max((mean / sd) ** 2, 0.5) if family == "Gamma" else np.empty(0)
 
     def parameters(free: np.ndarray) -> dict[str, float]:
         if start.size:
@@ -35,17 +39,17 @@ def fit_to_probabilities(
         first, second = parameters(free).values()
         if family == "Beta":
             return special.betainc(first, second, x) - probabilities
-        fitted = (
-            special.gammainc(first, second * x) if family == "Gamma" else special.ndtr((x - first) / second)
-        )
+        fitted = special.gammainc(first, second * x) if family == "Gamma" else special.ndtr((x - first) / second)
         return fitted - probabilities
 
-    found = optimize.least_squares(errors, np.zeros(2), bounds=(-15, 15), xtol=1e-10, ftol=1e-12)
+    found = optimize.least_squares(
+        lambda free: weights * errors(free), np.zeros(2), bounds=(-15, 15), xtol=1e-10, ftol=1e-12
+    )
     if family == "Beta" and bounds != (0, 1):
         return {
             "distribution": "BetaScaled",
             **parameters(found.x),
             "lower": lower,
             "upper": upper,
-        }, found.fun
-    return {"distribution": family, **parameters(found.x)}, found.fun
+        }, errors(found.x)
+    return {"distribution": family, **parameters(found.x)}, errors(found.x)

@@ -50,15 +50,13 @@ def as_spec(value: Any) -> Spec:
         return _checked({"distribution": "Normal", "mu": value["estimate"], "sigma": value["se"]})
     if isinstance(value, Mapping) and "distribution" in value:
         return _checked(dict(value))
-    raise InputError(
-        f"Expected a number, a PreliZ distribution, or a table like {_EXAMPLE}; got {value!r:.80}."
-    )
+    raise InputError(f"Expected a number, a PreliZ distribution, or a table like {_EXAMPLE}; got {value!r:.80}.")
 
 
 def _table_of(distribution: Distribution) -> dict[str, Any]:
     family = type(distribution).__name__
     if family == "Mixture":
-        weights = {} if getattr(distribution, "weights", None) is None else {"weights": distribution.weights}
+        weights = {} if distribution.params[-1] is None else {"weights": distribution.weights}
         return {"distribution": family, "components": distribution.dist, **weights}
     if not distribution.is_frozen:
         raise InputError(f"The {family} distribution has no parameters. Give them, as in pz.Normal(5, 1).")

@@ -59,9 +59,7 @@ def compare_with_data(
         alone = variable(neutral, quantity).to_numpy().ravel()
         for label, spec in beliefs.items():
             result, below = fitted({quantity: spec}), cdf(spec, alone).mean()
-            prior = pd.Series(quantile(spec, [0.5, 0.025, 0.975]), ["median", "lower", "upper"]).add_prefix(
-                "prior_"
-            )
+            prior = pd.Series(quantile(spec, [0.5, 0.025, 0.975]), ["median", "lower", "upper"]).add_prefix("prior_")
             posterior = bands(variable(result, quantity).to_numpy().ravel()).iloc[0].add_prefix("posterior_")
             agreement = 2 * min(below, 1 - below)
             flags = {
@@ -72,9 +70,7 @@ def compare_with_data(
             advance(1)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("expert")
     if not table["converged"].all():
-        warn(
-            f"The fit failed its convergence checks under the prior of {', '.join(table.index[~table['converged']])}."
-        )
+        warn(f"The fit failed its convergence checks under the prior of {', '.join(table.index[~table['converged']])}.")
     table.attrs = {
         "quantity": quantity,
         "default_priors": bands(alone).iloc[0].to_dict(),

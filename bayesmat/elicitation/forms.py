@@ -79,16 +79,10 @@ def write_form(
         **{key: HELP[key] for key in ANSWERS[method]},
         "rationale": "Why you think so.",
     }
-    guide["the other columns"] = (
-        "Please leave them as they are. Think of the stock's average, not of single animals."
-    )
+    guide["the other columns"] = "Please leave them as they are. Think of the stock's average, not of single animals."
     form, notes = pd.DataFrame(rows), pd.DataFrame({"column": guide.keys(), "what to write": guide.values()})
     is_csv = Path(path).suffix.lower() == ".csv"
-    content = (
-        csv_text(form).encode("utf-8-sig")
-        if is_csv
-        else xlsx_bytes({"answers": form, "how to answer": notes})
-    )
+    content = csv_text(form).encode("utf-8-sig") if is_csv else xlsx_bytes({"answers": form, "how to answer": notes})
     return write_bytes(path, content, overwrite=overwrite)
 
 
@@ -104,14 +98,10 @@ def read_form(
     present = set(map(squashed, table.header))
     try:
         columns = {
-            key: table.cells(key).map(_raw_text)
-            for key in _TEXTS
-            if squashed(key) in present or key in _TEXTS[:2]
+            key: table.cells(key).map(_raw_text) for key in _TEXTS if squashed(key) in present or key in _TEXTS[:2]
         }
         columns |= {
-            key: read_numbers(table.cells(key), key, decimal=decimal)
-            for key in _NUMBERS
-            if squashed(key) in present
+            key: read_numbers(table.cells(key), key, decimal=decimal) for key in _NUMBERS if squashed(key) in present
         }
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
@@ -128,9 +118,7 @@ def read_form(
         given = row.dropna().to_dict()
         given["quantity"] = spelling.get(squashed(given.get("quantity")), given.get("quantity"))
         try:
-            judgements.append(
-                Judgement(**given | {"question": text_of(given.get("question")).casefold() or None})
-            )
+            judgements.append(Judgement(**given | {"question": text_of(given.get("question")).casefold() or None}))
         except InputError as error:
             raise InputError(f"{table.name}, row {number}: {error}") from None
     return judgements

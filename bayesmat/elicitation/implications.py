@@ -87,14 +87,11 @@ class Consequences:
             own = self._own_maternity()
             defaults = default_priors(self._by, self.reference, maturity=True, maternity=True)
             drawn = {
-                name: self._drawn(name, specs.get(name, defaults[name]))
-                for name in (*FIT_QUANTITIES, "width_ratio")
+                name: self._drawn(name, specs.get(name, defaults[name])) for name in (*FIT_QUANTITIES, "width_ratio")
             }
             values = curve_points(values | drawn, self._by)
             values |= {
-                name: array
-                for name, array in own.items()
-                if ("P_Max" if name == "P_Max" else "lag") not in specs
+                name: array for name, array in own.items() if ("P_Max" if name == "P_Max" else "lag") not in specs
             }
         return life, Biology(make_plan(life, {}), values)
 
@@ -110,9 +107,7 @@ class Consequences:
         points = point_names("maternity", self._by) if plan["maternity"] == plan["maturity"] else ()
         return {name: values[name] for name in ("P_Max", *points)}
 
-    def of(
-        self, beliefs: Mapping[str, Any], *, quantity: str, others: Mapping[str, Any] | None = None
-    ) -> Outcome:
+    def of(self, beliefs: Mapping[str, Any], *, quantity: str, others: Mapping[str, Any] | None = None) -> Outcome:
         """The maternity curve, r_max, h and the chance that the stock cannot grow, under each belief.
 
         Parameters
@@ -137,9 +132,7 @@ class Consequences:
                 if base:  # only P_Max differs between beliefs, so the rest is drawn once
                     life, biology = (
                         base[0],
-                        Biology(
-                            base[1].plan, base[1].values | {"P_Max": self._drawn("P_Max", as_spec(belief))}
-                        ),
+                        Biology(base[1].plan, base[1].values | {"P_Max": self._drawn("P_Max", as_spec(belief))}),
                     )
                 else:
                     life, biology = self._biology(shared | {quantity: as_spec(belief)}, needs_maternity)
@@ -148,16 +141,12 @@ class Consequences:
                 rows[label] = [*limits, np.mean(found["r_max"] <= 0)]
                 curves[label] = bands(self._curve(biology, x).T).set_axis(pd.Index(x, name=self._by))
         columns = [f"{name}{part}" for name in ("r_max", "h") for part in ("", "_lower", "_upper")]
-        table = pd.DataFrame.from_dict(rows, orient="index", columns=[*columns, "cannot_grow"]).rename_axis(
-            "expert"
-        )
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=[*columns, "cannot_grow"]).rename_axis("expert")
         table.attrs["simulated"] = self._simulated
         return Outcome(table, pd.concat(curves), f"{self._by.capitalize()} ({self.unit})")
 
     def _curve(self, biology: Biology, x: np.ndarray) -> np.ndarray:
         if self._by == "age":
-            return biology.maternity(
-                x[:, None], biology.length(x[:, None]) if "Linf" in biology.values else None
-            )
+            return biology.maternity(x[:, None], biology.length(x[:, None]) if "Linf" in biology.values else None)
         intercept, slope = biology.plan["maturity"]["map"]
         return biology.maternity_at_length((x[:, None] - intercept) / slope)

@@ -99,9 +99,7 @@ class Judgement(Checked):
     @property
     def answers(self) -> dict[str, Any]:
         """The numbers that the expert gave."""
-        return {
-            key: value for key, value in self.given().items() if any(key in keys for keys in ANSWERS.values())
-        }
+        return {key: value for key, value in self.given().items() if any(key in keys for keys in ANSWERS.values())}
 
     @property
     def method(self) -> str:
@@ -110,21 +108,15 @@ class Judgement(Checked):
             return "cycle_chances"
         closest = max(ANSWERS, key=lambda method: len(given & set(ANSWERS[method])))
         if absent := [key for key in ANSWERS[closest] if key not in given]:
-            raise InputError(
-                f"the answer lacks {', '.join(absent)}. Fill in all of {', '.join(ANSWERS[closest])}."
-            )
+            raise InputError(f"the answer lacks {', '.join(absent)}. Fill in all of {', '.join(ANSWERS[closest])}.")
         if extra := given - set(ANSWERS[closest]):
-            raise InputError(
-                f"{', '.join(sorted(extra))} does not belong with the method {closest}. Leave it out."
-            )
+            raise InputError(f"{', '.join(sorted(extra))} does not belong with the method {closest}. Leave it out.")
         return closest
 
     @property
     def asked(self) -> Question:
         """The question in words, with its scale."""
-        return question(
-            self.quantity, self.question or question_names(self.quantity)[0], self.reference, self.unit
-        )
+        return question(self.quantity, self.question or question_names(self.quantity)[0], self.reference, self.unit)
 
     def _rising(self, names: tuple[str, ...]) -> list[float]:
         values = [getattr(self, name) for name in names]
@@ -145,9 +137,7 @@ class Judgement(Checked):
             return np.array(self._rising(("lowest", "best", "highest"))), np.array([tail, 0.5, 1 - tail])
         edges, chips = np.array(self.edges), np.array(self.chips)
         if edges.size != chips.size + 1 or not np.all(np.diff(edges) > 0) or not chips.any():
-            raise InputError(
-                "roulette needs rising edges, one count for each bin between them, and some chips."
-            )
+            raise InputError("roulette needs rising edges, one count for each bin between them, and some chips.")
         first, last = np.flatnonzero(chips)[[0, -1]]
         below = np.r_[0, chips.cumsum()][first : last + 2] / chips.sum()
         beyond = min(_BEYOND_LIMIT, 0.5 / chips.sum())
@@ -179,9 +169,7 @@ class Judgement(Checked):
             raise InputError("the answers are out of 100, and these are all 1 or less. For a half, write 50.")
         inside = (values > low) & (values < high)  # a limit on the bound says nothing new
         if inside.sum() < 2:
-            raise InputError(
-                "at least two values must lie inside the possible range. Spread the answer further."
-            )
+            raise InputError("at least two values must lie inside the possible range. Spread the answer further.")
         converted = asked.to_model(values[inside])
         falls = converted[0] > converted[-1]
         return best_fit(self.quantity, converted, 1 - levels[inside] if falls else levels[inside])

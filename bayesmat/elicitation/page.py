@@ -35,14 +35,10 @@ def workshop_page(workshop: Workshop, consequences: Consequences) -> Any:
     title, trouble = text(width=560, sizing_mode=None, align="center"), text(margin=(0, 8))
     show(title, ("title", "MADE-UP judgements: " * workshop.made_up + workshop.title))
     quantity = styled(pn.widgets.Select, options=_TOPICS, width=250, css_classes=["topic"])
-    latest = max(
-        (one.round for name in workshop.quantities() for one in workshop.judgements(name)), default=1
-    )
+    latest = max((one.round for name in workshop.quantities() for one in workshop.judgements(name)), default=1)
     rounds = {f"Round {number}": number for number in range(1, max(latest + 2, 6))}
     round = styled(pn.widgets.Select, options=rounds, value=latest, width=130, css_classes=["round"])
-    codes = styled(
-        pn.widgets.Checkbox, label="Codes in place of names", value=workshop.uses_codes, align="center"
-    )
+    codes = styled(pn.widgets.Checkbox, label="Codes in place of names", value=workshop.uses_codes, align="center")
     steps: dict[str, Any] = {
         "1 Ask": EntryStep(workshop, consequences, quantity, round),
         "2 Compare": CompareStep(workshop, consequences, quantity),

@@ -9,7 +9,17 @@ from bayesmat import plots
 from bayesmat.elicitation.forms import HELP
 from bayesmat.elicitation.implications import Consequences
 from bayesmat.elicitation.judgements import ANSWERS, CONSENSUS, Judgement
-from bayesmat.elicitation.page_parts import RouletteBoard, draw, number_box, number_in, picture, set_number, show, styled, text
+from bayesmat.elicitation.page_parts import (
+    RouletteBoard,
+    draw,
+    number_box,
+    number_in,
+    picture,
+    set_number,
+    show,
+    styled,
+    text,
+)
 from bayesmat.elicitation.publishing import outcome_of
 from bayesmat.elicitation.questions import LONGER, Question, question, question_names
 from bayesmat.elicitation.records import Workshop
@@ -28,10 +38,7 @@ class EntryStep:
         self.name = styled(widgets.TextInput, label="Name", width=250)
         self.scale = styled(widgets.Select, label="Answer in", width=250)
         self.method = styled(widgets.Select, label="Method", width=250)
-        self.numbers = {
-            key: number_box(key.replace("_", " ").capitalize())
-            for key in HELP
-        }
+        self.numbers = {key: number_box(key.replace("_", " ").capitalize()) for key in HELP}
         self.board, self.rationale = (
             RouletteBoard(),
             styled(widgets.TextAreaInput, label="Rationale", width=380, height=84, max_length=100_000),
@@ -86,9 +93,7 @@ class EntryStep:
 
     def _chosen_name(self) -> str:
         names = {label: name for name, label in self.workshop.labels().items()}
-        return (
-            self.name.value if self.expert.value == _NEW else names.get(self.expert.value, self.expert.value)
-        )
+        return self.name.value if self.expert.value == _NEW else names.get(self.expert.value, self.expert.value)
 
     def _fill(self, name: str | None = None) -> None:
         """Show the chosen expert's latest answer, ready to be corrected or revised."""
@@ -97,9 +102,7 @@ class EntryStep:
         self.expert.options = list(dict.fromkeys([_NEW, *labels.values(), CONSENSUS]))
         self.expert.value = wanted if wanted in self.expert.options else _NEW
         self.name.visible, self.name.value = self.expert.value == _NEW, ""
-        self.method.options = _METHODS | (
-            {"Chances of each cycle": "cycle_chances"} if quantity == "P_Max" else {}
-        )
+        self.method.options = _METHODS | ({"Chances of each cycle": "cycle_chances"} if quantity == "P_Max" else {})
         self.scale.options = {self._question(key).unit: key for key in question_names(quantity)}
         for choice in (self.method, self.scale):
             choice.value = choice.value if choice.value in choice.values else choice.values[0]
@@ -124,9 +127,7 @@ class EntryStep:
         """A new scale or method starts blank, so that no number is read on a scale that it was not given on."""
         asked, method = self._question(self.scale.value), self.method.value
         words = (
-            "How likely is each breeding cycle? The chances add up to 100."
-            if method == "cycle_chances"
-            else asked.text
+            "How likely is each breeding cycle? The chances add up to 100." if method == "cycle_chances" else asked.text
         )
         show(self.asking, ("question", words))
         for key, row in self.rows.items():

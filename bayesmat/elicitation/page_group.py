@@ -36,9 +36,7 @@ class CompareStep:
         rounds = self.workshop.rounds(quantity)
         show(
             self.rounds,
-            pages.table(
-                rounds[["5%", "50%", "95%"]], f"Who moved: percentiles by round ({rounds.attrs['unit']})"
-            ),
+            pages.table(rounds[["5%", "50%", "95%"]], f"Who moved: percentiles by round ({rounds.attrs['unit']})"),
         )
         draw(self.beliefs, plots.beliefs(beliefs, quantity=quantity), (5.8, 2.5))
         draw(
@@ -121,8 +119,6 @@ class RecordStep:
         out = next(folder for folder in folders if not folder.exists())  # an earlier export is never replaced
         try:
             export_record(self.workshop, out, consequences=self.consequences)
-            show(
-                self.message, ("done", f"Wrote record.html and priors.toml in {out.name}, beside the record.")
-            )
+            show(self.message, ("done", f"Wrote record.html and priors.toml in {out.name}, beside the record."))
         except InputError as error:
             show(self.message, ("warning", str(error)))

@@ -9,10 +9,10 @@ import pandas as pd
 import panel as pn
 
 from bayesmat import pages
+from bayesmat.errors import InputError
 from bayesmat.pages import Block
 from bayesmat.plots.style import png
 from bayesmat.samples.numbers import read_numbers
-from bayesmat.errors import InputError
 
 STYLE = """
 :host { --bokeh-font-size: 17px; --font-size: 17px; font-size: 17px; }
@@ -94,9 +94,7 @@ class RouletteBoard:
         ]
         columns = []
         for i, (stack, label) in enumerate(zip(self._stacks, self._labels, strict=True)):
-            remove = pn.widgets.Button(
-                label="\N{MINUS SIGN}", height=26, css_classes=[f"remove-{i}"], **narrow
-            )
+            remove = pn.widgets.Button(label="\N{MINUS SIGN}", height=26, css_classes=[f"remove-{i}"], **narrow)
             stack.on_click(lambda _, i=i: self._move(i, 1))
             remove.on_click(lambda _, i=i: self._move(i, -1))
             columns.append(pn.Column(stack, label, remove))

@@ -20,9 +20,7 @@ def pooled_spec(judgements: Sequence[Judgement], method: str, weights: Mapping[s
     consensus = experts.pop(CONSENSUS, None)
     if method == "consensus":
         if consensus is None:
-            raise InputError(
-                f"There is no consensus yet. Enter the group's judgement under the name {CONSENSUS!r}."
-            )
+            raise InputError(f"There is no consensus yet. Enter the group's judgement under the name {CONSENSUS!r}.")
         return consensus.spec
     if not experts:
         raise InputError("No expert has given a judgement on this yet.")

@@ -23,9 +23,7 @@ POOL_NAMES = {
 }
 
 
-def outcome_of(
-    workshop: Workshop, consequences: Consequences, quantity: str, beliefs: dict[str, Any]
-) -> Outcome:
+def outcome_of(workshop: Workshop, consequences: Consequences, quantity: str, beliefs: dict[str, Any]) -> Outcome:
     """The consequences of `beliefs`, with every other quantity at its pool."""
     others = {name: workshop._pooled(name) for name in workshop.quantities() if name != quantity}
     return consequences.of(beliefs, quantity=quantity, others=others)
@@ -47,19 +45,14 @@ def _section(workshop: Workshop, quantity: str, consequences: Consequences | Non
     judgements, labels, beliefs = workshop.judgements(quantity), workshop.labels(), workshop.beliefs(quantity)
     choice, asked = workshop.pool_choice(quantity), judgements[0].asked
     questions = [
-        "How likely is each breeding cycle?" if one.method == "cycle_chances" else one.asked.text
-        for one in judgements
+        "How likely is each breeding cycle?" if one.method == "cycle_chances" else one.asked.text for one in judgements
     ]
     weights = ", ".join(f"{labels[name]} {weight:g}" for name, weight in choice["weights"].items())
     percentiles = ", ".join(
         f"{level} {pages.number(value)}" for level, value in feedback(beliefs[POOLED], asked).items()
     )
     facts = [("Asked", "\n".join(dict.fromkeys(questions))), ("Pool", POOL_NAMES[choice["method"]])]
-    facts += (
-        [("Weights", f"{weights}; any other 1" if weights else "equal")]
-        if choice["method"] != "consensus"
-        else []
-    )
+    facts += [("Weights", f"{weights}; any other 1" if weights else "equal")] if choice["method"] != "consensus" else []
     facts += [
         ("Pooled percentiles", f"{percentiles} ({asked.unit})"),
         ("Pooled prior", describe(beliefs[POOLED])),
@@ -98,9 +91,7 @@ def export_record(
         raise InputError("There are no judgements to export yet.")
     source = workshop.source()
     with already_warned():
-        sections = [
-            (quantity, _section(workshop, quantity, consequences)) for quantity in workshop.quantities()
-        ]
+        sections = [(quantity, _section(workshop, quantity, consequences)) for quantity in workshop.quantities()]
     method = (
         "Each answer became points on a cumulative distribution, with 1% beyond each plausible limit. A Beta (for P_Max), "
         "or the better of a Gamma and a LogNormal, was fitted to them by least squares. Chances of breeding cycles "

@@ -70,9 +70,7 @@ _FIXED: dict[str, dict[str, Question]] = {
             _deaths_to_rate,
             lambda rate: -100 * np.expm1(-rate),
         ),
-        "rate": Question(
-            "What is the instantaneous rate of natural mortality, M?", "per year", _OPEN, (0, 0.5)
-        ),
+        "rate": Question("What is the instantaneous rate of natural mortality, M?", "per year", _OPEN, (0, 0.5)),
     },
 }
 QUANTITIES = tuple(_FIXED)
@@ -93,8 +91,6 @@ def question(quantity: str, name: str, reference: float | None = None, unit: str
     if reference is None:
         raise InputError('The question "longer" needs L50 as reference. Give it, or ask by "percent".')
     size, word = f"{reference:.4g} {unit or ''}".strip(), "older" if unit == "years" else "longer"
-    text = (
-        f"How much {word} is a female at first birth than at maturity ({size})?"
-    )
+    text = f"How much {word} is a female at first birth than at maturity ({size})?"
     top = float(f"{reference * (0.6 if unit == 'years' else 0.2):.1g}")
     return Question(text, unit or "", _OPEN, (0, top), lambda x: x / reference, lambda x: x * reference)

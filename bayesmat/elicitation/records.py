@@ -63,9 +63,7 @@ class Workshop:
         self.made_up: bool = content["made_up"]
 
     def _read(self) -> dict[str, Any]:
-        content = read_versioned_json(
-            self.path, FORMAT, FORMAT_VERSION, "Restore it from a copy; it was not changed."
-        )
+        content = read_versioned_json(self.path, FORMAT, FORMAT_VERSION, "Restore it from a copy; it was not changed.")
         if not content.keys() >= {"title", "made_up", "entries"}:
             raise InputError(f"{self.path} lacks part of an {FORMAT}. Restore it from a copy.")
         return content
@@ -74,29 +72,21 @@ class Workshop:
         return [entry for entry in self._read()["entries"] if kind in (None, entry["kind"])]
 
     def _append(self, kind: str, **entry: Any) -> None:
-        with FileLock(
-            self.path.with_name(f".{self.path.name}.lock")
-        ):  # the page and a notebook may both write
+        with FileLock(self.path.with_name(f".{self.path.name}.lock")):  # the page and a notebook may both write
             content = self._read()
-            content["entries"].append(
-                {"kind": kind, "time": datetime.now(UTC).isoformat(timespec="seconds"), **entry}
-            )
+            content["entries"].append({"kind": kind, "time": datetime.now(UTC).isoformat(timespec="seconds"), **entry})
             write_text(self.path, json.dumps(content, indent=1), overwrite=True)
 
     def add(self, *judgements: Judgement) -> None:
         """Save judgements. One by the same expert on the same quantity and round corrects the earlier one."""
         for judgement in judgements:
             if not isinstance(judgement, Judgement):
-                raise InputError(
-                    f"add takes Judgements; got {type(judgement).__name__}. For a list, write add(*list)."
-                )
+                raise InputError(f"add takes Judgements; got {type(judgement).__name__}. For a list, write add(*list).")
             if judgement.expert.casefold() == POOLED.casefold():
                 raise InputError(f"{POOLED!r} is the name of the pool. Give the expert another name.")
         for judgement in judgements:
             spelling = {name.casefold(): name for name in [CONSENSUS, *self.labels()]}
-            given = judgement.given() | {
-                "expert": spelling.get(judgement.expert.casefold(), judgement.expert)
-            }
+            given = judgement.given() | {"expert": spelling.get(judgement.expert.casefold(), judgement.expert)}
             if json.loads(json.dumps(given)) != self._standing().get(
                 (judgement.quantity, given["expert"], judgement.round), {}
             ).get("judgement"):
@@ -113,9 +103,7 @@ class Workshop:
         for position, entry in enumerate(self._entries()):
             if entry["kind"] == "judgement":
                 given = entry["judgement"]
-                standing[given["quantity"], given["expert"], given.get("round", 1)] = entry | {
-                    "position": position
-                }
+                standing[given["quantity"], given["expert"], given.get("round", 1)] = entry | {"position": position}
             elif entry["kind"] == "withdrawal":
                 standing.pop((entry["quantity"], entry["expert"], entry["round"]), None)
         return standing
@@ -149,9 +137,7 @@ class Workshop:
         people = [name for name in names if name != CONSENSUS] if self.uses_codes else []
         return {name: f"E{people.index(name) + 1}" if name in people else name for name in names}
 
-    def choose_pool(
-        self, quantity: str, *, method: str = "linear", weights: Mapping[str, float] | None = None
-    ) -> None:
+    def choose_pool(self, quantity: str, *, method: str = "linear", weights: Mapping[str, float] | None = None) -> None:
         """Record how a quantity is pooled (see `pool`). Until then it is a linear pool with equal weights."""
         pooled_spec(self.judgements(quantity), method, weights)
         choice = {
@@ -178,9 +164,7 @@ class Workshop:
     def beliefs(self, quantity: str) -> dict[str, Spec]:
         """Each expert's fitted distribution by label, then the pool's as "Pooled"."""
         labels = self.labels()
-        return {labels[one.expert]: one.spec for one in self.judgements(quantity)} | {
-            POOLED: self._pooled(quantity)
-        }
+        return {labels[one.expert]: one.spec for one in self.judgements(quantity)} | {POOLED: self._pooled(quantity)}
 
     def source(self) -> dict[str, Any]:
         """What a result stores about this record. The hash covers every entry."""
@@ -209,9 +193,7 @@ class Workshop:
         )
         keys = sorted(entries, key=lambda key: (list(labels).index(key[0]), key[1]))
         found = [judgement_of(entries[key]) for key in keys]
-        index = pd.MultiIndex.from_tuples(
-            [(labels[name], number) for name, number in keys], names=["expert", "round"]
-        )
+        index = pd.MultiIndex.from_tuples([(labels[name], number) for name, number in keys], names=["expert", "round"])
         table = pd.DataFrame([feedback(one.spec, found[0].asked) for one in found], index)
         table.attrs["unit"] = found[0].asked.unit if found else ""
         return table
@@ -230,8 +212,7 @@ class Workshop:
                 rows.append(row | {"status": "stands" if position in standing else "replaced"})
             elif entry["kind"] == "withdrawal":
                 rows.append(
-                    row
-                    | {"expert": labels[entry["expert"]], "round": str(entry["round"]), "entry": "withdrawn"}
+                    row | {"expert": labels[entry["expert"]], "round": str(entry["round"]), "entry": "withdrawn"}
                 )
             elif entry["kind"] == "pool":
                 weights = "".join(f", {labels[name]} {weight:g}" for name, weight in entry["weights"].items())
@@ -242,4 +223,6 @@ class Workshop:
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{len(self.judgements(name))} on {name}" for name in self.quantities())
-        return f"Workshop {self.title!r} in {self.path.name}: {counts or 'no judgements yet'}{' (made up)' * self.made_up}"
+        return (
+            f"Workshop {self.title!r} in {self.path.name}: {counts or 'no judgements yet'}{' (made up)' * self.made_up}"
+        )

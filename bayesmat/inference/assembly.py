@@ -20,24 +20,18 @@ MOST_ANIMALS_FOR_LOO = 10_000
 def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tuple[pd.DataFrame, list[str]]:
     """One row for each animal with a known `by` and at least one known outcome, and a note on the others."""
     if not isinstance(samples, Samples):
-        raise InputError(
-            f"Expected Samples; got {type(samples).__name__}. Read the data with read_samples first."
-        )
+        raise InputError(f"Expected Samples; got {type(samples).__name__}. Read the data with read_samples first.")
     if by is not None:
         require_choice("by", by, ("length", "age"))
     for role in filter(None, [by, *outcomes]):
         if not samples.has(role):
             other = f', or pass by="{"age" if by == "length" else "length"}"' if role == by else ""
-            raise InputError(
-                f"These samples have no {role}. Name its column with {role}= in read_samples{other}."
-            )
+            raise InputError(f"These samples have no {role}. Name its column with {role}= in read_samples{other}.")
     data = samples.data.dropna(subset=outcomes, how="all")
     unsized = int(data["count"][data[by].isna()].sum()) if by else 0
     data = data.dropna(subset=[by]) if by else data
     if data.empty:
-        raise InputError(
-            f"No animal has both a known {by} and a known {' or '.join(outcomes)}. Check the columns."
-        )
+        raise InputError(f"No animal has both a known {by} and a known {' or '.join(outcomes)}. Check the columns.")
     notes = [f"{unsized:,} animal(s) with no {by} could not be used in this fit."] if unsized else []
     return data.loc[data.index.repeat(data["count"])].drop(columns="count").reset_index(drop=True), notes
 
@@ -61,16 +55,10 @@ def per_animal(
     distinct = records.drop_duplicates()
     positions = records.groupby(list(records), dropna=False, sort=False).ngroup().to_numpy()
     values = np.take(log_probability(distinct), positions, axis=1)
-    return {
-        "log_likelihood": label(
-            from_flat_draws({"observation": values}, chains, animal=animals.index.to_numpy())
-        )
-    }
+    return {"log_likelihood": label(from_flat_draws({"observation": values}, chains, animal=animals.index.to_numpy()))}
 
 
-def data_groups(
-    animals: pd.DataFrame, observed: list[str], units: Mapping[str, str]
-) -> dict[str, xr.Dataset]:
+def data_groups(animals: pd.DataFrame, observed: list[str], units: Mapping[str, str]) -> dict[str, xr.Dataset]:
     """The animals, as ArviZ's observed and constant data."""
     columns = {
         "group_name" if name == "group" else name: (
@@ -87,9 +75,7 @@ def checked_result(
     datasets: dict[str, xr.Dataset], statistics: Draws, records: dict[str, Any], cautions: list[str]
 ) -> InferenceData:
     """The result of a fit, after saying what is wrong with it."""
-    diagnostics = convergence(datasets["posterior"], int(statistics["diverging"].sum())) | {
-        "cautions": cautions
-    }
+    diagnostics = convergence(datasets["posterior"], int(statistics["diverging"].sum())) | {"cautions": cautions}
     for message in [*diagnostics["problems"], *cautions]:
         warn(message)
     sample_stats = from_flat_draws(statistics, datasets["posterior"].sizes["chain"])

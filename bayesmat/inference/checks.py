@@ -53,8 +53,7 @@ def predictive_check(
         for members in (np.flatnonzero(labels == label) for label in np.unique(labels)):
             pieces = np.array_split(members, -(-members.size // _BLOCK))
             counts = sum(
-                rng.binomial(total[i].astype(int), expit(model.logits(role, draws, x[i]))).sum(axis=1)
-                for i in pieces
+                rng.binomial(total[i].astype(int), expit(model.logits(role, draws, x[i]))).sum(axis=1) for i in pieces
             )
             animals = total[members].sum()
             span = {
@@ -65,9 +64,7 @@ def predictive_check(
             observed = {"animals": int(animals), "observed": yes[members].sum() / animals}
             rows.append({"status": role, **span, **observed, **bands(counts / animals, probability).iloc[0]})
     table = pd.DataFrame(rows).set_index("status")
-    table["outside"] = (table["observed"] < table["lower"] - 1e-9) | (
-        table["observed"] > table["upper"] + 1e-9
-    )
+    table["outside"] = (table["observed"] < table["lower"] - 1e-9) | (table["observed"] > table["upper"] + 1e-9)
     outside = int(table["outside"].sum())
     text = f"{outside} of {len(table)} classes lie outside the {probability:.0%} predicted interval"
     if binom.sf(outside - 1, len(table), 1 - probability) < 0.1:

@@ -95,9 +95,7 @@ def _fingerprint() -> str:
     package = Path(__file__).parent.parent
     builders = ("compiling", "densities", "likelihoods", "problem", "pymc_model")
     sources = [package / f"{name}.py" for name in ("curves", "priors", *(f"inference/{b}" for b in builders))]
-    libraries = [
-        version(name) for name in ("pymc", "pytensor", "nutpie", "numba", "llvmlite", "numpy", "pandas")
-    ]
+    libraries = [version(name) for name in ("pymc", "pytensor", "nutpie", "numba", "llvmlite", "numpy", "pandas")]
     processor = [binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()]
     settings = [sys.version, os.environ.get("PYTENSOR_FLAGS", ""), *libraries, *processor]
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources)) + repr(settings).encode()).hexdigest()
@@ -145,9 +143,7 @@ def _load(path: Path) -> Any:
         if hashlib.sha256(saved[32:]).digest() != saved[:32]:
             return None
         model, code, point, expected = pickle.loads(saved[32:])  # noqa: S301 - written by _store, not by a user
-        model = dataclasses.replace(
-            model, **{name: _link(*parts) for name, parts in code.items()}
-        ).with_data()
+        model = dataclasses.replace(model, **{name: _link(*parts) for name, parts in code.items()}).with_data()
         return model if np.array_equal(_log_density(model, point), expected) else None
     except Exception:
         _log.debug("The compiled model could not be loaded from %s", path, exc_info=True)

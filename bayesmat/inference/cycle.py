@@ -40,9 +40,7 @@ def cycle_weights(weights: Mapping[str, float] | None) -> pd.Series:
     """Prior weights that sum to 1. A cycle that is not named gets none."""
     given = dict.fromkeys(CYCLES, 1.0) if weights is None else weights
     if not isinstance(given, Mapping) or not all(is_number(w) and 0 <= w < np.inf for w in given.values()):
-        raise InputError(
-            'weights must give numbers of 0 or more by cycle, as in {"biennial": 2, "triennial": 1}.'
-        )
+        raise InputError('weights must give numbers of 0 or more by cycle, as in {"biennial": 2, "triennial": 1}.')
     for name in given:
         require_choice("A key of weights", name, CYCLES)
     if not sum(given.values()):
@@ -63,9 +61,7 @@ class Candidates:
         for name, lengths in CYCLES.items():
             for years in lengths:
                 priors = model.priors if np.isnan(years) else {**model.priors, "P_Max": 1 / years}
-                found.append(
-                    evidence(model.with_priors(priors), near, size, stream(seed, "cycle", str(years)))
-                )
+                found.append(evidence(model.with_priors(priors), near, size, stream(seed, "cycle", str(years))))
                 rows.append((name, years, weights[name] / len(lengths), found[-1].log_value, found[-1].error))
         table = pd.DataFrame(rows, columns=["cycle", "years", "prior_weight", "log_evidence", "error"])
         with np.errstate(divide="ignore"):
@@ -77,27 +73,18 @@ class Candidates:
     def mixed_draws(self, size: int, rng: np.random.Generator) -> tuple[Draws, float]:
         """Draws from the posterior averaged over cycles, and the effective size of the pool behind them."""
         weights = np.concatenate(
-            [
-                p * softmax(e.log_weights)
-                for p, e in zip(self.table["probability"], self.evidence, strict=True)
-            ]
+            [p * softmax(e.log_weights) for p, e in zip(self.table["probability"], self.evidence, strict=True)]
         )
         with np.errstate(divide="ignore"):
             picks = rng.permutation(resample(np.log(weights), size, rng))
-        pool = {
-            name: np.concatenate([e.draws[name] for e in self.evidence]) for name in self.evidence[0].draws
-        }
+        pool = {name: np.concatenate([e.draws[name] for e in self.evidence]) for name in self.evidence[0].draws}
         pool["cycle_years"] = np.repeat(self.table["years"].to_numpy(), len(self.evidence[0].log_weights))
         return {name: values[picks] for name, values in pool.items()}, float(1 / (weights**2).sum())
 
 
 def can_weigh(fit: Mapping[str, Any]) -> bool:
     """Whether `cycles` applies to a fit with these settings."""
-    return (
-        not is_number(fit["priors"].get("P_Max", 0))
-        and fit["pooling"] != "partial"
-        and "cycle_weights" not in fit
-    )
+    return not is_number(fit["priors"].get("P_Max", 0)) and fit["pooling"] != "partial" and "cycle_weights" not in fit
 
 
 def _weigh(
@@ -105,9 +92,7 @@ def _weigh(
 ) -> tuple[OgiveModel, Candidates, pd.DataFrame]:
     model, fit = OgiveModel.of(idata), record(idata, "fit")
     if is_number(model.priors.get("P_Max", 0)) or "posterior" not in groups(idata):
-        raise InputError(
-            "Weighing cycles needs a fit of maternal status with P_Max free. Fit again without fixing it."
-        )
+        raise InputError("Weighing cycles needs a fit of maternal status with P_Max free. Fit again without fixing it.")
     if fit["pooling"] == "partial":
         raise InputError(
             'Cycles cannot be weighed for partly pooled groups. Fit with pooling="separate" or "complete".'
@@ -116,9 +101,7 @@ def _weigh(
         raise InputError('This result is already averaged over cycles: see stored_table(idata, "cycles").')
     seed, prior = resolve_seed(fit["seed"] if seed is None else seed), cycle_weights(weights)
     with progress_bar("Weighing breeding cycles", total=None, show=progress):
-        candidates = Candidates.weigh(
-            model, flat_draws(groups(idata)["posterior"]), prior, _IMPORTANCE_DRAWS, seed
-        )
+        candidates = Candidates.weigh(model, flat_draws(groups(idata)["posterior"]), prior, _IMPORTANCE_DRAWS, seed)
     by_cycle = candidates.table.groupby("cycle", sort=False)
     table = by_cycle[["prior_weight", "probability"]].sum()
     table.insert(0, "P_Max", ["1", "1/2", "1/3", "1/4 or 1/5", "free"])
@@ -138,9 +121,7 @@ def _verdict(probability: pd.Series, animals: pd.DataFrame) -> str:
     words = {"annual": "an annual cycle", "other": "none of the fixed cycles"}
     ranked = [(words.get(str(name), f"a {name} cycle"), p) for name, p in probability.nlargest(2).items()]
     lead = "The data favour" if ranked[0][1] >= 0.7 else "The data do not settle the cycle. Most probable is"
-    text = (
-        f"{lead} {ranked[0][0]} (probability {ranked[0][1]:.2f}), then {ranked[1][0]} ({ranked[1][1]:.2f}). "
-    )
+    text = f"{lead} {ranked[0][0]} (probability {ranked[0][1]:.2f}), then {ranked[1][0]} ({ranked[1][1]:.2f}). "
     text += "P_Max describes the largest females: where few grow that large, the average female breeds less often."
     if "mature" in animals and (mature := animals["maternal"][animals["mature"] == 1]).count():
         text += f" Here {mature.mean():.0%} of the mature females were maternal."
@@ -200,9 +181,7 @@ def average_cycles(
     prior["cycle_years"] = rng.choice(candidates.table["years"], size, p=candidates.table["prior_weight"])
     prior["P_Max"] = np.where(np.isnan(prior["cycle_years"]), prior["P_Max"], 1 / prior["cycle_years"])
     fit = records["fit"] | {"cycle_weights": table["prior_weight"].to_dict()}
-    datasets = {
-        name: curve_dataset(model, d, chains, fit) for name, d in (("posterior", draws), ("prior", prior))
-    }
+    datasets = {name: curve_dataset(model, d, chains, fit) for name, d in (("posterior", draws), ("prior", prior))}
     datasets |= {name: old[name] for name in ("observed_data", "constant_data")}
     points = curve_points(draws, model.by)
     datasets |= per_animal(
@@ -218,9 +197,7 @@ def average_cycles(
         )
         warn(problems[-1])
     checks = {
-        key: value
-        for key, value in records["diagnostics"].items()
-        if key in ("cautions", "divergences", "max_r_hat")
+        key: value for key, value in records["diagnostics"].items() if key in ("cautions", "divergences", "max_r_hat")
     }
     diagnostics = verdict(problems, **checks, min_ess=min(effective, size))
     kept = {key: records[key] for key in records.keys() & {"samples", "group"}}

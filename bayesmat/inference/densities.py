@@ -13,9 +13,7 @@ CURVE_OF = {"mature": "maturity", "maternal": "maternity"}
 _ROOT_2 = float(np.sqrt(2))
 
 
-def status_logit(
-    role: str, x: Any, points: Mapping[str, Any], by: str, softplus: Any = curves.softplus
-) -> Any:
+def status_logit(role: str, x: Any, points: Mapping[str, Any], by: str, softplus: Any = curves.softplus) -> Any:
     """The log odds of being mature, or maternal, at length or age `x`."""
     logit = curves.ogive_logit(x, *(points[name] for name in point_names(CURVE_OF[role], by)))
     return curves.capped_logit(logit, points["P_Max"], softplus) if role == "maternal" else logit

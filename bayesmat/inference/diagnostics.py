@@ -18,9 +18,7 @@ def convergence(posterior: xr.Dataset, divergences: int) -> dict[str, Any]:
         from arviz_stats.base import array_stats
 
         for name, array in posterior.items():
-            each = (
-                {f"{name}[{g.item()}]": array.sel(group=g) for g in array["group"]} if array.ndim > 2 else {}
-            )
+            each = {f"{name}[{g.item()}]": array.sel(group=g) for g in array["group"]} if array.ndim > 2 else {}
             for key, draws in (each or {str(name): array}).items():
                 values = draws.to_numpy()
                 if np.ptp(values) > 0 and "cycle" not in key:

@@ -59,17 +59,11 @@ def p_max_prior(
     mature = females["mature"].to_numpy() == 1 if "mature" in females else np.zeros(len(females), bool)
     counted = count_on_plateau(females["length"].to_numpy(), females["maternal"].to_numpy(), mature, L50, L95)
     if counted is None:
-        raise InputError(
-            f"No female longer than L50 = {L50:g} is maternal. Check the codes, and the unit of L50."
-        )
+        raise InputError(f"No female longer than L50 = {L50:g} is maternal. Check the codes, and the unit of L50.")
     maternal, total, rule = counted
     if rule != "L99":
-        warn(
-            f"No maternal female is longer than L99 = {ogive_point(0.99, L50, L95):.4g}, so the limit is {rule}."
-        )
-    prior = to_preliz(
-        {"distribution": "Beta", "alpha": 1 + weight * maternal, "beta": 1 + weight * (total - maternal)}
-    )
+        warn(f"No maternal female is longer than L99 = {ogive_point(0.99, L50, L95):.4g}, so the limit is {rule}.")
+    prior = to_preliz({"distribution": "Beta", "alpha": 1 + weight * maternal, "beta": 1 + weight * (total - maternal)})
     source = samples.record()
     prior.earlier_sample = {key: source[key] for key in ("source", "sha256", "file_sha256", "simulated")} | {
         "maternal": maternal,
@@ -87,9 +81,7 @@ def earlier_sample_record(priors: Mapping[str, Any] | None, samples: Samples, an
     origin = getattr(priors.get("P_Max"), "earlier_sample", None) if isinstance(priors, Mapping) else None
     if origin is None:
         return None
-    shares_rows = origin["file_sha256"] == samples.record()["file_sha256"] and origin["rows"] & set(
-        animals["row"]
-    )
+    shares_rows = origin["file_sha256"] == samples.record()["file_sha256"] and origin["rows"] & set(animals["row"])
     if shares_rows or ("length" in animals and origin["signature"] == _signature(animals)):
         raise InputError(
             "The prior for P_Max was counted from animals that are also being fitted, so they would count twice. "

@@ -31,9 +31,7 @@ def _effective_share(log_weights: np.ndarray) -> float:
     return 1 / (softmax(log_weights) ** 2).sum() / log_weights.size if np.isfinite(log_weights).any() else 0.0
 
 
-def evidence(
-    model: OgiveModel, near: Mapping[str, np.ndarray], size: int, rng: np.random.Generator
-) -> Evidence:
+def evidence(model: OgiveModel, near: Mapping[str, np.ndarray], size: int, rng: np.random.Generator) -> Evidence:
     """Integrate likelihood times prior, drawing from a Student t that is moved to fit the posterior.
 
     `near` are draws from a similar posterior, to start from.

@@ -33,9 +33,7 @@ def _prepare(
     earlier = earlier_sample_record(priors, samples, animals) if "maternal" in roles else None
     grouped = samples.has("group") and pooling != "complete"
     if pooling == "partial" and (not grouped or animals["group"].nunique() < 2):
-        raise InputError(
-            'pooling="partial" needs two or more groups. Name their column with group= in read_samples.'
-        )
+        raise InputError('pooling="partial" needs two or more groups. Name their column with group= in read_samples.')
     animals = animals[["row", by, *roles, *(["group"] if grouped else [])]]
     if grouped and (ungrouped := animals["group"].isna()).any():
         notes.append(f"{ungrouped.sum():,} animal(s) with no group could not be used in this fit.")
@@ -54,9 +52,7 @@ def _prepare(
         "given": list(priors or {}),
         "anchor": anchor if "maternal" in roles else None,
         "earlier_sample": earlier,
-        "elicitation": next(
-            (p.elicitation for p in (priors or {}).values() if hasattr(p, "elicitation")), None
-        ),
+        "elicitation": next((p.elicitation for p in (priors or {}).values() if hasattr(p, "elicitation")), None),
         "pooling": pooling if grouped else None,
     }
     return model, record, notes
@@ -73,9 +69,7 @@ def curve_dataset(model: OgiveModel, draws: Draws, chains: int, fit: Mapping[str
 def _before_sampling(model: OgiveModel, fit: dict[str, Any], sampler: Sampler) -> dict[str, xr.Dataset]:
     draws = model.problem().prior_draws(sampler.chains * sampler.draws, stream(fit["seed"], "prior"))
     units = {"length": length_units(fit["unit"], fit["kind"])}
-    return {"prior": curve_dataset(model, draws, sampler.chains, fit)} | data_groups(
-        model.animals, model.roles, units
-    )
+    return {"prior": curve_dataset(model, draws, sampler.chains, fit)} | data_groups(model.animals, model.roles, units)
 
 
 def build_model(

@@ -77,9 +77,7 @@ def fit_growth(
         "variance": by_age.var(ddof=0),
     }
     guess = {"Linf": largest, "K": 2 / animals["age"].max(), "L0": 0.9 * animals["length"].min()}
-    problem = Problem(
-        "growth", {"error": error}, merged, {k: v.to_numpy(float) for k, v in data.items()}, guess
-    )
+    problem = Problem("growth", {"error": error}, merged, {k: v.to_numpy(float) for k, v in data.items()}, guess)
     sampled, statistics = sample(problem, sampler, seed, progress=progress)
 
     def log_probability(rows: pd.DataFrame) -> np.ndarray:

@@ -21,9 +21,7 @@ def refuse_empty_status(animals: pd.DataFrame) -> None:
         )
     if "maternal" not in animals and animals["mature"].nunique() < 2:
         status = "mature" if animals["mature"].max() else "immature"
-        raise InputError(
-            f"Every animal is {status}, so there is no maturity curve to fit. Check the codes and where=."
-        )
+        raise InputError(f"Every animal is {status}, so there is no maturity curve to fit. Check the codes and where=.")
 
 
 def cautions(animals: pd.DataFrame, by: str, posterior: xr.Dataset, prior: xr.Dataset) -> list[str]:

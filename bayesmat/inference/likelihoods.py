@@ -30,10 +30,7 @@ def ogives(values: dict[str, Any], data: dict[str, Any], *, by: str, roles: list
         pm.Potential("curves_rise", pt.switch(rising, 0.0, -np.inf))
     for role in roles:
         names = [*point_names(densities.CURVE_OF[role], by), *(["P_Max"] if role == "maternal" else [])]
-        own = {
-            name: points[name][data[f"{role}_group"].astype(int)] if grouped else points[name]
-            for name in names
-        }
+        own = {name: points[name][data[f"{role}_group"].astype(int)] if grouped else points[name] for name in names}
         logit = densities.status_logit(role, data[f"{role}_x"], own, by, pt.softplus)
         # Unlike pm.Binomial this stays finite for a steep curve, and skips a costly constant.
         pm.CustomDist(

@@ -113,9 +113,7 @@ def fit_litter(
 
     def log_probability(rows: pd.DataFrame) -> np.ndarray:
         columns = {name: values[:, None] for name, values in sampled.items()}
-        return litter_log_probability(
-            rows["pups"].to_numpy(), *litter_centre_and_spread(columns, score(rows), form)
-        )
+        return litter_log_probability(rows["pups"].to_numpy(), *litter_centre_and_spread(columns, score(rows), form))
 
     scale = length_units(samples.unit, samples.kind)
     units = {
@@ -124,9 +122,7 @@ def fit_litter(
         "trend": "pups" if form == "linear" else "1",
     }
     datasets = {"posterior": label(from_flat_draws(_mean_curve(sampled, x, form) | sampled, chains), **units)}
-    datasets |= data_groups(mothers, ["pups"], units) | per_animal(
-        log_probability, mothers, log_likelihood, chains
-    )
+    datasets |= data_groups(mothers, ["pups"], units) | per_animal(log_probability, mothers, log_likelihood, chains)
     settings = {"form": form, "by": by, "unit": samples.unit, "kind": samples.kind, "animals": len(mothers)}
     settings |= {
         "without_pups": len(females) - len(mothers),

@@ -121,11 +121,7 @@ def _problem(status: int, curve: str, by: str, place: float, height: float | Non
             "P_Max ran to its bound of 1, so it has no estimate: the females breed yearly, or too few are large "
             f"enough to show the plateau. The other values are those of p_max=1. {remedy}"
         )
-    return (
-        f"The share does not rise with {by}, so there is no {curve} curve. Check the codes."
-        if status
-        else None
-    )
+    return f"The share does not rise with {by}, so there is no {curve} curve. Check the codes." if status else None
 
 
 def _fit_ogive(curve: str, by: str, tally: tuple[np.ndarray, ...], height: float | None) -> dict[str, Any]:
@@ -170,9 +166,7 @@ def _bootstrap(
     step, tables = max(_RESAMPLED_CELLS // x.size, 1), []
     with progress_bar("Bootstrap", total=size, show=progress and size > step) as advance:
         for done in range(0, size, step):
-            found = ml_solver.solve(
-                x, *ml_solver.resampled(yes, total, min(step, size - done), rng), height, start
-            )
+            found = ml_solver.solve(x, *ml_solver.resampled(yes, total, min(step, size - done), rng), height, start)
             table = pd.DataFrame(dict(zip(best.index, (found.x50, found.x95, found.p_max), strict=False)))
             table.loc[found.status == ml_solver.NO_RISE] = np.nan
             tables.append(table.assign(status=STATUS_NAMES[found.status]))

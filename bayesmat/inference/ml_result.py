@@ -77,9 +77,7 @@ class MLFit:
         at = np.atleast_1d(np.asarray(x, dtype=float))
         table = pd.DataFrame({"estimate": self._curve(at, self.estimates)[0]}, pd.Index(at, name=self.by))
         if len(self.bootstrap):
-            table[["lower", "upper"]] = self._limits(
-                self._curve(at, self.bootstrap[self.estimates.index]), probability
-            )
+            table[["lower", "upper"]] = self._limits(self._curve(at, self.bootstrap[self.estimates.index]), probability)
         return table
 
     def _heading(self) -> list[str]:
@@ -90,9 +88,7 @@ class MLFit:
         ]
         if len(self.bootstrap):
             shares = self.bootstrap["status"].value_counts(normalize=True)
-            lines.append(
-                f"{len(self.bootstrap):,} resamples: " + ", ".join(f"{v:.1%} {k}" for k, v in shares.items())
-            )
+            lines.append(f"{len(self.bootstrap):,} resamples: " + ", ".join(f"{v:.1%} {k}" for k, v in shares.items()))
         return lines + ([self.problem] if self.problem else [])
 
     def __repr__(self) -> str:

@@ -46,9 +46,7 @@ def fit_size_curve(
 ) -> dict[str, Any]:
     """The fields of an `MLFit`."""
     if np.unique(x).size < 4 or np.ptp(y) == 0:
-        raise InputError(
-            f"A {curve} curve needs four or more different sizes or ages, and an outcome that varies."
-        )
+        raise InputError(f"A {curve} curve needs four or more different sizes or ages, and an outcome that varies.")
     estimates, found = _solve(curve, x, y, error)
     names, variance = estimates.index[: found.x.size], np.mean(found.fun**2)
     is_logged = curve == "growth" and error == "lognormal"
@@ -66,8 +64,7 @@ def fit_size_curve(
         "method": "linear litter size" if curve == "litter" else f"von Bertalanffy growth, {error} errors",
         "stopped_at": estimates,
         "estimates": estimates if regular else estimates * np.nan,
-        "log_likelihood": normal_log_density(found.fun, 0, np.sqrt(variance)).sum()
-        - is_logged * target.sum(),
+        "log_likelihood": normal_log_density(found.fun, 0, np.sqrt(variance)).sum() - is_logged * target.sum(),
         "parameters": names.size + 1,
         "deviance_explained": 1 - variance / target.var(),
         "coefficients": estimates[names],

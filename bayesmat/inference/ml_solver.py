@@ -84,9 +84,7 @@ def best_step(x: np.ndarray, yes: np.ndarray, total: np.ndarray, p_max: Any) -> 
     edge_yes, edge_total = yes[rows, first], np.maximum(total[rows, first], 1)
     top_yes, top_total = (yes * later).sum(axis=1), (total * later).sum(axis=1)
     if p_max is None:
-        p_max = np.maximum(
-            top_yes / np.maximum(top_total, 1), (top_yes + edge_yes) / (top_total + edge_total)
-        )
+        p_max = np.maximum(top_yes / np.maximum(top_total, 1), (top_yes + edge_yes) / (top_total + edge_total))
     edge = np.minimum(edge_yes / edge_total, p_max)
     before = np.where((total > 0) & (np.arange(x.size) < first[:, None]), x, -np.inf).max(axis=1)
     place = np.where((edge < p_max) | np.isinf(before), x[first], (before + x[first]) / 2)
@@ -105,16 +103,13 @@ def solve(x: np.ndarray, yes: np.ndarray, total: np.ndarray, p_max: Any, start: 
     return Solution(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _solve_block(
-    x: np.ndarray, yes: np.ndarray, total: np.ndarray, p_max: Any, start: Any
-) -> tuple[Any, ...]:
+def _solve_block(x: np.ndarray, yes: np.ndarray, total: np.ndarray, p_max: Any, start: Any) -> tuple[Any, ...]:
     middle, spread = x.mean(), x.std() or 1.0
     z, no = (x - middle) / spread, total - yes
     place, height, step_value = best_step(x, yes, total, p_max)
     typical = (yes @ x) / np.maximum(yes.sum(axis=1), 1)
     guesses = [
-        (place + share * (typical - place), width * spread)
-        for share, width in ((0.2, 0.15), (0.6, 0.5), (1.3, 1.2))
+        (place + share * (typical - place), width * spread) for share, width in ((0.2, 0.15), (0.6, 0.5), (1.3, 1.2))
     ]
     starts = [
         (x50, x50 + gap, np.clip(height * rise, 0.02, 0.97))
@@ -128,9 +123,7 @@ def _solve_block(
         better = reached_value > value
         theta[better], value[better] = reached[better], reached_value[better]
     with np.errstate(divide="ignore", invalid="ignore"):
-        x50, x95 = (
-            middle + spread * point for point in curves.points_from_coefficients(theta[:, 0], theta[:, 1])
-        )
+        x50, x95 = (middle + spread * point for point in curves.points_from_coefficients(theta[:, 0], theta[:, 1]))
     is_step = step_value >= value - 1e-6
     # With no negative below the first positive, the "step" is a flat line.
     no_rise = np.where(is_step, (total * (x < place[:, None])).sum(axis=1) == 0, ~((x50 > 0) & (x95 > x50)))
@@ -149,9 +142,7 @@ def resampled(yes: np.ndarray, total: np.ndarray, size: int, rng: np.random.Gene
     return counts[:, : yes.size], counts[:, : yes.size] + counts[:, yes.size :]
 
 
-def count_on_plateau(
-    x: Any, maternal: Any, mature: Any, x50: float, x95: float
-) -> tuple[int, int, str] | None:
+def count_on_plateau(x: Any, maternal: Any, mature: Any, x50: float, x95: float) -> tuple[int, int, str] | None:
     """Maternal and all females beyond the first limit that leaves any maternal (Harry et al. 2024)."""
     rules = {
         "L99": x > curves.ogive_point(0.99, x50, x95),

@@ -37,9 +37,7 @@ def tally_by_size(x: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.nda
 
 def _spread_prior(name: str, by: str) -> Spec:
     """How far groups differ: a few percent in a length, and much more in the rest."""
-    return lognormal(
-        (0.05 if by == "length" else 0.15) if is_location(name) else 0.4 if name == "P_Max" else 0.25, 0.6
-    )
+    return lognormal((0.05 if by == "length" else 0.15) if is_location(name) else 0.4 if name == "P_Max" else 0.25, 0.6)
 
 
 @dataclass(frozen=True)
@@ -64,9 +62,7 @@ class OgiveModel:
         own = {k: v for k, v in given.items() if k not in own_spreads} if own_spreads and given else given
         priors = merge_priors(defaults, own, alternatives)
         if partial:
-            spreads = {
-                f"{n}_spread": _spread_prior(n, by) for n, spec in priors.items() if not is_number(spec)
-            }
+            spreads = {f"{n}_spread": _spread_prior(n, by) for n, spec in priors.items() if not is_number(spec)}
             priors |= merge_priors(spreads, own_spreads)
         return cls(animals, by, priors)
 
@@ -111,13 +107,9 @@ class OgiveModel:
                 low = max(x[yes].quantile(0.15), 1e-3)
                 guess |= {point_names("maturity", self.by)[0]: low, x50: low, x95: 1.15 * low}
         options = {"by": self.by, "roles": self.roles}
-        return Problem(
-            "ogives", options, self.priors, self.data, guess, self.groups, lambda v: curves_rise(v, self.by)
-        )
+        return Problem("ogives", options, self.priors, self.data, guess, self.groups, lambda v: curves_rise(v, self.by))
 
-    def logits(
-        self, role: str, draws: Mapping[str, np.ndarray], x: np.ndarray, group: Any = None
-    ) -> np.ndarray:
+    def logits(self, role: str, draws: Mapping[str, np.ndarray], x: np.ndarray, group: Any = None) -> np.ndarray:
         """Log odds with a row per draw and a column per `x`. `group` gives the position of each one's group."""
         names = [*point_names(CURVE_OF[role], self.by), *(["P_Max"] if role == "maternal" else [])]
         own = {name: draws[name][:, group] if self.groups else draws[name][:, None] for name in names}
@@ -139,9 +131,7 @@ class OgiveModel:
                 total[start : start + step] += status_log_likelihood(yes, count, logit).sum(axis=1)
         return total
 
-    def log_probabilities(
-        self, draws: Mapping[str, np.ndarray], animals: pd.DataFrame, roles: list[str]
-    ) -> Any:
+    def log_probabilities(self, draws: Mapping[str, np.ndarray], animals: pd.DataFrame, roles: list[str]) -> Any:
         """Of each animal's known statuses among `roles`, with a row per draw."""
         total: Any = 0
         for role in roles:

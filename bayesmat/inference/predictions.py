@@ -15,6 +15,7 @@ from bayesmat.results.container import InferenceData, flat_draws, groups, metada
 from bayesmat.results.container import variable as draws_of
 from bayesmat.results.names import point_names
 from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands
+from bayesmat.tables import in_given_order
 
 
 def curve_draws(draws: Mapping[str, np.ndarray], by: str, x: np.ndarray) -> dict[str, np.ndarray]:
@@ -74,9 +75,7 @@ def predict(
     else:
         found = _through_growth(idata, by, x.astype(float))
     index = pd.Index(x, name=by)
-    return pd.concat(
-        {name: bands(d, probability).set_axis(index) for name, d in found.items()}, names=["curve"]
-    )
+    return pd.concat({name: bands(d, probability).set_axis(index) for name, d in found.items()}, names=["curve"])
 
 
 def contrasts(
@@ -85,31 +84,23 @@ def contrasts(
     """The difference between each pair of groups, first minus second, and the chance that it is above 0."""
     found = groups(idata)
     if "group" not in found.get("posterior", {}).dims:
-        raise InputError(
-            "This result has no groups. Name their column with group= in read_samples, and fit again."
-        )
+        raise InputError("This result has no groups. Name their column with group= in read_samples, and fit again.")
     if variables is None:
-        variables = [
-            str(n) for n, a in found["posterior"].items() if str(n)[0] in "LAP" and "group" in a.dims
-        ]
+        variables = [str(n) for n, a in found["posterior"].items() if str(n)[0] in "LAP" and "group" in a.dims]
         variables += HEADLINE if "posterior_predictive" in found else ()
     rows = {}
     for name in [variables] if isinstance(variables, str) else variables:
         draws = draws_of(idata, name)
         if set(draws.dims) != {"chain", "draw", "group"}:
-            raise InputError(
-                f"{name} does not have one value for each group. Choose a variable such as P_Max."
-            )
+            raise InputError(f"{name} does not have one value for each group. Choose a variable such as P_Max.")
         for first, second in itertools.combinations(draws["group"].to_numpy().tolist(), 2):
             difference = (draws.sel(group=first) - draws.sel(group=second)).to_numpy().ravel()
             if difference.any():  # a fixed value has no contrast
                 chance = {"probability_above_0": (difference > 0).mean()}
                 rows[name, first, second] = bands(difference, probability).iloc[0].to_dict() | chance
     if not rows:
-        raise InputError(
-            "There is nothing to contrast: that needs two groups and a parameter that is not fixed."
-        )
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["variable", "first", "second"])
+        raise InputError("There is nothing to contrast: that needs two groups and a parameter that is not fixed.")
+    return in_given_order(pd.DataFrame.from_dict(rows, orient="index").rename_axis(["variable", "first", "second"]))
 
 
 def compare_loo(fits: Mapping[str, InferenceData]) -> pd.DataFrame:
@@ -136,9 +127,7 @@ def compare_loo(fits: Mapping[str, InferenceData]) -> pd.DataFrame:
             loo = arviz.loo(idata, pointwise=True, reff=1.0)
         pointwise[name] = np.asarray(loo.elpd_i if hasattr(loo, "elpd_i") else loo.loo_i)
         if unreliable := int((np.asarray(loo.pareto_k) > 0.7).sum()):
-            warn(
-                f"{name}: {unreliable} animal(s) sway the fit too much for a sure score. See least_credible."
-            )
+            warn(f"{name}: {unreliable} animal(s) sway the fit too much for a sure score. See least_credible.")
     scores = pd.DataFrame(pointwise)
     gaps = scores.rsub(scores[scores.sum().idxmax()], axis=0)
     root_n = np.sqrt(len(scores))

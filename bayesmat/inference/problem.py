@@ -21,13 +21,7 @@ def to_unbounded(value: Any, lower: float, upper: float) -> Any:
     """The scale on which PyMC samples a value with these limits."""
     if np.isfinite(lower) and np.isfinite(upper):
         return logit((value - lower) / (upper - lower))
-    return (
-        np.log(value - lower)
-        if np.isfinite(lower)
-        else np.log(upper - value)
-        if np.isfinite(upper)
-        else value
-    )
+    return np.log(value - lower) if np.isfinite(lower) else np.log(upper - value) if np.isfinite(upper) else value
 
 
 def from_unbounded(free: Any, lower: float, upper: float = np.inf) -> tuple[Any, Any]:
@@ -106,16 +100,12 @@ class Problem:
         """The `swapped` values that can be stacked into one array. Each array adds to the time to compile."""
         packs: dict[str, list[str]] = {}
         for name, value in self.swapped().items():
-            packs.setdefault(f"{name.rpartition('_')[0]}_columns" if value.ndim else "constants", []).append(
-                name
-            )
+            packs.setdefault(f"{name.rpartition('_')[0]}_columns" if value.ndim else "constants", []).append(name)
         return packs
 
     def packed(self) -> dict[str, np.ndarray]:
         values = self.swapped()
-        return {
-            pack: np.array([values[name] for name in names], float) for pack, names in self.packs().items()
-        }
+        return {pack: np.array([values[name] for name in names], float) for pack, names in self.packs().items()}
 
     def key(self) -> str:
         """Equal for problems that differ only in what is `swapped`."""
@@ -142,9 +132,7 @@ class Problem:
             batches.append({name: values[keep] for name, values in draws.items()})
             kept += keep.sum()
             if len(batches) > 100:
-                raise InputError(
-                    "These priors nearly always put a 95% point below its 50% point. Check them."
-                )
+                raise InputError("These priors nearly always put a 95% point below its 50% point. Check them.")
         return {name: np.concatenate([batch[name] for batch in batches])[:size] for name in draws}
 
     def starts(self, rng: np.random.Generator) -> np.ndarray:
@@ -154,16 +142,12 @@ class Problem:
             shape = (_STARTS, *self.shape_of(name))
             values[name] = quantile(spec, rng.uniform(0.1, 0.9, shape))
             if not is_number(spec) and (guess := self.guess.get(name.removesuffix("_overall"))):
-                values[name] = np.clip(
-                    guess * rng.uniform(0.95, 1.05, shape), *quantile(spec, [1e-4, 1 - 1e-4])
-                )
+                values[name] = np.clip(guess * rng.uniform(0.95, 1.05, shape), *quantile(spec, [1e-4, 1 - 1e-4]))
         for name in filter(self.pooled, self.parameters()):
             values[name] = np.repeat(values[f"{name}_overall"][:, None], len(self.groups), axis=1)
         if not np.any(self.possible(values)):
             values = self.prior_draws(_STARTS, rng)
-        columns = [
-            to_unbounded(values[n], *support(s)) for n, s in self.top_priors().items() if not is_number(s)
-        ]
+        columns = [to_unbounded(values[n], *support(s)) for n, s in self.top_priors().items() if not is_number(s)]
         for name in filter(self.pooled, self.parameters()):
             columns.append(to_unbounded(values[name], *domain(name)) * is_location(name))
         return np.column_stack(columns)

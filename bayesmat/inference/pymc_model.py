@@ -20,9 +20,7 @@ def pymc_model(problem: Problem, *, packed: bool = False) -> pm.Model:
         held = problem.packed() if packed else problem.swapped()
         data = {name: pm.Data(name, value) for name, value in held.items()}
         if packed:
-            data = {
-                name: data[pack][i] for pack, names in problem.packs().items() for i, name in enumerate(names)
-            }
+            data = {name: data[pack][i] for pack, names in problem.packs().items() for i, name in enumerate(names)}
         values = {name: _prior(problem, name, spec, data) for name, spec in problem.top_priors().items()}
         for name in filter(problem.pooled, problem.parameters()):
             values[name] = _by_group(name, values[f"{name}_overall"], values[f"{name}_spread"])

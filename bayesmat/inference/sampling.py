@@ -40,9 +40,7 @@ def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool) -> 
     if not problem.sampled():
         raise InputError("Every parameter is fixed, so there is nothing to fit. Leave at least one free.")
     peaked = {n: s for n, s in problem.priors.items() if not is_number(s) and s["distribution"] == "Mixture"}
-    bridged = dataclasses.replace(
-        problem, priors={**problem.priors, **{n: _bridge(s) for n, s in peaked.items()}}
-    )
+    bridged = dataclasses.replace(problem, priors={**problem.priors, **{n: _bridge(s) for n, s in peaked.items()}})
     length = sampler.draws * (_BRIDGED_SURPLUS if peaked else 1)
     draws, statistics = _run_nutpie(bridged, sampler.replace(draws=length), seed, progress)
     if peaked:
@@ -52,14 +50,10 @@ def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool) -> 
             ratio = log_density(spec, values) - log_density(bridged.priors[name], values)
             log_weights += ratio.reshape(*log_weights.shape, -1).sum(axis=-1)
         rng = stream(seed, "bridge")
-        picks = np.concatenate(
-            [i * length + resample(w, sampler.draws, rng) for i, w in enumerate(log_weights)]
-        )
+        picks = np.concatenate([i * length + resample(w, sampler.draws, rng) for i, w in enumerate(log_weights)])
         draws, statistics = ({name: a[picks] for name, a in part.items()} for part in (draws, statistics))
     size = sampler.chains * sampler.draws
-    fixed = {
-        n: np.full((size, *problem.shape_of(n)), s) for n, s in problem.top_priors().items() if is_number(s)
-    }
+    fixed = {n: np.full((size, *problem.shape_of(n)), s) for n, s in problem.top_priors().items() if is_number(s)}
     return draws | fixed, statistics
 
 
@@ -90,9 +84,7 @@ def _run_nutpie(problem: Problem, sampler: Sampler, seed: int, progress: bool) -
         import nutpie
 
         settings: dict[str, Any] = sampler.model_dump() | {"progress_bar": False, "save_warmup": False}
-        running = nutpie.sample(
-            model, seed=int(stream(seed, "nuts").integers(1, 2**62)), blocking=False, **settings
-        )
+        running = nutpie.sample(model, seed=int(stream(seed, "nuts").integers(1, 2**62)), blocking=False, **settings)
         try:
             trace = groups(running.wait())
         except KeyboardInterrupt:  # left to itself, nutpie would hand back the unfinished chains

@@ -22,9 +22,7 @@ def _status(value: Any) -> Any:
     if isinstance(value, str):
         return value
     if not isinstance(value, dict):
-        raise InputError(
-            f'must be a column name, or {{ column = "stage", yes = [3, 4], no = [1, 2] }}; got {value!r}.'
-        )
+        raise InputError(f'must be a column name, or {{ column = "stage", yes = [3, 4], no = [1, 2] }}; got {value!r}.')
     table = _StageTable(**value)
     if table.column is not None:
         return Stages(table.column, yes=table.yes, no=table.no, unknown=table.unknown)

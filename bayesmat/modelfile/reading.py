@@ -47,9 +47,7 @@ class ModelFile:
     def samples(self, other_file: PathLike | None = None) -> Samples | None:
         if self.tables.data is None:
             if other_file is not None:
-                raise InputError(
-                    f"{self.path.name} has no [data] table to say which column is which. Add one."
-                )
+                raise InputError(f"{self.path.name} has no [data] table to say which column is which. Add one.")
             return None
         return self.tables.data.read(self.path.parent, None if other_file is None else Path(other_file))
 
@@ -59,16 +57,12 @@ class ModelFile:
         path = resolve(self.path.parent, table.record)
         with self.naming("elicitation"):
             if not path.is_file():
-                raise InputError(
-                    f"there is no record at {path}. Its path is taken from the model file's folder."
-                )
+                raise InputError(f"there is no record at {path}. Its path is taken from the model file's folder.")
             workshop = Workshop(path)
             if not workshop.quantities():
                 raise InputError(f"{path.name} holds no judgements yet.")
             if table.sha256 not in (None, workshop.source()["sha256"]):
-                raise InputError(
-                    f"{path.name} has changed since sha256 was noted. Export it again, or remove sha256."
-                )
+                raise InputError(f"{path.name} has changed since sha256 was noted. Export it again, or remove sha256.")
         return workshop
 
     def priors(self) -> dict[str, Any]:
@@ -115,9 +109,7 @@ def locate(source: PathLike) -> Path:
     if Path(source).is_file():
         return Path(source)
     if str(source) not in examples:
-        raise InputError(
-            f"There is no model file {source}, and no example of that name. {suggest(source, examples)}"
-        )
+        raise InputError(f"There is no model file {source}, and no example of that name. {suggest(source, examples)}")
     return examples[str(source)]
 
 
@@ -137,8 +129,6 @@ def read_model(source: PathLike) -> ModelFile:
         workshop = ModelFile(path, text, ModelTables.model_construct(elicitation=table)).workshop()
         for key, value in workshop.life_inputs().items() if workshop else ():
             if not _same(content["life"].setdefault(key, value), value):
-                raise InputError(
-                    f"{path.name}: [elicitation] gives the {key}, and so does life.{key}. Remove one."
-                )
+                raise InputError(f"{path.name}: [elicitation] gives the {key}, and so does life.{key}. Remove one.")
     with bare.naming():
         return ModelFile(path, text, ModelTables(**content))

@@ -40,9 +40,7 @@ class LitterFitTable(Sampler):
 
 
 class CyclesTable(Checked):
-    weights: (
-        Annotated[dict[str, NotNegative], AfterValidator(lambda w: cycle_weights(w).to_dict())] | None
-    ) = None
+    weights: Annotated[dict[str, NotNegative], AfterValidator(lambda w: cycle_weights(w).to_dict())] | None = None
     average: Flag = False
     loo: Flag = False
 
@@ -117,9 +115,7 @@ class ModelTables(Checked):
         for needed, tables in _NEEDS.items():
             for table in tables if needed not in given else ():
                 if table in given:
-                    raise InputError(
-                        f"{table}: has no use without [{needed}]. Add that table, or remove this."
-                    )
+                    raise InputError(f"{table}: has no use without [{needed}]. Add that table, or remove this.")
         for part in ("growth", "litter"):
             if f"{part}_fit" in given and self.life and getattr(self.life, part):
                 raise InputError(f"[{part}_fit] and life.{part} both give the {part}. Remove one.")

@@ -30,8 +30,7 @@ def table(frame: pd.DataFrame, caption: str = "") -> Block:
     frame = flat(frame)
     numeric = [pd.api.types.is_numeric_dtype(frame[column]) for column in frame]
     rows = [
-        [number(cell) if isinstance(cell, float) else cell for cell in row]
-        for row in frame.astype(object).to_numpy()
+        [number(cell) if isinstance(cell, float) else cell for cell in row] for row in frame.astype(object).to_numpy()
     ]
     header = [
         str(name).replace("_", " ") if str(name).islower() and "r_max" not in str(name) else name for name in frame

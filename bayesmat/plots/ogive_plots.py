@@ -30,19 +30,13 @@ _MOST_RUG_MARKS = 2000
 
 
 def size_label(by: str, scale: dict[str, Any]) -> str:
-    return (
-        "Age (years)"
-        if by == "age"
-        else style.literal(f"Length ({length_units(scale['unit'], scale['kind'])})")
-    )
+    return "Age (years)" if by == "age" else style.literal(f"Length ({length_units(scale['unit'], scale['kind'])})")
 
 
 def _observations(ax: Axes, x: pd.Series, status: pd.Series, colour: str, lane: int) -> None:
     """Shares by size class, and a rug: positives above the plot, negatives below."""
     x, status = x[status.notna()], status.dropna()
-    classes = np.searchsorted(
-        checks.size_classes(x.to_numpy(), int(np.clip(len(x) // 12, 3, 16))), x, side="right"
-    )
+    classes = np.searchsorted(checks.size_classes(x.to_numpy(), int(np.clip(len(x) // 12, 3, 16))), x, side="right")
     marks = {
         "marker": "os"[lane],
         "markersize": 4.5,
@@ -74,9 +68,7 @@ def ogives(
         rows = -(-len(names) // columns)
         panels = style.panels(ax, rows, columns, size=(4.4 * columns, 3.6 * rows))
         for name, panel in zip(names, panels, strict=False):
-            ogives(idata, prior=prior, group=name, probability=probability, ax=panel).set_title(
-                style.literal(name)
-            )
+            ogives(idata, prior=prior, group=name, probability=probability, ax=panel).set_title(style.literal(name))
         for unused in panels[len(names) :]:
             unused.set_visible(False)
         return panels
@@ -87,9 +79,7 @@ def ogives(
     prior = prior or "posterior" not in found
     sizes = model.animals[model.by]
     x = np.linspace(sizes.min(), sizes.max() + 0.03 * np.ptp(sizes), 200)
-    for curve, shares in curve_draws(
-        flat_draws(found["prior" if prior else "posterior"]), model.by, x
-    ).items():
+    for curve, shares in curve_draws(flat_draws(found["prior" if prior else "posterior"]), model.by, x).items():
         if prior:
             ax.plot(x, shares[:_PRIOR_CURVES].T, color=COLOURS[curve], alpha=0.25, linewidth=0.8)
             ax.plot([], [], color=COLOURS[curve], label=f"{curve}, from the priors")
@@ -124,9 +114,7 @@ def ml_curve(fit: MLFit, *, probability: float = PROBABILITY, ax: Axes | None = 
     table = fit.predict(x.tolist(), probability=probability)
     if "lower" not in table:
         table = table.assign(lower=np.nan, upper=np.nan)
-    style.band(
-        ax, x, table, color=colour, label="no estimate" if table["estimate"].isna().all() else fit.method
-    )
+    style.band(ax, x, table, color=colour, label="no estimate" if table["estimate"].isna().all() else fit.method)
     if fit.curve in COLOURS:
         _observations(ax, sizes, outcome, colour, 0)
     else:
@@ -153,9 +141,7 @@ def predictive_check(idata: InferenceData, *, group: str | None = None, ax: Axes
             label=role,
         )
         if (outside := table[table["outside"]]).size:
-            ax.plot(
-                outside["mean"], outside["observed"], "o", color=style.INK, fillstyle="none", markersize=11
-            )
+            ax.plot(outside["mean"], outside["observed"], "o", color=style.INK, fillstyle="none", markersize=11)
     ax.set(xlabel=size_label(fit["by"], fit), ylabel="Share of animals")
     style.legend(ax, title="points observed, bars predicted;\nringed if outside", title_fontsize="small")
     style.mark_simulated(ax, idata)

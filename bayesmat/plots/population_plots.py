@@ -36,9 +36,7 @@ def mortality(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         else:
             style.band(ax, ages, rows, color=style.INK, label=label, linewidth=2.5, zorder=5)
     ax.set(xlabel="Age (years)", ylabel=_label("M"), ylim=(0, None))
-    style.legend(
-        ax, title="estimator (median r_max)", title_fontsize="small", loc="upper left", bbox_to_anchor=(1, 1)
-    )
+    style.legend(ax, title="estimator (median r_max)", title_fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     style.mark_simulated(ax, table)
     return ax
 
@@ -52,9 +50,7 @@ def elasticities(idata: InferenceData, *, group: str | None = None, ax: Any = No
         style.band(by_age, table.index, table, color=colour, label=name)
     by_age.set(xlabel="Age (years)", ylabel="Elasticity")
     style.legend(by_age)
-    totals = pd.concat(
-        [interval_table(found[f"{stage}_elasticity"]) for stage in ("fertility", "juvenile", "adult")]
-    )
+    totals = pd.concat([interval_table(found[f"{stage}_elasticity"]) for stage in ("fertility", "juvenile", "adult")])
     style.intervals(summed, totals, ["fertility", "juvenile\nsurvival", "adult\nsurvival"])
     summed.set(xlabel="Summed elasticity", xlim=(0, 1))
     style.mark_simulated(by_age, idata)
@@ -97,9 +93,7 @@ def scenarios(table: pd.DataFrame, *, variable: str | None = None, ax: Axes | No
             ranks = [list(rows[name].unique()).index(value) for name, value in zip(others, key, strict=True)]
             look = style.series(ranks[-1]) | {"linestyle": style.LINES[sum(ranks[:-1]) % len(style.LINES)]}
             label = ", ".join(f"{name} {value}" for name, value in zip(others, key, strict=True))
-            style.band(
-                ax, line[first], line[["median", "lower", "upper"]], label=style.literal(label), **look
-            )
+            style.band(ax, line[first], line[["median", "lower", "upper"]], label=style.literal(label), **look)
         ax.set(xlabel=style.literal(first), ylabel=_label(variable))
         style.legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     else:

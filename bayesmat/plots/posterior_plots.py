@@ -52,9 +52,7 @@ def headline(idata: InferenceData, *, probability: float = PROBABILITY, ax: Any 
             panel.axvline(median, color=colour)
             if not group:
                 panel.axvspan(max(lower, edges[0]), min(upper, edges[-1]), ymax=0.025, color=style.INK)
-                panel.set_title(
-                    f"{median:.3g} ({probability:.0%}: {lower:.3g} to {upper:.3g})", fontsize="medium"
-                )
+                panel.set_title(f"{median:.3g} ({probability:.0%}: {lower:.3g} to {upper:.3g})", fontsize="medium")
         panel.set_xlabel(style.axis_label(variable(idata, name)))
     if group_names(idata):
         style.legend(panels[0])
@@ -69,11 +67,7 @@ def prior_posterior(
     if variables is None:
         found = groups(idata)
         usual = ("L50", "A50", "L50_maternity", "A50_maternity", "lag", "P_Max", "Linf", "K", "L0")
-        names = [
-            name
-            for name in usual
-            if name in found.get("prior", ()) and np.ptp(found["prior"][name].to_numpy())
-        ]
+        names = [name for name in usual if name in found.get("prior", ()) and np.ptp(found["prior"][name].to_numpy())]
         names += ["r_max", "h"] if "prior_predictive" in found else []
     else:
         names = [variables] if isinstance(variables, str) else list(variables)

@@ -40,9 +40,7 @@ def _by_truth(fits: pd.DataFrame, ax: Any) -> tuple[np.ndarray, list[float]]:
 def study_bias(fits: pd.DataFrame, *, method: str = "3PLF-estimated", ax: Any = None) -> np.ndarray:
     """The error in P_Max against that in L50', for every fit by one method (Figure 2)."""
     require_choice("method", method, fits["method"].unique())
-    fits = fits[(fits["method"] == method) & (fits["status"] != "failed")].sort_values(
-        "maternal", ascending=False
-    )
+    fits = fits[(fits["method"] == method) & (fits["status"] != "failed")].sort_values("maternal", ascending=False)
     (panels, truths), shades = _by_truth(fits, ax), LogNorm(1, fits["maternal"].max())
     for panel, truth in zip(panels, truths, strict=False):
         rows = fits[fits["true_P_Max"] == truth]
@@ -75,9 +73,7 @@ def study_coverage(
 ) -> np.ndarray:
     """How often the 50% (or 95%) interval holds the truth (Figure 4). Stocks are pooled."""
     require_choice("probability", probability, (0.5, 0.95))
-    panels = _against_size(
-        fits, variable, f"coverage_{100 * probability:.0f}", f"Coverage of {variable} (%)", ax
-    )
+    panels = _against_size(fits, variable, f"coverage_{100 * probability:.0f}", f"Coverage of {variable} (%)", ax)
     for panel in panels:
         panel.axhline(100 * probability, color=style.INK, linewidth=0.8)
         panel.set_ylim(-3, 103)
@@ -111,9 +107,7 @@ def study_maternal(fits: pd.DataFrame, *, variable: str = "P_Max", ax: Axes | No
 
 def study_best(fits: pd.DataFrame, *, variable: str = "R0", ax: Any = None) -> np.ndarray:
     """The method with the least error in each scenario (Figure 6). 2PLF-maternity is left out of annual ones."""
-    scores = (
-        _scores(fits, variable).query("method != '2PLF-maternity' or true_P_Max < 1").dropna(subset="error")
-    )
+    scores = _scores(fits, variable).query("method != '2PLF-maternity' or true_P_Max < 1").dropna(subset="error")
     methods, stocks = sorted(scores["method"].unique()), scores["stock"].unique()
     best = scores.loc[scores.groupby(["stock", "true_P_Max", "size"])["error"].idxmin()]
     panels, colours = style.panels(ax, 1, len(stocks)), ListedColormap(style.PALETTE[: len(methods)])
@@ -130,9 +124,7 @@ def study_best(fits: pd.DataFrame, *, variable: str = "R0", ax: Any = None) -> n
         panel.set_yticks(np.arange(len(grid)) + 0.5, [f"{truth:.2g}" for truth in grid.index])
         panel.set(xlabel="Females sampled (simulated)", ylabel="True P_Max", title=style.literal(stock))
     keys = [Patch(color=colour, label=method) for colour, method in zip(style.PALETTE, methods, strict=False)]
-    style.legend(
-        panels[-1], handles=keys, title=f"least error in {variable}", loc="upper left", bbox_to_anchor=(1, 1)
-    )
+    style.legend(panels[-1], handles=keys, title=f"least error in {variable}", loc="upper left", bbox_to_anchor=(1, 1))
     return panels
 
 

@@ -94,9 +94,7 @@ def band(ax: Axes, x: Any, table: pd.DataFrame, *, color: str, **line: Any) -> N
     ax.plot(x, table.iloc[:, 0], color=color, **line)
 
 
-def intervals(
-    ax: Axes, table: pd.DataFrame, labels: Iterable[Any], *, shift: float = 0, **marks: Any
-) -> None:
+def intervals(ax: Axes, table: pd.DataFrame, labels: Iterable[Any], *, shift: float = 0, **marks: Any) -> None:
     """A point and a bar for each row of a table, from the top down."""
     rows, marks = np.arange(len(table)) + shift, {"color": BLUE} | marks
     ax.hlines(rows, table["lower"], table["upper"], color=marks["color"], linewidth=2)

@@ -40,9 +40,7 @@ def _root(equation: Any, lowest: Any, *arguments: Any) -> np.ndarray:
     return np.where(found.success, found.x, np.nan)
 
 
-def r_max_methods(
-    idata: InferenceData, *, group: str | None = None, probability: float = PROBABILITY
-) -> pd.DataFrame:
+def r_max_methods(idata: InferenceData, *, group: str | None = None, probability: float = PROBABILITY) -> pd.DataFrame:
     """r_max per year by the two age-structured and the four age-aggregated methods.
 
     The aggregated methods take the age at first birth ``a`` (50% maternity), the mean M from ``round(a)`` to

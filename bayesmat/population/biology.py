@@ -65,9 +65,7 @@ class Biology:
         """The age at a curve's 50% point: infinite where growth stops short of it."""
         if curve not in self.plan:
             return self.half_age("maturity") + self.values["gestation_lag"]
-        return (
-            self.age(self.half_point(curve)) if self.plan[curve]["by"] == "length" else self.half_point(curve)
-        )
+        return self.age(self.half_point(curve)) if self.plan[curve]["by"] == "length" else self.half_point(curve)
 
     def ogive(self, curve: str, age: Any, length: Any) -> np.ndarray:
         """The share mature or maternal among females of this age and length."""

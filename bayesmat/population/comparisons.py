@@ -27,6 +27,7 @@ from bayesmat.results.container import (
 from bayesmat.results.names import point_names
 from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.seeds import resolve_seed
+from bayesmat.tables import in_given_order
 
 _DRAWS = 4000
 
@@ -51,9 +52,7 @@ class _Runs:
         with already_warned():
             draws = self.draws or (_DRAWS if idata is None else None)
             try:
-                result = demography(
-                    life.replace(**changes), idata, draws=draws, seed=self.seed, progress=False
-                )
+                result = demography(life.replace(**changes), idata, draws=draws, seed=self.seed, progress=False)
             except InputError as error:
                 raise InputError(f"In the case {case}: {error}") from None
         # Growth that stops is an answer here, and the table shows it.
@@ -65,13 +64,12 @@ class _Runs:
         if self.cautions:
             case, texts = next(iter(self.cautions.items()))
             warn(f"{len(self.cautions)} case(s) have warnings, all in table.attrs. For {case}: {texts[0]}")
+        table = in_given_order(table)
         table.attrs = {"seed": self.seed, "warnings": self.cautions, "simulated": self.simulated}
         return table
 
 
-def _side_by_side(
-    cases: dict[Any, dict[str, np.ndarray]], levels: list[str], probability: float
-) -> pd.DataFrame:
+def _side_by_side(cases: dict[Any, dict[str, np.ndarray]], levels: list[str], probability: float) -> pd.DataFrame:
     def row(values: np.ndarray) -> pd.Series:
         return bands(values, probability).iloc[0]
 
@@ -80,9 +78,7 @@ def _side_by_side(
         for name, values in outputs.items():
             with np.errstate(invalid="ignore"):
                 rows[(*key, name)] = pd.concat([row(values), row(values - first[name]).add_prefix("change_")])
-    return pd.DataFrame(
-        list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=[*levels, "variable"])
-    )
+    return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=[*levels, "variable"]))
 
 
 def _headline(result: InferenceData) -> dict[str, np.ndarray]:
@@ -127,9 +123,7 @@ def scenarios(
         if not all(isinstance(values, Sequence | np.ndarray) and len(values) for values in grid.values()):
             raise InputError('Each key of grid needs a list of values, as in {"cycle": [2, 3]}.')
         crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-        keyed = {
-            tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed
-        }
+        keyed = {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
     else:
         keyed = {(name,): dict(changes) for name, changes in (cases or {}).items()}
     is_fished = any("F" in changes for changes in keyed.values())
@@ -169,12 +163,8 @@ def shortcut(
     full = runs.run("maternity curve", life, _posterior_only(idata, group), {})
     plan = record(full, "demography")["plan"]
     if not {"maturity", "maternity"} <= plan.keys():
-        raise InputError(
-            "The comparison needs both a maturity curve and a maternity curve. Add the missing one."
-        )
-    maturity_only = _posterior_only(
-        idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"]
-    )
+        raise InputError("The comparison needs both a maturity curve and a maternity curve. Add the missing one.")
+    maturity_only = _posterior_only(idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"])
     outputs = {("maternity curve",): _headline(full)}
     for cycle in cycles:
         case = f"maturity / {cycle:g}" + (f", lag {gestation_lag:g}" if gestation_lag else "")

@@ -15,9 +15,7 @@ def survivorship(mortality: np.ndarray) -> np.ndarray:
     return np.exp(total, out=total)
 
 
-def births_at_age(
-    mortality: np.ndarray, fecundity: np.ndarray, r: np.ndarray, plus_group: bool
-) -> np.ndarray:
+def births_at_age(mortality: np.ndarray, fecundity: np.ndarray, r: np.ndarray, plus_group: bool) -> np.ndarray:
     """``l_x m_x exp(-r x)``. With a plus group the last row holds all later ages too."""
     births = survivorship(mortality + r) * fecundity
     if plus_group:
@@ -59,13 +57,16 @@ def solve(mortality: np.ndarray, fecundity: np.ndarray, plus_group: bool) -> dic
         ages = np.arange(1, len(births))[:, None]
         r[falling] = np.maximum(r[falling], (np.log(births[1:, falling]) / ages).max(axis=0))
         floor = -np.inf if kept is None else np.log(kept) + 1e-13
+    settled = np.zeros(r.size, dtype=bool)
     for _ in range(_MOST_STEPS):
         r = np.maximum(r, floor)
         total, time = _discounted(births, kept, r)
         error = np.log(total)
-        if np.all((np.abs(error) < 1e-12) | (r + error / time <= r)):
+        step = error / time
+        settled |= (np.abs(error) < 1e-12) | (r + step <= r)  # only rounding can turn the climb back
+        if settled.all():
             break
-        r += error / time
+        r += step * ~settled
     else:
         raise ArithmeticError("The Euler-Lotka equation did not converge. Please report this life history.")
     return {

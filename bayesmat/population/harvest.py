@@ -70,18 +70,14 @@ class Selectivity(Checked):
 def selectivity_at_age(selectivity: Selectivity, rates: Rates, plan: dict[str, Any]) -> np.ndarray:
     """A row per age and a column per draw."""
     if not isinstance(selectivity, Selectivity):
-        raise InputError(
-            f"selectivity must be a Selectivity, such as Selectivity(A50=5, A95=7); got {selectivity!r}."
-        )
+        raise InputError(f"selectivity must be a Selectivity, such as Selectivity(A50=5, A95=7); got {selectivity!r}.")
     age = np.minimum(rates.ages, rates.column("lifespan"))
     if not selectivity.by_length():
         return selectivity.at(age, None)
     biology = Biology(plan, {name: rates.column(name) for name in ("Linf", "K", "t0") if name in rates.table})
     selected = biology.over_lengths(age, biology.length(age), selectivity.at)
     if np.median(selected.max(axis=0)) < 0.05:
-        raise InputError(
-            f"This gear catches hardly any female. Its lengths must be in {plan['unit']}, like growth."
-        )
+        raise InputError(f"This gear catches hardly any female. Its lengths must be in {plan['unit']}, like growth.")
     return selected
 
 
@@ -112,9 +108,7 @@ def _F_for_output(rates: Rates, selected: np.ndarray, target: np.ndarray) -> np.
     return np.select([rates.column("R0") <= target, found.success], [0.0, found.x], np.inf)
 
 
-def fishing(
-    idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float] | None = None
-) -> InferenceData:
+def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float] | None = None) -> InferenceData:
     """Add the effects of fishing to a result, with total mortality ``M + F * selectivity``.
 
     Parameters
@@ -143,13 +137,9 @@ def fishing(
     points = {name: _F_for_output(rates, selected, target) for name, target in targets.items()}
     reachable = points["F_crash"][np.isfinite(points["F_crash"])]
     if (unreachable := 1 - reachable.size / R0.size) > 0.01:
-        warn(
-            f"In {unreachable:.0%} of the draws enough pups are born before the gear bites that F_crash is infinite."
-        )
+        warn(f"In {unreachable:.0%} of the draws enough pups are born before the gear bites that F_crash is infinite.")
     if F is None:
-        F = np.linspace(
-            0, max(1.3 * np.quantile(reachable, 0.95), 0.05) if reachable.size else 1, 25
-        ).tolist()
+        F = np.linspace(0, max(1.3 * np.quantile(reachable, 0.95), 0.05) if reachable.size else 1, 25).tolist()
     grid = checked_F(F)
     r, spr = map(np.array, zip(*(fished(rates, selected, one) for one in grid), strict=True))
     added = rates.dataset(points | {"r_at_F": r, "SPR_at_F": spr}, F=grid)

@@ -16,12 +16,8 @@ _FEWEST_DRAWS = 200
 def _explained(inputs: pd.Series, outputs: pd.Series) -> float:
     """``Var(E[output | input]) / Var(output)`` from classes of equal size, less what chance would give."""
     classes = min(int(np.sqrt(len(inputs) / 4)), 50)
-    labels = (
-        inputs if inputs.nunique() <= classes else pd.qcut(inputs, classes, labels=False, duplicates="drop")
-    )
-    within = (outputs - outputs.groupby(labels).transform("mean")).pow(2).sum() / (
-        len(outputs) - labels.nunique()
-    )
+    labels = inputs if inputs.nunique() <= classes else pd.qcut(inputs, classes, labels=False, duplicates="drop")
+    within = (outputs - outputs.groupby(labels).transform("mean")).pow(2).sum() / (len(outputs) - labels.nunique())
     return max(1 - within / outputs.var(), 0.0) if outputs.nunique() > 1 else 0.0
 
 
@@ -47,9 +43,7 @@ def drivers(
     inputs = inputs.drop(columns=[name for name in ("t0", "L0") if name not in growth], errors="ignore")
     inputs = inputs.loc[:, inputs.nunique() > 1]
     if inputs.empty or len(inputs) < _FEWEST_DRAWS:
-        raise InputError(
-            f"Ranking the inputs needs at least one that is uncertain, and {_FEWEST_DRAWS} draws."
-        )
+        raise InputError(f"Ranking the inputs needs at least one that is uncertain, and {_FEWEST_DRAWS} draws.")
     tables = {}
     for output in [variables] if isinstance(variables, str) else variables:
         draws = variable(idata, output)

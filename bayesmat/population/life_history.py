@@ -232,9 +232,7 @@ class LifeHistory(LifeInputs):
 
     def at_centre(self) -> Self:
         """This life history with each uncertain value at its median, and random estimators averaged."""
-        changes = {
-            key: centre(value) for key, value in _leaves(self).items() if isinstance(value, dict | Draws)
-        }
+        changes = {key: centre(value) for key, value in _leaves(self).items() if isinstance(value, dict | Draws)}
         changes |= {f"{name}.correlation": None for name, part in self if isinstance(part, Estimates)}
         if self.mortality.picks_at_random():
             changes["mortality.combine"] = "mean"
@@ -259,9 +257,7 @@ def _leaves(part: Checked, prefix: str = "") -> dict[str, Any]:
     leaves = {}
     for key, value in part.given().items():
         if key != "origin":
-            leaves |= (
-                _leaves(value, f"{prefix}{key}.") if isinstance(value, Checked) else {prefix + key: value}
-            )
+            leaves |= _leaves(value, f"{prefix}{key}.") if isinstance(value, Checked) else {prefix + key: value}
     return leaves
 
 

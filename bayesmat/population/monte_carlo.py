@@ -151,9 +151,7 @@ def _shape(sources: dict[str, xr.Dataset], draws: int | None) -> tuple[int, int]
     if any(other.sizes["chain"] * other.sizes["draw"] != size for other in others):
         raise InputError("The prior and the posterior must hold the same number of draws. Thin both alike.")
     if draws not in (None, size):
-        warn(
-            f"Each of the fit's {size:,} draws gives one life table, so draws={draws} was not used. Set it in fit."
-        )
+        warn(f"Each of the fit's {size:,} draws gives one life table, so draws={draws} was not used. Set it in fit.")
     return chains, size
 
 
@@ -219,9 +217,7 @@ def _check_reproduction(life: LifeHistory, biology: Biology, projected: Values) 
                 "the lifespan to estimate mortality from it."
             )
     if np.mean(projected["R0"] == 0) >= 0.5:
-        raise InputError(
-            "These females bear no pups at any age. Check the litter curve and its unit of length."
-        )
+        raise InputError("These females bear no pups at any age. Check the litter curve and its unit of length.")
     return cautions
 
 

@@ -37,9 +37,7 @@ class Maturity(Estimates):
     by: By | None = None
 
     def parameters(self) -> dict[str, Any]:
-        return self._pick(
-            ("L50", "L95"), ("A50", "A95"), ("intercept", "slope"), ("L50", "slope"), ("A50", "slope")
-        )
+        return self._pick(("L50", "L95"), ("A50", "A95"), ("intercept", "slope"), ("L50", "slope"), ("A50", "slope"))
 
     def scale(self) -> str:
         """ "length" or "age"."""

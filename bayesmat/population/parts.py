@@ -135,9 +135,7 @@ class Litter(Estimates):
     @model_validator(mode="after")
     def _check_by(self) -> Self:
         if (self.by is None) != (self.mean is not None):
-            raise InputError(
-                'Give by="length" or by="age" with a litter curve, and not with a constant mean.'
-            )
+            raise InputError('Give by="length" or by="age" with a litter curve, and not with a constant mean.')
         return self
 
 

@@ -54,9 +54,7 @@ def _require_reproduction(life: LifeHistory, scales: dict[str, Any]) -> None:
     if "maternity" in scales:
         life.refuse_double_counting()
     elif "maturity" not in scales:
-        raise InputError(
-            "There is no ogive. Pass the result of fit, or add maternity or maturity to the life history."
-        )
+        raise InputError("There is no ogive. Pass the result of fit, or add maternity or maturity to the life history.")
     elif life.cycle is None or life.gestation_lag is None:
         raise InputError(
             "A maturity curve does not say when or how often females give birth. Add cycle (years between "
@@ -112,9 +110,7 @@ def project(life: LifeHistory, biology: Biology, *, progress: bool = False) -> V
         for start in range(0, size, step):
             block = slice(start, start + step)
             rates = schedules(life, biology.take(block), age)
-            for name, array in (
-                vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates
-            ).items():
+            for name, array in (vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates).items():
                 if not start:
                     results[name] = np.empty((*array.shape[:-1], size))
                 results[name][..., block] = array

@@ -25,9 +25,7 @@ def age_structure(idata: InferenceData) -> xr.Dataset:
     """
     rates = Rates.of(idata)
     M, r = rates.mortality, _growth_rate(rates)
-    alive = (
-        rates.ages <= rates.column("lifespan") if "lifespan" in rates.table and not rates.plus_group else 1
-    )
+    alive = rates.ages <= rates.column("lifespan") if "lifespan" in rates.table and not rates.plus_group else 1
     discounted = survivorship(M + r)
     to_come = _from_each_age_on(births_at_age(M, rates.fecundity, r, rates.plus_group))
     numbers = discounted * alive

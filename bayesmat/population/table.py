@@ -18,16 +18,12 @@ def _checked_rates(mortality: ArrayLike, fecundity: ArrayLike, plus_group: bool)
     try:
         M, m = np.broadcast_arrays(np.asarray(mortality, dtype=float), np.asarray(fecundity, dtype=float))
     except (TypeError, ValueError):
-        raise InputError(
-            "mortality and fecundity must be numbers at the same ages, 0 to the lifespan."
-        ) from None
+        raise InputError("mortality and fecundity must be numbers at the same ages, 0 to the lifespan.") from None
     if M.ndim == 0 or M.shape[-1] < 2 or M.size == 0:
         raise InputError("Give rates for ages 0, 1, ... up to the lifespan, along the last axis.")
     for name, rates in (("mortality", M), ("fecundity", m)):
         if (wrong := np.argwhere(~(np.isfinite(rates) & (rates >= 0)))).size:
-            raise InputError(
-                f"{name} at age {wrong[0][-1]} is {rates[tuple(wrong[0])]}; it must be 0 or more."
-            )
+            raise InputError(f"{name} at age {wrong[0][-1]} is {rates[tuple(wrong[0])]}; it must be 0 or more.")
     if m[..., 0].any():
         raise InputError("fecundity at age 0 must be 0. Do the rates start at age 0? If not, add that age.")
     if plus_group and not M[..., -1].all():

@@ -84,9 +84,7 @@ def correlation_matrix(correlation: Any, values: Mapping[str, Any]) -> np.ndarra
     """Check a correlation matrix (or one number, for two values) against the values that it joins."""
     names = list(values)
     try:
-        matrix = np.array(
-            [[1, correlation], [correlation, 1]] if is_number(correlation) else correlation, float
-        )
+        matrix = np.array([[1, correlation], [correlation, 1]] if is_number(correlation) else correlation, float)
     except (TypeError, ValueError):
         matrix = np.empty(0)
     if matrix.shape != (len(names), len(names)):
@@ -130,9 +128,7 @@ class Drawer:
         order = stream(self.seed, "draws", available, self.attempt).permutation(available)
         return value.values[np.resize(order, self.size)]
 
-    def joint(
-        self, part: str, values: Mapping[str, Any], correlation: Sequence[Any] | None
-    ) -> dict[str, Any]:
+    def joint(self, part: str, values: Mapping[str, Any], correlation: Sequence[Any] | None) -> dict[str, Any]:
         """Correlated by a Gaussian copula, which for normal values is the multivariate normal."""
         if correlation is None:
             return {name: self.one(f"{part}.{name}", value) for name, value in values.items()}

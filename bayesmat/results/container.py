@@ -14,7 +14,7 @@ import xarray as xr
 
 from bayesmat import __version__
 from bayesmat.errors import InputError, suggest
-from bayesmat.tables import flat
+from bayesmat.tables import flat, in_given_order
 
 InferenceData: TypeAlias = Any
 """`az.InferenceData` with ArviZ 0, `xr.DataTree` with ArviZ 1."""
@@ -120,9 +120,7 @@ def is_simulated(idata: InferenceData | None) -> bool:
 
 def group_names(idata: InferenceData) -> list[str]:
     """The groups of a result that was fitted by group; otherwise none."""
-    return next(
-        (data["group"].to_numpy().tolist() for data in groups(idata).values() if "group" in data.dims), []
-    )
+    return next((data["group"].to_numpy().tolist() for data in groups(idata).values() if "group" in data.dims), [])
 
 
 def select_group(idata: InferenceData, group: str | None) -> InferenceData:
@@ -134,14 +132,10 @@ def select_group(idata: InferenceData, group: str | None) -> InferenceData:
         raise InputError(f"This result has no groups, so leave out group={group!r}.")
     if group not in names:
         raise InputError(f"This result was fitted by group: pick one with group=. {suggest(group, names)}")
-    chosen = {
-        key: data.sel(group=group, drop=True) if "group" in data.dims else data for key, data in found.items()
-    }
+    chosen = {key: data.sel(group=group, drop=True) if "group" in data.dims else data for key, data in found.items()}
     if "constant_data" in found:
         members = found["constant_data"]["group_name"].to_numpy() == group
-        chosen = {
-            k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()
-        }
+        chosen = {k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()}
     records = metadata(idata) | {"group": group}
     if "demography" in records:
         records["demography"]["at_centre"] = records["demography"]["at_centre"][names.index(group) :][:1]
@@ -188,12 +182,10 @@ def stored_table(idata: InferenceData, name: str, *, group: str | None = None) -
     and "r_max_methods". A fit by group has its own for each `group`, but for "loo" and the two "ml".
     """
     records = metadata(idata)
-    record = records.get(_table_key(name, group or records.get("group"))) or records.get(
-        _table_key(name, None)
-    )
+    record = records.get(_table_key(name, group or records.get("group"))) or records.get(_table_key(name, None))
     if record is None:
         return None
     table = pd.DataFrame(record["columns"])
-    table = table.set_index(record["index"]) if record["index"] else table
+    table = in_given_order(table.set_index(record["index"])) if record["index"] else table
     table.attrs = record["attrs"]
     return table

@@ -67,9 +67,7 @@ def _check_xlsx_sheet(name: str, pieces: Iterator[bytes], shared_sizes: list[int
         rows = max([rows, *map(int, {row for _, row in cells})])
         for letters in {letters for letters, _ in cells}:
             columns = max(columns, sum((c - 64) * 26**place for place, c in enumerate(reversed(letters))))
-        text += sum(
-            shared_sizes[i] for i in map(int, _SHARED_REFERENCE.findall(piece)) if i < len(shared_sizes)
-        )
+        text += sum(shared_sizes[i] for i in map(int, _SHARED_REFERENCE.findall(piece)) if i < len(shared_sizes))
         check_extent(name, rows, columns)
         _check_bytes(name, text)
 

@@ -56,9 +56,7 @@ def _doubtful(texts: list[str]) -> str | None:
         if not grouped or len(grouped) < len(marked):
             continue
         # Metres to three decimals are ordinary; 1.090 beside 950 is not.
-        if mark == "," or (
-            all(len(text) <= 5 for text in grouped) and any(t.isdigit() and len(t) == 3 for t in texts)
-        ):
+        if mark == "," or (all(len(text) <= 5 for text in grouped) and any(t.isdigit() and len(t) == 3 for t in texts)):
             return grouped[0]
     return None
 

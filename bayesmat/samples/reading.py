@@ -102,17 +102,13 @@ def read_samples(
         "unit": unit,
         "kind": kind,
         "columns": {role: " and ".join(map(str, columns_of(roles[role]))) for role in ROLES if role in roles},
-        "stages": {
-            role: asdict(value) for role, value in roles.items() if isinstance(value, Stages | Counts)
-        },
+        "stages": {role: asdict(value) for role, value in roles.items() if isinstance(value, Stages | Counts)},
         "where": {str(column): codes_of(values) for column, values in where.items()},
         "missing": codes_of(missing),
         "immature_not_maternal": bool(immature_not_maternal),
         "rows_read": rows_read,
         "rows_used": len(table.body),
-        "left_out": {
-            reason: {"rows": len(rows), "first": rows[:5]} for reason, rows in table.left_out.items()
-        },
+        "left_out": {reason: {"rows": len(rows), "first": rows[:5]} for reason, rows in table.left_out.items()},
         "notes": table.notes,
         "warnings": table.warnings,
     }
@@ -123,9 +119,7 @@ def read_samples(
 
 def _skip(table: Table, skip_rows: Any) -> None:
     rows = np.ravel(list(skip_rows) if isinstance(skip_rows, Collection) else skip_rows).tolist()
-    present = (
-        {*table.body.index, *(row for left in table.left_out.values() for row in left)} if rows else set()
-    )
+    present = {*table.body.index, *(row for left in table.left_out.values() for row in left)} if rows else set()
     if absent := [row for row in rows if row not in present]:
         raise InputError(f"skip_rows names {row_list(absent)}, where there are no data. Check the numbers.")
     table.leave_out(table.body.index.isin(rows), "in skip_rows")
@@ -163,9 +157,7 @@ def _read_roles(table: Table, roles: dict[str, Any], decimal: str | None, missin
     if not class_counts:
         return data
     if clash := (roles.keys() - class_counts.keys()) & {"mature", "maternal", "count", "litter"}:
-        raise InputError(
-            f"With Counts each row is a class of animals, so it has no {min(clash)}. Leave it out."
-        )
+        raise InputError(f"With Counts each row is a class of animals, so it has no {min(clash)}. Leave it out.")
     return rows_from_counts(data, class_counts)
 
 

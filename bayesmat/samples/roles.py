@@ -36,13 +36,9 @@ def complete_roles(table: Table, given: dict[str, Any]) -> dict[str, Any]:
             table.notes.append(f"{role} was taken from column {found[0]!r}, by its name")
     listed = f"The columns are: {', '.join(filter(None, table.header))}."
     if not roles.keys() & {"length", "age"}:
-        raise InputError(
-            f"No column has a usual name for length or age. Name one with length= or age=. {listed}"
-        )
+        raise InputError(f"No column has a usual name for length or age. Name one with length= or age=. {listed}")
     if not roles.keys() & {"mature", "maternal", "litter"} and not {"length", "age"} <= roles.keys():
-        raise InputError(
-            f"No column has a usual name for status. Name one with mature= or maternal=. {listed}"
-        )
+        raise InputError(f"No column has a usual name for status. Name one with mature= or maternal=. {listed}")
     _refuse_shared_columns(table, roles)
     return roles
 

@@ -124,19 +124,13 @@ def _best_header(grid: grids.Grid, known: set[str]) -> tuple[int, int]:
 def _choose_sheet(sheets: dict[str, grids.Grid], known: set[str], name: str) -> tuple[str, grids.Grid]:
     if not sheets:
         raise InputError(f"{name} is empty, or the chosen sheet is.")
-    fitting = [
-        title for title, grid in sheets.items() if len(sheets) == 1 or _best_header(grid, known)[1] > 1
-    ]
+    fitting = [title for title, grid in sheets.items() if len(sheets) == 1 or _best_header(grid, known)[1] > 1]
     if len(fitting) != 1:
-        raise InputError(
-            f"{name} has several sheets: {', '.join(map(repr, sheets))}. Choose one with sheet=."
-        )
+        raise InputError(f"{name} has several sheets: {', '.join(map(repr, sheets))}. Choose one with sheet=.")
     return fitting[0], sheets[fitting[0]]
 
 
-def _from_grid(
-    grid: grids.Grid, name: str, known: set[str], header_row: int | None, trim_foot: bool
-) -> Table:
+def _from_grid(grid: grids.Grid, name: str, known: set[str], header_row: int | None, trim_foot: bool) -> Table:
     if not any(text_of(cell) for row in grid for cell in row):
         raise InputError(f"{name} is empty.")
     if header_row is not None:
@@ -150,9 +144,7 @@ def _from_grid(
     padded = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows]
     body = pd.DataFrame(padded, index=index, columns=range(width), dtype=object)
     table = Table(name, header, body, notes=[f"header in row {top + 1}"] if top else [])
-    table.says_simulated = any(
-        code_of(cell).lstrip("# ").startswith("simulated") for row in grid[:top] for cell in row
-    )
+    table.says_simulated = any(code_of(cell).lstrip("# ").startswith("simulated") for row in grid[:top] for cell in row)
     filled = np.column_stack([each_distinct(body[i], _is_filled).to_numpy(bool) for i in body.columns])
     table.body, filled = body[filled.any(axis=1)], filled[filled.any(axis=1)]
     aside = _set_aside(table, filled, trim_foot)

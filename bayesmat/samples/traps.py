@@ -107,9 +107,7 @@ def check_statuses(data: pd.DataFrame) -> Iterator[str]:
                 "curve will not see them and will start too early. To count them as not maternal, pass "
                 "immature_not_maternal=True."
             )
-    if {"litter", "maternal"} <= set(data) and (
-        wrong := (data["litter"] > 0) & (data["maternal"] == 0)
-    ).any():
+    if {"litter", "maternal"} <= set(data) and (wrong := (data["litter"] > 0) & (data["maternal"] == 0)).any():
         yield f"A litter on a female that is not maternal: {_rows(wrong)}. Kept as recorded; check the staging."
 
 

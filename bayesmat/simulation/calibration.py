@@ -25,14 +25,10 @@ def _ranks(numbers: range, size: int, seed: int) -> pd.DataFrame:
     for number in numbers:
         rng = stream(seed, "calibration", number)
         lengths = np.round(100 * np.exp(rng.normal(0, 0.4, size)))
-        blank = OgiveModel(
-            pd.DataFrame({"length": lengths, "mature": 1.0, "maternal": 1.0}), "length", priors
-        )
+        blank = OgiveModel(pd.DataFrame({"length": lengths, "mature": 1.0, "maternal": 1.0}), "length", priors)
         truth = curve_points(blank.problem().prior_draws(1, rng), "length")
         shares = curve_draws(truth, "length", lengths)
-        mature, maternal = (
-            1.0 * (rng.uniform(size=size) < shares[curve][0]) for curve in ("maturity", "maternity")
-        )
+        mature, maternal = (1.0 * (rng.uniform(size=size) < shares[curve][0]) for curve in ("maturity", "maternity"))
         model = OgiveModel(blank.animals.assign(mature=mature, maternal=maternal), "length", priors)
         draws, _ = quick_fit(model, int(rng.integers(2**31)))
         # A sampler that ignored the data would pass on the parameters, but not on the likelihood.
@@ -45,12 +41,8 @@ def _ranks(numbers: range, size: int, seed: int) -> pd.DataFrame:
 
 def uniformity(ranks: pd.DataFrame) -> pd.DataFrame:
     """A chi-squared test of each column's ranks, with a 1% chance in all of a false alarm."""
-    counts = ranks.apply(
-        lambda column: np.bincount(column * _CLASSES // (_THINNED_DRAWS + 1), minlength=_CLASSES)
-    )
-    table = pd.DataFrame(
-        {"p_value": chisquare(counts.to_numpy()).pvalue}, pd.Index(ranks.columns, name="variable")
-    )
+    counts = ranks.apply(lambda column: np.bincount(column * _CLASSES // (_THINNED_DRAWS + 1), minlength=_CLASSES))
+    table = pd.DataFrame({"p_value": chisquare(counts.to_numpy()).pvalue}, pd.Index(ranks.columns, name="variable"))
     return table.assign(passed=table["p_value"] > _FALSE_ALARM / len(table))
 
 

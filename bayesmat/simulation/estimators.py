@@ -27,19 +27,13 @@ _FAILED = "failed"
 
 
 def quantities(stock: OperatingModel, x50: Any, x95: Any, p_max: Any) -> dict[str, np.ndarray]:
-    return dict(
-        zip(QUANTITIES, (np.atleast_1d(p_max), np.atleast_1d(x50), stock.R0(x50, x95, p_max)), strict=True)
-    )
+    return dict(zip(QUANTITIES, (np.atleast_1d(p_max), np.atleast_1d(x50), stock.R0(x50, x95, p_max)), strict=True))
 
 
-def _row(
-    method: str, status: str, estimates: Mapping[str, Any], spread: Mapping[str, np.ndarray]
-) -> dict[str, Any]:
+def _row(method: str, status: str, estimates: Mapping[str, Any], spread: Mapping[str, np.ndarray]) -> dict[str, Any]:
     row: dict[str, Any] = {"method": method, "status": status}
     for name in QUANTITIES:
-        limits = (
-            np.quantile(spread[name], list(LIMITS.values())) if len(spread.get(name, ())) else [np.nan] * 4
-        )
+        limits = np.quantile(spread[name], list(LIMITS.values())) if len(spread.get(name, ())) else [np.nan] * 4
         row[name] = float(estimates.get(name, np.nan))
         row |= {f"{name}_{key}": float(limit) for key, limit in zip(LIMITS, limits, strict=True)}
     return row
@@ -58,18 +52,14 @@ def maximum_likelihood(
     positions = [np.searchsorted(x, animals[stock.by]) for animals in datasets]
     total = np.array([np.bincount(where, minlength=x.size) for where in positions], float)
     yes = {
-        role: np.array(
-            [np.bincount(where, a[role], x.size) for where, a in zip(positions, datasets, strict=True)]
-        )
+        role: np.array([np.bincount(where, a[role], x.size) for where, a in zip(positions, datasets, strict=True)])
         for role in ("mature", "maternal")
     }
     maturity = ml_solver.solve(x, yes["mature"], total, 1.0)
     guesses = np.ones(len(datasets))
     for i, animals in enumerate(datasets):
         columns = (animals[stock.by], animals["maternal"], animals["mature"] == 1)
-        counted = ml_solver.count_on_plateau(
-            *(c.to_numpy() for c in columns), maturity.x50[i], maturity.x95[i]
-        )
+        counted = ml_solver.count_on_plateau(*(c.to_numpy() for c in columns), maturity.x50[i], maturity.x95[i])
         guesses[i] = counted[0] / counted[1] if counted else np.nan
     rows: list[list[dict[str, Any]]] = [[] for _ in datasets]
     heights = (None, np.nan_to_num(guesses, nan=1), 1.0, 1.0)
@@ -85,15 +75,9 @@ def maximum_likelihood(
             spread = {}
             if resamples[i]:
                 sizes, *counts = tally_by_size(animals[stock.by].to_numpy(), animals[role].to_numpy())
-                start = (
-                    None
-                    if found.status[i] == ml_solver.STEP
-                    else (found.x50[i], found.x95[i], found.p_max[i])
-                )
+                start = None if found.status[i] == ml_solver.STEP else (found.x50[i], found.x95[i], found.p_max[i])
                 counts = [*ml_solver.resampled(counts[0], counts[1], resamples[i], stream(seeds[i], method))]
-                again = ml_solver.solve(
-                    sizes, counts[0], counts[1], None if height is None else found.p_max[i], start
-                )
+                again = ml_solver.solve(sizes, counts[0], counts[1], None if height is None else found.p_max[i], start)
                 kept = _usable(again, x)
                 plateau = np.full(kept.sum(), p_max[i]) if is_guessed else again.p_max[kept]
                 spread = quantities(stock, again.x50[kept], again.x95[kept], plateau)

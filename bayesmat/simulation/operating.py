@@ -61,9 +61,7 @@ class OperatingModel(Checked):
             )
         plan = self._biology.plan
         if plan["maturity"] != plan["maternity"]:
-            raise InputError(
-                "Give maturity and maternity on the same scale: both by age, or by one kind of length."
-            )
+            raise InputError("Give maturity and maternity on the same scale: both by age, or by one kind of length.")
         return self
 
     @cached_property
@@ -106,12 +104,8 @@ class OperatingModel(Checked):
             caught.append(selected / Z * numbers * (1 if is_plus_group else dying))  # Baranov, over F
             numbers = transition @ (numbers * (1 - dying))
         if not np.sum(caught) > 1e-6:
-            raise InputError(
-                "This gear catches hardly any female. Its lengths must be in the unit of growth."
-            )
-        return pd.DataFrame(caught / np.sum(caught), columns=pd.Index(lengths, name="length")).rename_axis(
-            "age"
-        )
+            raise InputError("This gear catches hardly any female. Its lengths must be in the unit of growth.")
+        return pd.DataFrame(caught / np.sum(caught), columns=pd.Index(lengths, name="length")).rename_axis("age")
 
     def catch(self) -> pd.DataFrame:
         """The share of the catch at each age (rows) and length (columns)."""
@@ -121,9 +115,7 @@ class OperatingModel(Checked):
         shares = self._catch.to_numpy()
         age, position = np.divmod(rng.choice(shares.size, size, p=shares.ravel()), _CLASSES)
         length = self._catch.columns.to_numpy()[position]
-        biology = Biology(
-            self._biology.plan, self._biology.values | {k: np.array([v]) for k, v in truth.items()}
-        )
+        biology = Biology(self._biology.plan, self._biology.values | {k: np.array([v]) for k, v in truth.items()})
         chance, other_chance = rng.uniform(size=(2, size))
         maternal = chance < biology.ogive("maternity", age, length)
         mature = (chance if self.nested else other_chance) < biology.ogive("maturity", age, length)
@@ -138,14 +130,9 @@ class OperatingModel(Checked):
         require_count("size", size)
         if p_max is not None and not (is_number(p_max) and 0 < p_max <= 1):
             raise InputError(f"p_max must be above 0 and at most 1; got {p_max!r}.")
-        frame = self._draw(
-            size, {} if p_max is None else {"P_Max": p_max}, stream(resolve_seed(seed), "catch")
-        )
+        frame = self._draw(size, {} if p_max is None else {"P_Max": p_max}, stream(resolve_seed(seed), "catch"))
         assert self.life.growth is not None and self.life.maternity is not None
-        scale = {
-            key: getattr(self.life.maternity, key) or getattr(self.life.growth, key)
-            for key in ("unit", "kind")
-        }
+        scale = {key: getattr(self.life.maternity, key) or getattr(self.life.growth, key) for key in ("unit", "kind")}
         return read_samples(frame, **{role: role for role in frame}, **scale, simulated=True)
 
     def R0(self, x50: Any, x95: Any, p_max: Any) -> np.ndarray:

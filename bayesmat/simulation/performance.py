@@ -46,17 +46,15 @@ def performance(fits: pd.DataFrame, *, per: Sequence[str] = SCENARIO) -> pd.Data
         require_choice("per", key, SCENARIO)
     keys, tables = [fits[key] for key in (*per, "method")], {}
     failed = fits["status"] == "failed"
-    counts = pd.DataFrame(
-        {"datasets": 1, "failed": failed, "irregular": ~failed & (fits["status"] != "regular")}
-    )
+    counts = pd.DataFrame({"datasets": 1, "failed": failed, "irregular": ~failed & (fits["status"] != "regular")})
     for name in QUANTITIES:
         error, truth = relative_error(fits, name), fits[f"true_{name}"]
         measures = pd.DataFrame({"bias": error, "error": error.abs()})
         for width in (50, 95):
             lower, upper = fits[f"{name}_lower_{width}"], fits[f"{name}_upper_{width}"]
-            measures[f"coverage_{width}"] = (
-                100.0 * ((lower <= truth + 1e-9) & (truth - 1e-9 <= upper))
-            ).where(lower.notna())
+            measures[f"coverage_{width}"] = (100.0 * ((lower <= truth + 1e-9) & (truth - 1e-9 <= upper))).where(
+                lower.notna()
+            )
         grouped = measures.groupby(keys)
         parts = [grouped.mean(), grouped.sem().add_suffix("_se"), counts.groupby(keys).sum()]
         tables[name] = pd.concat(parts, axis=1).assign(

@@ -48,18 +48,14 @@ def _tells_cycle(model: OgiveModel, years: int, near: Draws, rng: np.random.Gene
     return bool(expit(true - other) >= SURE)
 
 
-def _trials(
-    stock: OperatingModel, priors: Any, size: int, numbers: range, count: int, seed: int
-) -> pd.DataFrame:
+def _trials(stock: OperatingModel, priors: Any, size: int, numbers: range, count: int, seed: int) -> pd.DataFrame:
     truths, rows = draw_life(stock.life, count, seed)[0], []
     for number in numbers:
         rng = stream(seed, "plan", size, number)
         truth = {name: truths[name][number] for name in stock.truth()}
         animals = stock._draw(size, truth, rng)
         row = {"size": size, "maternal": animals["maternal"].sum(), "P_Max": np.inf, "r_max": np.inf}
-        draws, row["sound"] = quick_fit(
-            OgiveModel.with_defaults(animals, stock.by, priors), int(rng.integers(2**31))
-        )
+        draws, row["sound"] = quick_fit(OgiveModel.with_defaults(animals, stock.by, priors), int(rng.integers(2**31)))
         if row["maternal"]:  # fit refuses a sample with none
             others = draw_life(stock.life, len(draws["P_Max"]), seed)[0]
             r_max = project(stock.life, Biology(stock._biology.plan, others | draws))["r_max"]
@@ -115,9 +111,7 @@ def plan(
         ``attrs["needed"]`` and ``attrs["verdict"]`` hold the answer.
     """
     request = _Request(precision=precision or {"P_Max": 0.1}, sizes=sizes, chance=chance, datasets=datasets)
-    life = with_fitted_curves(
-        life, None if idata is None else select_group(idata, group), ["maturity", "maternity"]
-    )
+    life = with_fitted_curves(life, None if idata is None else select_group(idata, group), ["maturity", "maternity"])
     stock, seed = OperatingModel(life=life, selectivity=selectivity), resolve_seed(seed)
     specs = {name: checked_prior(name, prior) for name, prior in (priors or {}).items()}
     if is_number(specs.get("P_Max")):
@@ -150,14 +144,10 @@ def _answer(table: pd.DataFrame, request: _Request) -> dict[str, Any]:
         enough = (table[f"chance_{name}"] >= request.chance)[::-1].cummin()[::-1]
         needed[name] = int(enough.idxmax()) if enough.any() else None
         if needed[name]:
-            lines.append(
-                f"To {goal}: {needed[name]:,} females (about {table['maternal'][needed[name]]:.0f} maternal)."
-            )
+            lines.append(f"To {goal}: {needed[name]:,} females (about {table['maternal'][needed[name]]:.0f} maternal).")
         else:
             other = " Growth, litter size and mortality limit it too." if name == "r_max" else ""
-            lines.append(
-                f"To {goal}: more than {table.index[-1]:,} females, or a gear for larger ones.{other}"
-            )
+            lines.append(f"To {goal}: more than {table.index[-1]:,} females, or a gear for larger ones.{other}")
     error = np.sqrt(request.chance * (1 - request.chance) / request.datasets)
     lines.append(
         f"Each is the smallest size tried with a chance of {request.chance:.0%} (simulation error ±{error:.0%})."

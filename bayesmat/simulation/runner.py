@@ -27,9 +27,7 @@ class Checkpoint:
         if not path.exists():
             self._write(path, {"settings": settings})
         stored = self._read(path)["settings"]
-        if changed := [
-            key for key in settings.keys() | stored.keys() if settings.get(key) != stored.get(key)
-        ]:
+        if changed := [key for key in settings.keys() | stored.keys() if settings.get(key) != stored.get(key)]:
             raise InputError(
                 f"{self.folder} holds a run with other settings ({', '.join(sorted(changed))}), whose results must "
                 "not be mixed with these. Restore the settings to resume it, or choose another folder."
@@ -43,9 +41,7 @@ class Checkpoint:
 
     @staticmethod
     def _read(path: Path) -> dict[str, Any]:
-        return read_versioned_json(
-            path, "checkpoint", FORMAT_VERSION, "Delete it, and that part will be run again."
-        )
+        return read_versioned_json(path, "checkpoint", FORMAT_VERSION, "Delete it, and that part will be run again.")
 
     @staticmethod
     def _write(path: Path, content: dict[str, Any]) -> None:
@@ -73,25 +69,17 @@ def _on_dask(tasks: Mapping[str, Task], scheduler: Any) -> Iterator[tuple[str, p
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError(
-            'Running on a scheduler needs Dask. Install it with: pip install ".[dask]"'
-        ) from None
+        raise InputError('Running on a scheduler needs Dask. Install it with: pip install ".[dask]"') from None
     try:
-        connection = (
-            Client(scheduler, set_as_default=False) if isinstance(scheduler, str) else nullcontext(scheduler)
-        )
+        connection = Client(scheduler, set_as_default=False) if isinstance(scheduler, str) else nullcontext(scheduler)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}. Check the address, and that it runs."
-        ) from error
+        raise InputError(f"No Dask scheduler answers at {scheduler}. Check the address, and that it runs.") from error
     with connection as client:
         futures = [client.submit(_keyed, key, task, pure=False) for key, task in tasks.items()]
         yield from (future.result() for future in as_completed(futures, loop=client.loop))
 
 
-def _finished(
-    tasks: dict[str, Task], workers: int | None, scheduler: Any
-) -> Iterator[tuple[str, pd.DataFrame]]:
+def _finished(tasks: dict[str, Task], workers: int | None, scheduler: Any) -> Iterator[tuple[str, pd.DataFrame]]:
     if scheduler is not None:
         yield from _on_dask(tasks, scheduler)
         return

@@ -67,17 +67,12 @@ class _Scenario:
 def _ml_task(scenario: _Scenario, numbers: range, bootstrap: int, bootstrapped: int) -> pd.DataFrame:
     datasets, seeds = zip(*map(scenario.dataset, numbers), strict=True)
     resamples = [bootstrap * (number < bootstrapped) for number in numbers]
-    return scenario.table(
-        numbers, datasets, estimators.maximum_likelihood(scenario.stock, datasets, resamples, seeds)
-    )
+    return scenario.table(numbers, datasets, estimators.maximum_likelihood(scenario.stock, datasets, resamples, seeds))
 
 
 def _bayes_task(scenario: _Scenario, numbers: range, methods: list[str], priors: Any) -> pd.DataFrame:
     datasets, seeds = zip(*map(scenario.dataset, numbers), strict=True)
-    rows = [
-        estimators.bayesian(scenario.stock, a, methods, priors, s)
-        for a, s in zip(datasets, seeds, strict=True)
-    ]
+    rows = [estimators.bayesian(scenario.stock, a, methods, priors, s) for a, s in zip(datasets, seeds, strict=True)]
     return scenario.table(numbers, datasets, rows)
 
 
@@ -143,9 +138,7 @@ def study(
     tasks: dict[str, Task] = {}
     settings = {"seed": seed, "priors": specs, "bootstrap": bootstrap, "bootstrapped": bootstrapped}
     for name, stock in design.stocks.items():
-        OgiveModel.with_defaults(
-            stock._draw(100, {}, stream(0)), stock.by, specs
-        )  # refuses unknown priors now
+        OgiveModel.with_defaults(stock._draw(100, {}, stream(0)), stock.by, specs)  # refuses unknown priors now
         parts = {"life": stock.life.record(), "selectivity": stock.selectivity.given()}
         settings[f"stock {name}"] = dict(stock) | parts
     for (name, stock), truth, size in itertools.product(design.stocks.items(), design.p_max, design.sizes):
@@ -155,9 +148,7 @@ def study(
                 _bayes_task, scenario, numbers, bayes, specs
             )
         for numbers in blocks(datasets, _ML_BLOCK) if set(design.methods) & set(ML_METHODS) else ():
-            tasks[f"{scenario.key()}|ML|{numbers}"] = partial(
-                _ml_task, scenario, numbers, bootstrap, bootstrapped
-            )
+            tasks[f"{scenario.key()}|ML|{numbers}"] = partial(_ml_task, scenario, numbers, bootstrap, bootstrapped)
     store = None if checkpoint is None else Checkpoint(checkpoint, settings)
     fits = run_tasks(
         tasks, "Simulation study", checkpoint=store, workers=workers, scheduler=scheduler, progress=progress

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 import subprocess
 
@@ -10,6 +11,7 @@ import pytest
 from scipy import optimize, stats
 
 import bayesmat as bm
+from bayesmat.assessment.fitted_priors import POOR_FIT
 from bayesmat.assessment.ss3_vectors import zfrac
 from bayesmat.results.container import extend, groups, variable
 from tests.conftest import needs
@@ -17,11 +19,13 @@ from tests.conftest import needs
 # These describe the sandbar draws truly, and have tests of their own below.
 pytestmark = pytest.mark.filterwarnings("ignore:.*(They were left out|poorly)")
 LEVELS = [0.1, 0.25, 0.5, 0.75, 0.9]
-HOSTILE = '=1+1 <script>alert("x")</script> \'a\' \\ \n0.2 1 0.9 # é𝛼 \r\u2028quit(status=3)'
+HOSTILE = "=1+1 <script>alert(\"x\")</script> 'a' \\ \n0.2 1 0.9 # é𝛼 \r\u2028quit(status=3)"
 
 
 def control_rows(path):
-    lines = [line.partition(" # ") for line in path.read_text("utf-8").splitlines() if line and not line.startswith("#")]
+    lines = [
+        line.partition(" # ") for line in path.read_text("utf-8").splitlines() if line and not line.startswith("#")
+    ]
     return {name: np.array(values.split(), float) for values, _, name in lines}
 
 
@@ -36,11 +40,16 @@ def ss3_prior(line):
     if kind == 2:
         mu, tau = (mean - low) / (high - low), (mean - low) * (high - mean) / sd**2 - 1
         return stats.beta(tau * mu, tau * (1 - mu), low, high - low)
-    return {3: stats.lognorm(sd, scale=np.exp(mean)), 5: stats.gamma((mean / sd) ** 2, scale=sd**2 / mean), 6: stats.norm(mean, sd)}[kind]
+    return {
+        3: stats.lognorm(sd, scale=np.exp(mean)),
+        5: stats.gamma((mean / sd) ** 2, scale=sd**2 / mean),
+        6: stats.norm(mean, sd),
+    }[kind]
 
 
 def assert_matches(prior, draws, tolerance):
-    """At five quantiles of the draws, the prior's cumulative probability is within `tolerance`."""
+    """The medians agree, and at five quantiles of the draws, the prior's cumulative probability is within `tolerance`."""
+    assert prior.median() == pytest.approx(np.median(draws), rel=0.002)
     assert prior.cdf(np.quantile(draws, LEVELS)) == pytest.approx(LEVELS, abs=tolerance)
 
 
@@ -49,7 +58,7 @@ def test_the_steepness_line_gives_back_the_posterior(sandbar, tmp_path, family):
     line, h = ss3(sandbar, tmp_path, family=family, steepness="h_R0")["SR_BH_steep"], variable(sandbar, "h_R0").values
     assert line.size == 14
     assert line[2] == pytest.approx(np.median(h), abs=0.002)
-    assert_matches(ss3_prior(line), h[h > 0.2], 0.04)
+    assert_matches(ss3_prior(line), h[h > 0.2], POOR_FIT)
 
 
 def test_zfrac(blue_shark, tmp_path):
@@ -100,9 +109,11 @@ def test_the_vectors_give_back_R0_and_steepness(sandbar_life, sandbar_fit, tmp_p
         rows, state = control_rows(tmp_path / file), states.sel(state=name)
         assert rows["M females"].size == rows["maternity at age"].size == (nages or 30) + 1
         for pups in (rows["fecundity at age"], rows["maternity at age"] * rows["Eggs_intercept_Fem"][2]):
-            assert beverton_holt(rows["M females"], pups / 2) == pytest.approx((state["R0"], state["h_R0"]), rel=1e-5)
-        assert rows["SR_BH_steep"][2] == pytest.approx(state["h_R0"], rel=1e-6)
-    assert states["R0"][1] == pytest.approx(variable(result, "R0").median(), rel=0.01)
+            assert beverton_holt(rows["M females"], pups / 2) == pytest.approx(
+                (state["R0"].item(), state["h_R0"].item()), rel=1e-5
+            )
+        assert rows["SR_BH_steep"][2] == pytest.approx(state["h_R0"].item(), rel=1e-6)
+    assert states["R0"][1].item() == pytest.approx(variable(result, "R0").median().item(), rel=0.01)
 
 
 def test_an_extended_plus_group_states_its_effect(sandbar, tmp_path):
@@ -130,21 +141,35 @@ def test_states_are_whole_draws_at_their_quantiles(blue_shark):
 def source_in_r(path, expression):
     needs(shutil.which("Rscript"), "R")
     script = f"source(commandArgs(TRUE)[1], encoding = 'UTF-8'); cat(sprintf('%.10g', c({expression})))"
-    return np.array(subprocess.run(["Rscript", "-e", script, path], capture_output=True, text=True, check=True).stdout.split(), float)
+    return np.array(
+        subprocess.run(["Rscript", "-e", script, path], capture_output=True, text=True, check=True).stdout.split(),
+        float,
+    )
+
+
+def stated_error(path, name):
+    """Both models insist on a lognormal. It must be within 0.05, or within the error that the file owns up to."""
+    text = path.read_text().replace("\n# ", " ")
+    admitted = re.search(rf"draws of {name}( \(m - 1\))? poorly: .*? up to (0\.\d+)", text)
+    return float(admitted[2]) + 0.005 if admitted else POOR_FIT
 
 
 def test_jabba_and_spict_in_real_r(blue_shark, tmp_path):
     r_max, shape = (variable(blue_shark, name).values.ravel() for name in ("r_max", "shape_m"))
     for convention, r in (("r_max", r_max), ("matched", r_max * (shape - 1))):
-        (jabba,), (spict,) = (bm.export(blue_shark, name, tmp_path / convention, r_convention=convention) for name in ("jabba", "spict"))
+        (jabba,), (spict,) = (
+            bm.export(blue_shark, name, tmp_path / convention, r_convention=convention) for name in ("jabba", "spict")
+        )
         median, sd, BmsyK, shape_sd = source_in_r(jabba, "r.prior, BmsyK, shape.CV")
         m = optimize.brentq(lambda m, target=BmsyK: m ** (-1 / (m - 1)) - target, 1.001, 10)
-        assert_matches(stats.lognorm(sd, scale=median), r[r > 0], 0.07)
-        assert_matches(stats.lognorm(shape_sd, scale=m), shape[shape > 0], 0.07)
+        assert_matches(stats.lognorm(sd, scale=median), r[r > 0], stated_error(jabba, "r_max"))
+        assert_matches(stats.lognorm(shape_sd, scale=m), shape[shape > 0], stated_error(jabba, "shape_m"))
         logs = source_in_r(spict, "inp$priors$logr, inp$priors$logn")
         assert logs == pytest.approx([np.log(median), sd, 1, np.log(m), shape_sd, 1], rel=1e-4)
         assert f"# r convention: {convention}." in jabba.read_text()
-    assert bm.fit_prior(blue_shark, "r_max", family="lognormal").distribution.median() == pytest.approx(0.387, abs=0.015)
+    assert bm.fit_prior(blue_shark, "r_max", family="lognormal").distribution.median() == pytest.approx(
+        0.387, abs=0.005
+    )
 
 
 def test_the_r_convention_is_not_chosen_in_silence(sandbar, tmp_path):
@@ -155,10 +180,15 @@ def test_the_r_convention_is_not_chosen_in_silence(sandbar, tmp_path):
 def test_tables_agree_with_each_other_and_with_the_draws(sandbar, tmp_path):
     for target in ("csv", "json", "xlsx"):
         bm.export(sandbar, target, tmp_path)
-    content, book = json.loads((tmp_path / "export.json").read_text()), pd.read_excel(tmp_path / "export.xlsx", sheet_name=None)
+    content, book = (
+        json.loads((tmp_path / "export.json").read_text()),
+        pd.read_excel(tmp_path / "export.xlsx", sheet_name=None, engine="openpyxl"),
+    )
     for name in ("summary", "schedules", "correlations", "states", "state_schedules", "draws"):
         table = pd.read_csv(tmp_path / f"export_{name}.csv").select_dtypes("number")
-        assert pd.DataFrame(content[name])[table.columns].to_numpy(float) == pytest.approx(table.to_numpy(), nan_ok=True)
+        assert pd.DataFrame(content[name])[table.columns].to_numpy(float) == pytest.approx(
+            table.to_numpy(), nan_ok=True
+        )
         shared = table.columns.intersection(book[name].columns)
         assert book[name][shared].to_numpy(float) == pytest.approx(table[shared].to_numpy(), nan_ok=True)
     draws = pd.DataFrame(content["draws"])
@@ -212,7 +242,12 @@ def test_point_values_export_as_fixed(tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"target": "ss"}, "Did you mean 'ss3'"), ({"target": "ss3", "Nages": 30}, "Did you mean 'nages'"), ({"target": "ss3", "nages": 3}, "below the age"), ({"target": "csv", "beta": 1}, "unknown key")],
+    [
+        ({"target": "ss"}, "Did you mean 'ss3'"),
+        ({"target": "ss3", "Nages": 30}, "Did you mean 'nages'"),
+        ({"target": "ss3", "nages": 3}, "below the age"),
+        ({"target": "csv", "beta": 1}, "unknown key"),
+    ],
 )
 def test_bad_options(blue_shark, tmp_path, options, message):
     with pytest.raises(bm.InputError, match=message):

@@ -47,7 +47,18 @@ def headings(page):
 
 def test_the_report_of_a_saved_result(sandbar, tmp_path):
     page = bm.report(bm.load(bm.save(sandbar, tmp_path / "posterior.nc")), tmp_path / "report.html").read_text("utf-8")
-    assert headings(page) == ["Data", "Life history", "Priors", "Ogives", "Breeding cycle", "Diagnostics", "Results", "Drivers of uncertainty", "Assessment inputs", "Methods"]
+    assert headings(page) == [
+        "Data",
+        "Life history",
+        "Priors",
+        "Ogives",
+        "Breeding cycle",
+        "Diagnostics",
+        "Results",
+        "Drivers of uncertainty",
+        "Assessment inputs",
+        "Methods",
+    ]
     top = page[: page.index("<h2>")]
     assert "simulated" in top
     for name in ("r_max", "h", "SPR_MER", "generation_time"):

@@ -43,9 +43,24 @@ BETA, LOGNORMAL, GAMMA = stats.beta(6, 9), stats.lognorm(0.4, scale=0.1), stats.
     ("asked", "truth", "ppf", "distribution_function"),
     [
         ({"quantity": "P_Max"}, BETA, lambda p: 100 * BETA.ppf(p), lambda x: BETA.cdf(x / 100)),
-        ({"quantity": "P_Max", "question": "years_between"}, stats.beta(30, 40), lambda p: 1 / stats.beta.isf(p, 30, 40), lambda x: stats.beta.sf(1 / x, 30, 40)),
-        ({"quantity": "lag", "reference": 150}, LOGNORMAL, lambda p: 150 * LOGNORMAL.ppf(p), lambda x: LOGNORMAL.cdf(x / 150)),
-        ({"quantity": "M"}, LOGNORMAL, lambda p: 100 * (1 - np.exp(-LOGNORMAL.ppf(p))), lambda x: LOGNORMAL.cdf(-np.log(1 - x / 100))),
+        (
+            {"quantity": "P_Max", "question": "years_between"},
+            stats.beta(30, 40),
+            lambda p: 1 / stats.beta.isf(p, 30, 40),
+            lambda x: stats.beta.sf(1 / x, 30, 40),
+        ),
+        (
+            {"quantity": "lag", "reference": 150},
+            LOGNORMAL,
+            lambda p: 150 * LOGNORMAL.ppf(p),
+            lambda x: LOGNORMAL.cdf(x / 150),
+        ),
+        (
+            {"quantity": "M"},
+            LOGNORMAL,
+            lambda p: 100 * (1 - np.exp(-LOGNORMAL.ppf(p))),
+            lambda x: LOGNORMAL.cdf(-np.log(1 - x / 100)),
+        ),
         ({"quantity": "litter"}, GAMMA, GAMMA.ppf, GAMMA.cdf),
     ],
 )
@@ -64,7 +79,10 @@ def test_chances_of_cycles():
 @pytest.mark.parametrize(
     ("answers", "message"),
     [
-        (dict(zip(QUARTILES, (10, 40, 30, 50, 60), strict=True)), r"median \(30\) must be above the lower quartile \(40\)"),
+        (
+            dict(zip(QUARTILES, (10, 40, 30, 50, 60), strict=True)),
+            r"median \(30\) must be above the lower quartile \(40\)",
+        ),
         (dict(zip(QUARTILES, (10, 40, 50, 60, 120), strict=True)), "120 is impossible"),
         (dict(zip(QUARTILES, (0.1, 0.4, 0.5, 0.6, 0.9), strict=True)), "For a half, write 50"),
         ({"lowest": 10, "best": 20, "highest": 30, "confidence": 0.8}, r"confidence \(0.8\)"),
@@ -101,11 +119,16 @@ def test_pools():
 def test_consequences_agree_with_demography(sandbar_life):
     life = sandbar_life.replace(maturity={"L50": 151, "L95": 168}, maternity={"L50": 160, "L95": 174, "P_Max": 0.5})
     litter = quartiles("A", 5, 8, 9, 10, 14, quantity="litter").spec
-    for quantity, belief, changes in (("P_Max", LOW.spec, {"maternity.P_Max": LOW.spec}), ("litter", litter, {"litter": litter})):
+    for quantity, belief, changes in (
+        ("P_Max", LOW.spec, {"maternity.P_Max": LOW.spec}),
+        ("litter", litter, {"litter": litter}),
+    ):
         row = Consequences(life, draws=5000).of({"A": belief}, quantity=quantity).table.loc["A"]
         with pytest.warns(match="cannot grow") if quantity == "P_Max" else np.errstate():
             full = bm.demography(life.replace(**changes), draws=20_000, seed=1)
-        assert row[["r_max", "r_max_lower", "r_max_upper"]].tolist() == pytest.approx(bm.summary(full).loc["r_max"].tolist()[:3], abs=0.002)
+        assert row[["r_max", "r_max_lower", "r_max_upper"]].tolist() == pytest.approx(
+            bm.summary(full).loc["r_max"].tolist()[:3], abs=0.002
+        )
         assert row["cannot_grow"] == pytest.approx(bm.metadata(full)["demography"]["not_growing"], abs=0.015)
 
 

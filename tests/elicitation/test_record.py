@@ -53,7 +53,9 @@ def test_a_model_file_uses_the_record_and_the_report_names_it(workshop, tmp_path
     workshop.choose_pool("P_Max", method="quantile_average")
     exported = tomllib.loads(export_record(workshop, tmp_path / "out")[1].read_text())
     model = bm.example_path("sandbar").read_text().replace("litter =", "# litter =").partition("[shortcut]")[0]
-    (tmp_path / "model.toml").write_text(model + f'[elicitation]\nrecord = "workshop.json"\nsha256 = "{exported["elicitation"]["sha256"]}"')
+    (tmp_path / "model.toml").write_text(
+        model + f'[elicitation]\nrecord = "workshop.json"\nsha256 = "{exported["elicitation"]["sha256"]}"'
+    )
     with already_warned():
         result = bm.run(tmp_path / "model.toml", data=bm.example_path("sandbar_simulated.csv"))
     assert bm.metadata(result)["fit"]["priors"]["P_Max"] == pytest.approx(exported["priors"]["P_Max"])
@@ -72,7 +74,11 @@ def test_beliefs_against_the_data(tmp_path, sandbar_samples):
     workshop.choose_pool("P_Max", method="quantile_average")
     table = compare_with_data(workshop, sandbar_samples, seed=1)
     assert table["conflict"][["near", "far"]].tolist() == [False, True]
-    assert table.attrs["default_priors"]["median"] < table.loc["far", "posterior_median"] < table.loc["far", "prior_median"]
+    assert (
+        table.attrs["default_priors"]["median"]
+        < table.loc["far", "posterior_median"]
+        < table.loc["far", "prior_median"]
+    )
     assert "far (conflict)" in [label.get_text() for label in bm.plots.expert_conflict(table).get_yticklabels()]
 
 
@@ -97,7 +103,11 @@ def test_a_form_goes_out_blank_and_comes_back_filled(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_table_of_judgements_from_windows(tmp_path, encoding):
-    lines = ["Expert;Quantity;Lowest;Best;Highest;Confidence", "Expert É;p_max;20;30,5;40;80", "Expert B;P_Max;50;40;60;80"]
+    lines = [
+        "Expert;Quantity;Lowest;Best;Highest;Confidence",
+        "Expert É;p_max;20;30,5;40;80",
+        "Expert B;P_Max;50;40;60;80",
+    ]
     (tmp_path / "a.csv").write_bytes("\r\n".join(lines[:2]).encode(encoding))
     assert [(one.expert, one.best) for one in read_form(tmp_path / "a.csv")] == [("Expert É", 30.5)]
     (tmp_path / "a.csv").write_bytes("\r\n".join(lines).encode(encoding))

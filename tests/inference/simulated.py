@@ -14,7 +14,9 @@ def females(size=600, seed=0, L50=100, p_max=0.5):
     rng = np.random.default_rng(seed)
     length, chance = rng.uniform(70, 150, size).round(), rng.uniform(size=size)
     mature = chance < logistic(length, L50, 1.1 * L50)
-    return pd.DataFrame({"FL": length, "mature": mature, "maternal": chance < p_max * logistic(length, 1.05 * L50, 1.15 * L50)})
+    return pd.DataFrame(
+        {"FL": length, "mature": mature, "maternal": chance < p_max * logistic(length, 1.05 * L50, 1.15 * L50)}
+    )
 
 
 def read(frame, **options):

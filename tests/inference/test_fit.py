@@ -32,7 +32,9 @@ def test_the_log_likelihood_is_per_animal(sandbar_fit, sandbar_samples):
 
 def test_the_same_seed_gives_the_same_draws_and_the_record_is_enough_to_repeat_them(sandbar_samples, sandbar_fit):
     settings = bm.metadata(sandbar_fit)["fit"]
-    again = bm.fit(sandbar_samples, **{key: settings[key] for key in ("by", "priors", "seed", "draws", "tune", "chains")})
+    again = bm.fit(
+        sandbar_samples, **{key: settings[key] for key in ("by", "priors", "seed", "draws", "tune", "chains")}
+    )
     assert again.posterior.equals(sandbar_fit.posterior)
     assert not bm.fit(sandbar_samples, seed=2).posterior.equals(sandbar_fit.posterior)
 
@@ -74,7 +76,9 @@ def test_a_prior_from_another_sample():
     large = earlier.loc[earlier["FL"] > 100 + 10 * np.log(99) / np.log(19), "maternal"]
     prior = bm.p_max_prior(read(earlier), L50=100, L95=110, weight=0.25)
     assert (prior.alpha, prior.beta) == pytest.approx((1 + large.sum() / 4, 1 + (~large).sum() / 4))
-    assert bm.metadata(bm.fit(SAMPLES, priors={"P_Max": prior}, seed=1))["fit"]["earlier_sample"]["females"] == len(large)
+    assert bm.metadata(bm.fit(SAMPLES, priors={"P_Max": prior}, seed=1))["fit"]["earlier_sample"]["females"] == len(
+        large
+    )
     reordered = read(earlier[::-1].assign(FL=lambda frame: 10 * frame["FL"]), unit="mm")
     for same in (reordered, read(earlier, skip_rows=range(2, 50))):
         with pytest.raises(bm.InputError, match="count twice"):
@@ -86,7 +90,10 @@ def test_a_prior_from_another_sample():
     ("prior", "density"),
     [
         (pz.Beta(mu=0.45, sigma=0.12), stats.beta(7.284375, 8.903125).pdf),
-        (pz.Mixture([pz.Beta(90, 210), pz.Beta(210, 90)], [0.3, 0.7]), lambda p: 0.3 * stats.beta.pdf(p, 90, 210) + 0.7 * stats.beta.pdf(p, 210, 90)),
+        (
+            pz.Mixture([pz.Beta(90, 210), pz.Beta(210, 90)], [0.3, 0.7]),
+            lambda p: 0.3 * stats.beta.pdf(p, 90, 210) + 0.7 * stats.beta.pdf(p, 210, 90),
+        ),
         (pz.BetaScaled(2, 3, 0.2, 0.9), stats.beta(2, 3, 0.2, 0.7).pdf),
         (pz.LogNormal(np.log(0.4), 0.3), stats.lognorm(0.3, scale=0.4).pdf),
         (pz.Triangular(0.1, 0.3, 0.9), stats.triang(0.25, 0.1, 0.8).pdf),
@@ -95,7 +102,9 @@ def test_a_prior_from_another_sample():
 )
 def test_the_posterior_matches_quadrature_under_any_prior(prior, density):
     frame, grid = females(16, seed=3), np.linspace(0.0005, 0.9995, 1000)
-    likelihood = stats.bernoulli.pmf(frame["maternal"], grid[:, None] * logistic(frame["FL"].to_numpy(), 105, 115)).prod(axis=1)
+    likelihood = stats.bernoulli.pmf(
+        frame["maternal"], grid[:, None] * logistic(frame["FL"].to_numpy(), 105, 115)
+    ).prod(axis=1)
     expected = np.cumsum(likelihood * density(grid))
     draws = bm.fit(read(frame), priors=ONLY_P_MAX_FREE | {"P_Max": prior}, draws=2500, seed=1).posterior["P_Max"].values
     assert np.abs((draws.ravel() <= grid[:, None]).mean(axis=1) - expected / expected[-1]).max() < 0.04
@@ -145,7 +154,9 @@ def test_build_model_is_a_plain_pymc_model():
     model = bm.build_model(SAMPLES, priors={"P_Max": pool})
     assert isinstance(model, pm.Model)
     assert {variable.name for variable in model.observed_RVs} == {"mature", "maternal"}
-    p_max, L50, maternal = pm.draw([model[name] for name in ("P_Max", "L50_maternity", "maternal")], 1000, random_seed=1, mode="FAST_COMPILE")
+    p_max, L50, maternal = pm.draw(
+        [model[name] for name in ("P_Max", "L50_maternity", "maternal")], 1000, random_seed=1, mode="FAST_COMPILE"
+    )
     assert np.mean(np.abs(p_max - 0.5) < 0.05) < 0.02 < np.mean(p_max < 0.5) - 0.4
     assert np.corrcoef(L50, maternal.sum(axis=1))[0, 1] < -0.3
 

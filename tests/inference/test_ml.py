@@ -39,7 +39,9 @@ def test_the_covariance_of_three_parameters_is_the_inverse_curvature():
     fit = bm.fit_ml(read(FRAME))
 
     def log_likelihood(theta):
-        return stats.bernoulli.logpmf(FRAME["maternal"], theta[2] / (1 + np.exp(-theta[0] - theta[1] * FRAME["FL"]))).sum()
+        return stats.bernoulli.logpmf(
+            FRAME["maternal"], theta[2] / (1 + np.exp(-theta[0] - theta[1] * FRAME["FL"]))
+        ).sum()
 
     curvature = sm.tools.numdiff.approx_hess3(fit.coefficients["estimate"].to_numpy(), log_likelihood)
     assert fit.covariance.to_numpy() == pytest.approx(np.linalg.inv(-curvature), rel=0.02)
@@ -82,7 +84,9 @@ def test_p_max_on_its_bound_is_not_an_estimate():
     with pytest.warns(bm.BayesmatWarning, match="bound of 1"):
         fit = bm.fit_ml(read(females(p_max=1)))
     assert np.isnan(fit.estimates["P_Max"])
-    assert fit.estimates.iloc[:2].tolist() == pytest.approx(bm.fit_ml(read(females(p_max=1)), p_max=1).estimates.iloc[:2])
+    assert fit.estimates.iloc[:2].tolist() == pytest.approx(
+        bm.fit_ml(read(females(p_max=1)), p_max=1).estimates.iloc[:2]
+    )
 
 
 def test_aic_is_refused_across_different_observations():
@@ -93,6 +97,9 @@ def test_aic_is_refused_across_different_observations():
 def test_litter_line_matches_statsmodels():
     frame = FRAME.assign(pups=np.random.default_rng(1).poisson(FRAME["FL"] / 30) * FRAME["maternal"])
     mothers = frame[frame["pups"] > 0]
-    ols, fit = sm.OLS(mothers["pups"], sm.add_constant(mothers["FL"])).fit(), bm.fit_ml(read(frame, litter="pups"), curve="litter")
+    ols, fit = (
+        sm.OLS(mothers["pups"], sm.add_constant(mothers["FL"])).fit(),
+        bm.fit_ml(read(frame, litter="pups"), curve="litter"),
+    )
     assert fit.coefficients.to_numpy() == pytest.approx(np.column_stack([ols.params, ols.bse]), rel=1e-4)
     assert fit.log_likelihood == pytest.approx(ols.llf)

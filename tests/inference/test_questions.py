@@ -15,10 +15,17 @@ from tests.inference.simulated import assert_recovers, females, logistic, read
 def test_marginal_likelihoods_match_quadrature():
     frame = females(80, seed=2)
     priors = {"L50": pz.LogNormal(np.log(100), 0.1), "lag": pz.HalfNormal(0.1), "P_Max": pz.Beta(2, 2)}
-    table = bm.cycles(bm.fit(read(frame), priors=priors | {"width": pz.LogNormal(np.log(0.1), 0.3), "width_ratio": 1}, seed=1))
+    table = bm.cycles(
+        bm.fit(read(frame), priors=priors | {"width": pz.LogNormal(np.log(0.1), 0.3), "width_ratio": 1}, seed=1)
+    )
     L50, width, lag = np.meshgrid(np.linspace(84, 116, 33), np.linspace(0.02, 0.5, 41), (np.arange(50) + 0.5) * 0.012)
     cell = 1 * 0.012 * 0.012
-    weight = stats.lognorm.pdf(L50, 0.1, scale=100) * stats.lognorm.pdf(width, 0.3, scale=0.1) * stats.halfnorm.pdf(lag, scale=0.1) * cell
+    weight = (
+        stats.lognorm.pdf(L50, 0.1, scale=100)
+        * stats.lognorm.pdf(width, 0.3, scale=0.1)
+        * stats.halfnorm.pdf(lag, scale=0.1)
+        * cell
+    )
     x, L50, width, lag = frame["FL"].to_numpy(), L50[..., None], width[..., None], lag[..., None]
     maturity, rise = logistic(x, L50, L50 * (1 + width)), logistic(x, L50 * (1 + lag), L50 * (1 + lag + width))
     weight *= np.where(frame["mature"], maturity, 1 - maturity).prod(axis=-1)
@@ -48,11 +55,18 @@ def test_weights_and_averaging(sandbar_fit, sandbar_life):
 
 
 def test_averaged_draws_match_the_sampler_and_loo_ranks_the_cycles(sandbar_samples, sandbar_fit):
-    fits = {name: bm.fit(sandbar_samples, priors={"P_Max": p}, seed=1) for name, p in (("biennial", 0.5), ("longer", 0.25))}
-    sampled, resampled = bm.summary(fits["biennial"]), bm.summary(bm.average_cycles(sandbar_fit, weights={"biennial": 1}))
+    fits = {
+        name: bm.fit(sandbar_samples, priors={"P_Max": p}, seed=1) for name, p in (("biennial", 0.5), ("longer", 0.25))
+    }
+    sampled, resampled = (
+        bm.summary(fits["biennial"]),
+        bm.summary(bm.average_cycles(sandbar_fit, weights={"biennial": 1})),
+    )
     for name in ("L50_maternity", "L95_maternity", "lag"):
         limits = ["median", "lower", "upper"]
-        assert resampled.loc[name, limits].tolist() == pytest.approx(sampled.loc[name, limits].tolist(), abs=0.25 * sampled.loc[name, "sd"])
+        assert resampled.loc[name, limits].tolist() == pytest.approx(
+            sampled.loc[name, limits].tolist(), abs=0.25 * sampled.loc[name, "sd"]
+        )
     scores = bm.compare_loo(fits)
     assert scores.index[0] == "biennial"
     assert scores.loc["longer", "difference"] > 2 * scores.loc["longer", "difference_se"]
@@ -71,7 +85,9 @@ def test_groups(pooling, tmp_path):
     table = bm.contrasts(result, probability=0.995).xs(("$south", "north"), level=["first", "second"])
     assert table.loc["P_Max", "lower"] < -0.35 < table.loc["P_Max", "upper"] < 0
     assert table.loc["r_max", "probability_above_0"] == 0
-    assert bm.predict(result, length=[150], group="north").loc["maternity", "median"].item() == pytest.approx(0.7, abs=0.06)
+    assert bm.predict(result, length=[150], group="north").loc["maternity", "median"].item() == pytest.approx(
+        0.7, abs=0.06
+    )
     assert bm.report(result, tmp_path / "report.html").read_text().count('class="cards"') == 2
     with pytest.raises(bm.InputError, match="pick one with group="):
         bm.export(result, "csv", tmp_path)
@@ -83,14 +99,18 @@ def test_growth_is_recovered_and_stays_joint(error):
     rng = np.random.default_rng(1)
     age, noise = rng.integers(0, 25, 300), rng.standard_normal(300)
     mean, sigma = 180 - 130 * np.exp(-0.15 * age), 0.05 if error == "lognormal" else 6
-    frame = pd.DataFrame({"FL": mean * np.exp(sigma * noise) if error == "lognormal" else mean + sigma * noise, "age": age})
+    frame = pd.DataFrame(
+        {"FL": mean * np.exp(sigma * noise) if error == "lognormal" else mean + sigma * noise, "age": age}
+    )
     result = bm.fit_growth(read(frame, age="age"), error=error, priors={"L0": pz.LogNormal(np.log(50), 0.1)}, seed=1)
     assert_recovers(result, Linf=180, K=0.15, L0=50, sigma=sigma)
     draw = groups(result)["posterior"].isel(chain=0, draw=0).to_pandas()
     mean = draw["Linf"] - (draw["Linf"] - draw["L0"]) * np.exp(-draw["K"] * age)
     density = stats.lognorm(draw["sigma"], scale=mean) if error == "lognormal" else stats.norm(mean, draw["sigma"])
     assert result.log_likelihood["observation"].values[0, 0] == pytest.approx(density.logpdf(frame["FL"]))
-    life = bm.LifeHistory(growth=result, litter=8, lifespan=25, mortality=0.12, maternity={"L50": 140, "L95": 150, "P_Max": 0.5})
+    life = bm.LifeHistory(
+        growth=result, litter=8, lifespan=25, mortality=0.12, maternity={"L50": 140, "L95": 150, "P_Max": 0.5}
+    )
     drawn = bm.demography(life, draws=4000, seed=1).posterior_predictive
     for name in ("Linf", "K", "t0"):
         assert drawn[name].values.ravel() == pytest.approx(result.posterior[name].values.ravel())
@@ -101,7 +121,11 @@ def test_growth_is_recovered_and_stays_joint(error):
     [
         ("constant", lambda x, rng: 1 + rng.binomial(3, 0.2, x.size), {"litter": 1.6}),
         ("linear", lambda x, rng: 1 + rng.binomial(8, (x - 90) / 80), {"litter_intercept": -8, "litter_slope": 0.1}),
-        ("exponential", lambda x, rng: 1 + rng.poisson(0.3 * np.exp(0.03 * x) - 1), {"litter_scale": 0.3, "litter_rate": 0.03}),
+        (
+            "exponential",
+            lambda x, rng: 1 + rng.poisson(0.3 * np.exp(0.03 * x) - 1),
+            {"litter_scale": 0.3, "litter_rate": 0.03},
+        ),
     ],
 )
 def test_the_mean_litter_is_recovered_from_other_distributions(form, litter, truth):
@@ -141,14 +165,18 @@ def test_prior_predictive_without_fitting(sandbar_samples, sandbar_life):
     priors = {"P_Max": pz.Beta(20, 20), "L50": pz.Normal(150, 2)}
     result = bm.demography(sandbar_life, bm.sample_prior(sandbar_samples, priors=priors, seed=1), seed=1)
     table = bm.summary(result, prior=True)
-    assert table.loc["P_Max", ["lower", "upper"]].tolist() == pytest.approx(stats.beta.ppf([0.025, 0.975], 20, 20), abs=0.01)
+    assert table.loc["P_Max", ["lower", "upper"]].tolist() == pytest.approx(
+        stats.beta.ppf([0.025, 0.975], 20, 20), abs=0.01
+    )
     assert table.loc["r_max", "median"] == pytest.approx(0.05, abs=0.015)
 
 
 def test_predictions(sandbar_fit, sandbar):
     draws = groups(sandbar)["posterior"]
     maternity = draws["P_Max"] * logistic(165, draws["L50_maternity"], draws["L95_maternity"])
-    assert bm.predict(sandbar_fit, length=[165]).loc["maternity", 165].tolist() == pytest.approx(np.quantile(maternity, [0.5, 0.025, 0.975]))
+    assert bm.predict(sandbar_fit, length=[165]).loc["maternity", 165].tolist() == pytest.approx(
+        np.quantile(maternity, [0.5, 0.025, 0.975])
+    )
     at_age = float(sandbar.posterior_predictive["maternity"].sel(age=15).median())
     assert bm.predict(sandbar, age=[15]).loc[("maternity", 15), "median"] == pytest.approx(at_age)
     with pytest.raises(bm.InputError, match="growth curve is needed"):

@@ -39,7 +39,9 @@ def test_a_gear_in_the_wrong_unit_is_refused():
 
 def test_scenarios_share_their_random_numbers():
     life = BY_MATURITY.replace(litter={"estimate": 10, "se": 1}, mortality={"estimate": 0.1, "se": 0.01})
-    table = bm.scenarios(life, cases={"base": {}, "fished": {"F": 0.02}}, selectivity=bm.Selectivity(at_age=[1]), seed=1)
+    table = bm.scenarios(
+        life, cases={"base": {}, "fished": {"F": 0.02}}, selectivity=bm.Selectivity(at_age=[1]), seed=1
+    )
     assert table.loc[("fished", "r"), ["change_lower", "change_upper"]].tolist() == pytest.approx([-0.02, -0.02])
     assert table.loc[("base", "r"), "upper"] - table.loc[("base", "r"), "lower"] > 0.03
 

@@ -8,7 +8,9 @@ import bayesmat as bm
 from bayesmat.results.container import groups
 
 GROWTH = {"Linf": 180, "K": 0.12, "t0": -3, "unit": "cm", "kind": "FL"}
-LIFE = bm.LifeHistory(growth=GROWTH, maternity={"L50": 150, "L95": 165, "P_Max": 0.5}, litter=10, lifespan=30, mortality=0.12)
+LIFE = bm.LifeHistory(
+    growth=GROWTH, maternity={"L50": 150, "L95": 165, "P_Max": 0.5}, litter=10, lifespan=30, mortality=0.12
+)
 BY_MATURITY = LIFE.replace(maternity=None, maturity={"L50": 140, "L95": 155}, cycle=2, gestation_lag=1)
 AGES = np.arange(31)
 LENGTHS = 180 * (1 - np.exp(-0.12 * (AGES + 3)))
@@ -26,7 +28,9 @@ def test_each_posterior_draw_goes_through_its_own_life_table(sandbar):
     for fitted, derived in (("posterior", "posterior_predictive"), ("prior", "prior_predictive")):
         ogive, own = (groups(sandbar)[name].isel(chain=2, draw=417) for name in (fitted, derived))
         lengths = (own["Linf"] * (1 - np.exp(-own["K"] * (own["age"] - own["t0"])))).values
-        maternity = float(ogive["P_Max"]) * logistic(lengths, float(ogive["L50_maternity"]), float(ogive["L95_maternity"]))
+        maternity = float(ogive["P_Max"]) * logistic(
+            lengths, float(ogive["L50_maternity"]), float(ogive["L95_maternity"])
+        )
         fecundity = np.r_[0, 0.5 * float(own["litter"]) * maternity[1:]]
         assert own["fecundity"].values == pytest.approx(fecundity)
         growth_factor = np.linalg.eigvals(bm.leslie_matrix(own["M"], fecundity)).real.max()
@@ -83,10 +87,18 @@ def test_growth_forms(form, curve):
 
 
 def test_a_cv_averages_over_length_at_age():
-    found = run(LIFE, litter={"by": "length", "scale": 0.5, "rate": 0.02}, **{"growth.cv": 0.1})["fecundity"].sel(age=12)
+    found = run(LIFE, litter={"by": "length", "scale": 0.5, "rate": 0.02}, **{"growth.cv": 0.1})["fecundity"].sel(
+        age=12
+    )
 
     def pups(length):
-        return 0.25 * 0.5 * np.exp(0.02 * length) * logistic(length, 150, 165) * stats.norm.pdf(length, LENGTHS[12], LENGTHS[12] / 10)
+        return (
+            0.25
+            * 0.5
+            * np.exp(0.02 * length)
+            * logistic(length, 150, 165)
+            * stats.norm.pdf(length, LENGTHS[12], LENGTHS[12] / 10)
+        )
 
     assert float(found) == pytest.approx(integrate.quad(pups, 50, 260)[0], rel=1e-4)
 
@@ -100,7 +112,9 @@ def test_conversions_and_units_give_the_same_stock():
     assert run(in_mm, mortality="then_growth")["M"].values == pytest.approx(4.118 * 0.12**0.73 * 180**-0.33)
 
 
-@pytest.mark.parametrize(("rule", "years"), [("95%_Linf", -3 - np.log(0.05) / 0.12), ("seven_half_lives", 7 * np.log(2) / 0.12)])
+@pytest.mark.parametrize(
+    ("rule", "years"), [("95%_Linf", -3 - np.log(0.05) / 0.12), ("seven_half_lives", 7 * np.log(2) / 0.12)]
+)
 def test_lifespan_rules(rule, years):
     assert run(LIFE, lifespan=rule)["lifespan"] == round(years)
     ranged = run(LIFE, draws=2000, lifespan=bm.Lifespan(observed=18, rule=rule))["lifespan"]
@@ -111,9 +125,13 @@ def test_lifespan_rules(rule, years):
 def test_age_dependent_estimators():
     senescence = -3 - np.log(1 - np.exp(-0.36)) / 0.12
     late = integrate.quad(lambda x: 0.12 / (1 - np.exp(-0.12 * (x + 3))), senescence, 30)[0] / (30 - senescence)
-    assert run(LIFE, mortality="chen_watanabe")["M"].values == pytest.approx(np.where(senescence >= AGES, 0.12 * 180 / LENGTHS, late))
+    assert run(LIFE, mortality="chen_watanabe")["M"].values == pytest.approx(
+        np.where(senescence >= AGES, 0.12 * 180 / LENGTHS, late)
+    )
     lorenzen = bm.Mortality(estimators="lorenzen", M_reference=0.1, L_reference=150)
-    assert run(LIFE, mortality=lorenzen, pup_survival=0.6)["M"].values == pytest.approx(np.r_[-np.log(0.6), 15 / LENGTHS[1:]])
+    assert run(LIFE, mortality=lorenzen, pup_survival=0.6)["M"].values == pytest.approx(
+        np.r_[-np.log(0.6), 15 / LENGTHS[1:]]
+    )
 
 
 def test_an_own_estimator_is_a_plain_function():
@@ -183,7 +201,9 @@ def test_bad_life_histories(changes, message):
 def test_grams_for_kilograms_gets_a_warning():
     with pytest.warns(bm.BayesmatWarning, match="weigh 67,.* kg. Check weight_unit"):
         LIFE.replace(weight={"a": 1.09e-2, "b": 3.0124})
-    assert LIFE.replace(weight={"a": 1.09e-2, "b": 3.0124, "weight_unit": "g"}).grams(180) == pytest.approx(67_800, rel=0.01)
+    assert LIFE.replace(weight={"a": 1.09e-2, "b": 3.0124, "weight_unit": "g"}).grams(180) == pytest.approx(
+        67_800, rel=0.01
+    )
 
 
 def test_a_fit_and_a_life_history_must_agree(sandbar_life, sandbar_fit):

@@ -79,7 +79,9 @@ def test_the_two_steepness_values():
     assert (float(growing["R0"]), float(growing["h"]), float(growing["h_R0"])) == pytest.approx((1.1, 0.2, 1.1 / 5.1))
     assert float(growing["doubling_time"]) == pytest.approx(np.log(2) / np.log(1.1))
     steady = bm.life_table([np.log(2), 0.1], [0, 2])
-    assert (float(steady["r_max"]), float(steady["h_R0"]), float(steady["generation_time_R0"])) == pytest.approx((0, 0.2, 1))
+    assert (float(steady["r_max"]), float(steady["h_R0"]), float(steady["generation_time_R0"])) == pytest.approx(
+        (0, 0.2, 1)
+    )
 
 
 @given(st.floats(0.05, 500).filter(lambda m: abs(m - 1) > 1e-6))

@@ -71,7 +71,9 @@ def test_sandbar(route):
 
 def test_white_shark():
     table = published.white_shark()
-    assert {name: float(table[name]) for name in published.WHITE_SHARK} == pytest.approx(published.WHITE_SHARK, rel=3e-4)
+    assert {name: float(table[name]) for name in published.WHITE_SHARK} == pytest.approx(
+        published.WHITE_SHARK, rel=3e-4
+    )
     assert float(bm.elasticities(table)["fertility_elasticity"]) == pytest.approx(0.0478, abs=5e-5)
 
 

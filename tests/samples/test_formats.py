@@ -59,7 +59,10 @@ ORDINARY = {
     "cells kept as text": text([[f'="{row[0]}"', f"'{row[1]}", *row[2:]] for row in ROWS]),
     "non-breaking spaces": text(separator="\u00a0,"),
     "unknown lengths": text([*ROWS, ["NA", 1, 1, "x"], ["n/a", 0, 0, "x"]]),
-    **{code: text().encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman")},
+    **{
+        code: text().encode(code)
+        for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman")
+    },
 }
 
 
@@ -75,7 +78,13 @@ def test_a_guessed_code_page_is_shown(read):
 
 
 def test_rows_are_numbered_as_the_spreadsheet_shows_them(read):
-    assert read("Title\n\n" + text(ROWS[:2]) + "\n" + text(ROWS[2:]).partition("\n")[2]).data["row"].tolist() == [4, 5, 7, 8, 9]
+    assert read("Title\n\n" + text(ROWS[:2]) + "\n" + text(ROWS[2:]).partition("\n")[2]).data["row"].tolist() == [
+        4,
+        5,
+        7,
+        8,
+        9,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -179,16 +188,30 @@ def test_the_reader_gives_the_right_animals_or_an_input_error(tmp_path_factory, 
     scale, places = pick((1, 0), (1, 1), (10, 0), (0.01, 3))
     lengths = data.draw(st.lists(st.floats(70, 200).map(lambda x: round(x * scale, places)), min_size=2, max_size=12))
     truth = [[length, mature := pick(0, 1), mature * pick(0, 1)] for length in lengths]
-    separator, decimal, words = pick(",", ";", "\t", "|"), pick(".", ","), pick("01", "NY", ("no", "Yes"), ("FALSE", "TRUE"))
+    separator, decimal, words = (
+        pick(",", ";", "\t", "|"),
+        pick(".", ","),
+        pick("01", "NY", ("no", "Yes"), ("FALSE", "TRUE")),
+    )
     thousands, pad = pick("", " ", ",."[decimal == ","]), pick("", " ")
     notes = st.text(st.sampled_from('ab é,;"\t1.'), max_size=6)
     rows = [
-        [f"{length:_.{places}f}".replace(".", decimal).replace("_", thousands) + pad, words[a], pad + words[b], data.draw(notes)]
+        [
+            f"{length:_.{places}f}".replace(".", decimal).replace("_", thousands) + pad,
+            words[a],
+            pad + words[b],
+            data.draw(notes),
+        ]
         for length, a, b in truth
     ]
     rows = [*pick([], [["Survey, 2020"], []]), HEADER, *rows, *pick([], [[], ["Total", len(rows), "", ""]])]
     content = io.StringIO()
-    csv.writer(content, delimiter=separator, lineterminator=pick("\n", "\r\n", "\r"), quoting=pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)).writerows(rows)
+    csv.writer(
+        content,
+        delimiter=separator,
+        lineterminator=pick("\n", "\r\n", "\r"),
+        quoting=pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL),
+    ).writerows(rows)
     path = tmp_path_factory.getbasetemp() / "property.csv"
     path.write_bytes(content.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252")))
     try:

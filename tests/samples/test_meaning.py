@@ -8,7 +8,9 @@ import pytest
 
 import bayesmat as bm
 
-BASE = pd.DataFrame({"FL": [90, 110, 120, 130, 140, 150, 160, 170], "mature": [0] * 3 + [1] * 5, "maternal": [0] * 5 + [1] * 3})
+BASE = pd.DataFrame(
+    {"FL": [90, 110, 120, 130, 140, 150, 160, 170], "mature": [0] * 3 + [1] * 5, "maternal": [0] * 5 + [1] * 3}
+)
 
 
 def changed(column, position, value, frame=BASE):
@@ -17,7 +19,18 @@ def changed(column, position, value, frame=BASE):
     return frame
 
 
-@pytest.mark.parametrize("words", [(False, True), ("no", " YES"), ("N", "y"), ("Immature", "mature "), ("juvenile", "Adult"), ("F", "T"), (0.0, "1.0")])
+@pytest.mark.parametrize(
+    "words",
+    [
+        (False, True),
+        ("no", " YES"),
+        ("N", "y"),
+        ("Immature", "mature "),
+        ("juvenile", "Adult"),
+        ("F", "T"),
+        (0.0, "1.0"),
+    ],
+)
 def test_usual_status_words(words):
     frame = BASE.assign(mature=[words[status] for status in BASE["mature"]])
     assert bm.read_samples(frame).data["mature"].tolist() == BASE["mature"].tolist()
@@ -25,7 +38,12 @@ def test_usual_status_words(words):
 
 @pytest.mark.parametrize(
     ("codes", "listed"),
-    [([1] * 3 + [2] * 5, r"'2' \(5\), '1' \(3\)"), ([0, 0, 1, 1, 1, 2, 2, 2], r"'0' \(2\)"), ([0, "immature"] + ["mature"] * 6, r"'0' \(1\)"), (list("AABCDEFF"), r"'a' \(2\)")],
+    [
+        ([1] * 3 + [2] * 5, r"'2' \(5\), '1' \(3\)"),
+        ([0, 0, 1, 1, 1, 2, 2, 2], r"'0' \(2\)"),
+        ([0, "immature"] + ["mature"] * 6, r"'0' \(1\)"),
+        (list("AABCDEFF"), r"'a' \(2\)"),
+    ],
 )
 def test_other_scales_are_never_guessed(codes, listed):
     with pytest.raises(bm.InputError, match=f"{listed}.*Stages"):
@@ -35,7 +53,9 @@ def test_other_scales_are_never_guessed(codes, listed):
 def test_stages():
     frame = BASE.assign(stage=["i", "I ", "II", "III", "iii", "IV", "0", None])
     mature = bm.Stages("stage", yes=["III", "IV"], no=["I", "II"], unknown=0)
-    samples = bm.read_samples(frame, mature=mature, maternal=bm.Stages("stage", yes="IV", no=["I", "II", "III"], unknown=0))
+    samples = bm.read_samples(
+        frame, mature=mature, maternal=bm.Stages("stage", yes="IV", no=["I", "II", "III"], unknown=0)
+    )
     assert samples.data["mature"].tolist() == [0, 0, 0, 1, 1, 1]
     assert samples.record()["left_out"] == {"mature and maternal unknown": {"rows": 2, "first": [8, 9]}}
     with pytest.raises(bm.InputError, match=r"row 8: the codes '0' \(1\) are in none"):
@@ -121,10 +141,17 @@ def test_remedies_work():
 
 
 def test_counts_per_class():
-    classes = pd.DataFrame({"FL": [100, 120, 140], "imm": [4, 0, 1], "mat": [0, 0, 5], "with": [0, 0, 2], "without": [4, 0, 4]})
+    classes = pd.DataFrame(
+        {"FL": [100, 120, 140], "imm": [4, 0, 1], "mat": [0, 0, 5], "with": [0, 0, 2], "without": [4, 0, 4]}
+    )
     roles = {"mature": bm.Counts(yes="mat", no="imm"), "maternal": bm.Counts(yes="with", no="without")}
     data = bm.read_samples(classes, **roles).data
-    assert data[["length", "mature", "maternal", "count"]].to_numpy().tolist() == [[100, 0, 0, 4], [140, 0, 0, 1], [140, 1, 0, 3], [140, 1, 1, 2]]
+    assert data[["length", "mature", "maternal", "count"]].to_numpy().tolist() == [
+        [100, 0, 0, 4],
+        [140, 0, 0, 1],
+        [140, 1, 0, 3],
+        [140, 1, 1, 2],
+    ]
     with pytest.raises(bm.InputError, match="Row 2: the counts"):
         bm.read_samples(changed("without", 0, 9, classes), **roles)
 
@@ -141,5 +168,7 @@ def test_samples_cannot_be_changed_and_show_themselves_safely():
 
 
 def test_the_hash_follows_the_animals():
-    hashes = [bm.read_samples(frame).record()["sha256"] for frame in (BASE, BASE.assign(note="x"), changed("FL", 0, 91))]
+    hashes = [
+        bm.read_samples(frame).record()["sha256"] for frame in (BASE, BASE.assign(note="x"), changed("FL", 0, 91))
+    ]
     assert hashes[0] == hashes[1] != hashes[2]

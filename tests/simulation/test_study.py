@@ -52,7 +52,9 @@ def test_simulated_statuses_follow_the_curves(nested):
 
 
 def test_any_life_history_and_gear():
-    life = bm.read_life("blue_shark_north").replace(maternity={"A50": 6.5, "A95": 8, "P_Max": 0.8}, cycle=None, gestation_lag=None)
+    life = bm.read_life("blue_shark_north").replace(
+        maternity={"A50": 6.5, "A95": 8, "P_Max": 0.8}, cycle=None, gestation_lag=None
+    )
     samples = OperatingModel(life=life, selectivity=bm.Selectivity(at_age=[0, 0, 1])).simulate(20_000, seed=1)
     assert samples.data["age"].min() == 2
     assert bm.fit_ml(samples, by="age").estimates.tolist() == pytest.approx([6.5, 8, 0.8], rel=0.03)
@@ -65,14 +67,28 @@ def fits():
 
 def test_results_do_not_depend_on_where_they_are_computed(fits):
     pd.testing.assert_frame_equal(study(GUMMY, methods=EVERY_METHOD, workers=2, **SMALL), fits, check_exact=True)
-    options = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "processes": True,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
         for scheduler in (client, cluster.scheduler_address):
-            pd.testing.assert_frame_equal(study(GUMMY, methods=EVERY_METHOD, scheduler=scheduler, **SMALL), fits, check_exact=True)
+            pd.testing.assert_frame_equal(
+                study(GUMMY, methods=EVERY_METHOD, scheduler=scheduler, **SMALL), fits, check_exact=True
+            )
 
 
 def test_plots(fits):
-    for plot in (bm.plots.study_bias, bm.plots.study_error, bm.plots.study_coverage, bm.plots.study_maternal, bm.plots.study_best):
+    for plot in (
+        bm.plots.study_bias,
+        bm.plots.study_error,
+        bm.plots.study_coverage,
+        bm.plots.study_maternal,
+        bm.plots.study_best,
+    ):
         first = np.ravel(plot(fits))[0]
         assert first.has_data()
         assert first.get_xlabel()
@@ -95,19 +111,31 @@ def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
 
 
 def test_failures_are_counted_and_the_measures_are_right():
-    fits = study({"s": STOCKS["school, low mesh"]}, p_max=[0.25], sizes=[15], methods=["3PLF-estimated"], datasets=50, bootstrap=50, seed=1)
+    fits = study(
+        {"s": STOCKS["school, low mesh"]},
+        p_max=[0.25],
+        sizes=[15],
+        methods=["3PLF-estimated"],
+        datasets=50,
+        bootstrap=50,
+        seed=1,
+    )
     row, answered = performance(fits).loc["P_Max"].iloc[0], fits.dropna(subset="P_Max")
     assert row["datasets"] == 50
     assert row["failed"] == 50 - len(answered) >= (fits["maternal"] == 0).sum() > 0
     errors = np.abs(answered["P_Max"] - 0.25) / 0.0025
     assert (row["error"], row["error_se"]) == pytest.approx((errors.mean(), errors.std() / np.sqrt(len(errors))))
     limits = answered.dropna(subset="P_Max_lower_95")
-    assert row["coverage_95"] == pytest.approx(100 * ((limits["P_Max_lower_95"] <= 0.25) & (limits["P_Max_upper_95"] >= 0.25)).mean())
+    assert row["coverage_95"] == pytest.approx(
+        100 * ((limits["P_Max_lower_95"] <= 0.25) & (limits["P_Max_upper_95"] >= 0.25)).mean()
+    )
 
 
 def test_maximum_likelihood_errors_match_the_published_table(real_data):
     path = real_data("harry-2024-table-s1.csv")
-    ratios = compare_published(study(sizes=[100, 500], methods=ML_METHODS, datasets=100, bootstrapped=0, seed=1, workers=1), path)
+    ratios = compare_published(
+        study(sizes=[100, 500], methods=ML_METHODS, datasets=100, bootstrapped=0, seed=1, workers=1), path
+    )
     assert ratios.loc[["P_Max", "L50_maternity"], "median_ratio"].between(0.85, 1.15).all()
 
 
@@ -119,7 +147,16 @@ def test_calibration_passes_and_could_fail():
 
 def test_the_planner(sandbar_life, sandbar_fit):
     gear, precision = bm.Selectivity(L50=130, L95=150), {"P_Max": 0.12, "r_max": 0.001}
-    table = plan(sandbar_life, sandbar_fit, selectivity=gear, precision=precision, sizes=[40, 2000], datasets=15, seed=1, workers=1)
+    table = plan(
+        sandbar_life,
+        sandbar_fit,
+        selectivity=gear,
+        precision=precision,
+        sizes=[40, 2000],
+        datasets=15,
+        seed=1,
+        workers=1,
+    )
     assert table.attrs["needed"] == {"P_Max": 2000, "r_max": None, "cycle": 2000}
     # Even if every maternal female were on the plateau, the binomial error would remain.
     floor = 1.96 * 0.48 * np.sqrt(0.52 / table.loc[2000, "maternal"])

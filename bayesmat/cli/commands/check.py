@@ -19,12 +19,8 @@ def command(
     litter: Column = None,
     count: Column = None,
     group: Column = None,
-    where: Annotated[
-        list[str] | None, typer.Option(help="Keep rows like Sex=f or Area=1,2. May be repeated.")
-    ] = None,
-    missing: Annotated[
-        list[str] | None, typer.Option(help="A code for unknown, such as -9. May be repeated.")
-    ] = None,
+    where: Annotated[list[str] | None, typer.Option(help="Keep rows like Sex=f or Area=1,2. May be repeated.")] = None,
+    missing: Annotated[list[str] | None, typer.Option(help="A code for unknown, such as -9. May be repeated.")] = None,
     unit: Text = None,
     kind: Text = None,
     sheet: Text = None,
@@ -42,15 +38,11 @@ def command(
 
     if not all("=" in condition for condition in where or ()):
         raise InputError("--where must be like Sex=f, or Area=1,2.")
-    conditions = {
-        column: values.split(",") for column, values in (text.split("=", 1) for text in where or ())
-    }
+    conditions = {column: values.split(",") for column, values in (text.split("=", 1) for text in where or ())}
     given = options.given(
         length=length, age=age, mature=mature, maternal=maternal, litter=litter, count=count, group=group
     )
-    given |= options.given(
-        where=conditions or None, missing=missing or None, unit=unit, kind=kind, sheet=sheet
-    )
+    given |= options.given(where=conditions or None, missing=missing or None, unit=unit, kind=kind, sheet=sheet)
     given |= options.given(header_row=header_row, separator=separator, decimal=decimal, encoding=encoding)
     path = Path(file)
     if path.suffix.lower() != ".toml" and (path.suffix or path.is_file()):

@@ -12,12 +12,8 @@ def command(
     out: options.Out = Path("exports"),
     steepness: Annotated[str, typer.Option(help="h (as in published reports) or h_R0.")] = "h",
     nages: Annotated[int | None, typer.Option(help="ss3: the assessment's Nages.")] = None,
-    length_bins: Annotated[
-        str | None, typer.Option(help="ss3: lower edges in cm, as 40:220:5 or a list.")
-    ] = None,
-    beta: Annotated[
-        float | None, typer.Option(help="ss3: Beta of survival-based recruitment; 1 by default.")
-    ] = None,
+    length_bins: Annotated[str | None, typer.Option(help="ss3: lower edges in cm, as 40:220:5 or a list.")] = None,
+    beta: Annotated[float | None, typer.Option(help="ss3: Beta of survival-based recruitment; 1 by default.")] = None,
     family: Annotated[
         str | None, typer.Option(help="ss3: normal, lognormal, gamma or beta; the best by default.")
     ] = None,
@@ -28,9 +24,7 @@ def command(
     r_convention: Annotated[
         str | None, typer.Option(help="jabba, spict: r_max (unchanged) or matched to the shape.")
     ] = None,
-    quantiles: Annotated[
-        str | None, typer.Option(help="Of the states of nature; 0.125,0.5,0.875 by default.")
-    ] = None,
+    quantiles: Annotated[str | None, typer.Option(help="Of the states of nature; 0.125,0.5,0.875 by default.")] = None,
     group: options.Group = None,
     force: Annotated[
         bool, typer.Option("--force", help="Export a fit that failed its checks, marked as such.")

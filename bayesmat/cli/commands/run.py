@@ -43,9 +43,7 @@ def command(
     table = summary(idata)
     shown = (*HEADLINE, "P_Max", "L50", "A50", "L50_maternity", "A50_maternity")
     table = table[[name.partition("[")[0] in shown for name in table.index]].replace({"units": {"1": ""}})
-    typer.echo(
-        f"\n{metadata(idata)['name']}{' (SIMULATED data)' * is_simulated(idata)}: medians and 95% intervals"
-    )
+    typer.echo(f"\n{metadata(idata)['name']}{' (SIMULATED data)' * is_simulated(idata)}: medians and 95% intervals")
     options.echo_table(table[["median", "lower", "upper", "units"]].rename_axis(None))
     if (cycles := stored_table(idata, "cycles")) is not None:
         typer.echo(f"\n{cycles.attrs['verdict']}")

@@ -8,15 +8,11 @@ from bayesmat.cli import options
 
 def command(
     out: options.Out = Path("study"),
-    methods: Annotated[
-        str, typer.Option(help="Any of ml, Bayes and Bayes-cycles, or single methods.")
-    ] = "ml,Bayes",
+    methods: Annotated[str, typer.Option(help="Any of ml, Bayes and Bayes-cycles, or single methods.")] = "ml,Bayes",
     sizes: Annotated[str, typer.Option(help="The numbers of females.")] = "50,100,250,500,1000,2500",
     p_max: Annotated[str | None, typer.Option(help="The true values; the paper's six by default.")] = None,
     datasets: Annotated[int, typer.Option(help="For each scenario.")] = 300,
-    bootstrapped: Annotated[
-        int, typer.Option(help="How many of them get maximum-likelihood intervals.")
-    ] = 25,
+    bootstrapped: Annotated[int, typer.Option(help="How many of them get maximum-likelihood intervals.")] = 25,
     nested: Annotated[bool, typer.Option("--nested", help="Only mature females can be maternal.")] = False,
     values: Annotated[str, typer.Option(help="The stocks' values: scripts or table_1.")] = "scripts",
     published: Annotated[Path | None, typer.Option(help="The paper's table-s1.csv, to compare with.")] = None,

@@ -13,9 +13,7 @@ def command(
         Path | None, typer.Option(help="The record to start or resume; NAME-workshop.json by default.")
     ] = None,
     port: Annotated[int, typer.Option(min=1, max=65535)] = 5006,
-    address: Annotated[
-        str, typer.Option(help="By default only this computer can open the page.")
-    ] = "127.0.0.1",
+    address: Annotated[str, typer.Option(help="By default only this computer can open the page.")] = "127.0.0.1",
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     made_up: Annotated[bool, typer.Option("--made-up", help="Mark a new record as a rehearsal.")] = False,
     data: options.Data = None,
@@ -31,10 +29,7 @@ def command(
     panel, file = require_panel(), read_model(model)
     if record is None and file.tables.elicitation:
         record = resolve(file.path.parent, file.tables.elicitation.record)
-    record = (
-        record
-        or (Path() if file.path.parent == FOLDER else file.path.parent) / f"{file.path.stem}-workshop.json"
-    )
+    record = record or (Path() if file.path.parent == FOLDER else file.path.parent) / f"{file.path.stem}-workshop.json"
     analysis = Analysis(file, data=data)
     life = file.life(**analysis.fitted_parts())
     with already_warned():  # cautions about P_Max would tell the room what the data say

@@ -1,0 +1,49 @@
+"""Time and memory for reading and fitting, as the rows grow tenfold."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness import Figure, in_new_process
+from scripts.simulate_examples import statuses
+
+# Short chains keep this quick; the time is proportional to their length at every size.
+_SCRIPT = """
+import time, tracemalloc, warnings
+import bayesmat as bm
+from benchmarks.harness import seconds
+warnings.simplefilter("ignore")
+def fit(samples):
+    return bm.fit(samples, draws=100, tune=200, chains=2, seed=1, log_likelihood=False, progress=False)
+fit(bm.read_samples(bm.example_path("sandbar_simulated.csv"), length="x", mature="y", maternal="z"))
+out["reading"] = seconds(lambda: bm.read_samples({path!r}), repeats=5)
+tracemalloc.start()
+samples = bm.read_samples({path!r})
+start = time.perf_counter()
+fit(samples)
+out["fitting"], out["memory"] = time.perf_counter() - start, tracemalloc.get_traced_memory()[1]
+"""
+
+
+def measure() -> Iterator[Figure]:
+    for name, places in (("rounded", 0), ("unrounded", 6)):
+        runs = []
+        for rows in (10_000, 100_000):
+            rng = np.random.default_rng(1)
+            length = rng.normal(157, 15, rows).round(places)
+            mature, maternal = statuses(length, (151, 168), (160, 174, 0.48), rng)
+            with tempfile.TemporaryDirectory() as folder:
+                path = str(Path(folder) / "females.csv")
+                pd.DataFrame({"FL": length, "mature": mature, "maternal": maternal}).to_csv(path, index=False)
+                runs.append(in_new_process(_SCRIPT.format(path=path)))
+        small, large = runs
+        total = [run["reading"] + run["fitting"] for run in runs]
+        detail = f"(reading {large['reading']:.2f} s, fitting {large['fitting']:.1f} s)"
+        yield Figure(
+            f"{name} lengths, time for 10 times the rows", total[1] / total[0], "times", at_most=10, detail=detail
+        )
+        for key, words in (("memory", "memory allocated"), ("peak_gb", "peak memory of the process")):
+            yield Figure(f"{name} lengths, {words}", large[key] / small[key], "times", at_most=10)
