@@ -59,10 +59,7 @@ def _faults(error: ValidationError) -> Iterator[Fault]:
             yield item["loc"], "is needed. Add it."
         elif item["type"] == "model_type":
             wanted = item["ctx"]["class_name"]
-            yield (
-                item["loc"],
-                f"must be a {wanted}(...), or a table in a model file; got {item['input']!r:.80}.",
-            )
+            yield (item["loc"], f"must be a {wanted}(...), or a table in a model file; got {item['input']!r:.80}.")
         else:
             yield item["loc"], f"{item['msg'].replace('Input should', 'must')}; got {item['input']!r:.80}."
 

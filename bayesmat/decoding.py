@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from bayesmat.errors import InputError
+from bayesmat.errors import InputError, warn
 from bayesmat.files import PathLike
 
 MAX_FILE_BYTES = 500_000_000
@@ -16,6 +16,9 @@ _MARKS = (
 )
 # Windows' Western code page comes first: on mostly numeric files the others fit just as well.
 _CODE_PAGES = ["cp1252", "mac_roman", "cp1250", "cp1251", "cp932", "gb18030", "cp949"]
+
+
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -44,8 +47,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     except UnicodeError:
         if encoding or _marked_encoding(content) != "utf-8":
             raise InputError(f"{name} is cut short or in another encoding. Save it again as UTF-8.") from None
-        guessed = _guess(content)
-        text = content.removeprefix(codecs.BOM_UTF8).decode(guessed, errors="replace")
+        text, guessed = _decode_by_guess(content.removeprefix(codecs.BOM_UTF8))
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file or a workbook. Save it as CSV or xlsx.")
@@ -61,6 +63,16 @@ def _marked_encoding(content: bytes) -> str:
         if zeros.count(0) > 0.6 * len(zeros):
             return encoding
     return "utf-8"
+
+
+def _decode_by_guess(content: bytes) -> tuple[str, str]:
+    text = content.decode("utf-8", errors="surrogateescape")
+    if len(re.findall("[\x80-\ud7ff]", text)) >= 2 * len(_STRAY_BYTE.findall(text)):
+        # UTF-8 into which a little text was pasted from Windows.
+        mended = _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+        return mended, "UTF-8 with a few bytes of cp1252"
+    encoding = _guess(content)
+    return content.decode(encoding, errors="replace"), encoding
 
 
 def _guess(content: bytes) -> str:
@@ -80,4 +92,7 @@ def _guess(content: bytes) -> str:
 
 def read_text(path: PathLike) -> str:
     """The text of a user's file."""
-    return decode(read_bytes(path), str(path))[0]
+    text, guessed = decode(read_bytes(path), str(path))
+    if guessed:
+        warn(f"{Path(path).name} is not UTF-8, so it was read as {guessed}. If names look wrong, save it as UTF-8.")
+    return text

@@ -44,9 +44,7 @@ def direct_alternatives(by: str, defaults: Mapping[str, Spec]) -> dict[str, str]
 
 
 def merge_priors(
-    defaults: Mapping[str, Spec],
-    given: Mapping[str, Any] | None,
-    alternatives: Mapping[str, str] | None = None,
+    defaults: Mapping[str, Spec], given: Mapping[str, Any] | None, alternatives: Mapping[str, str] | None = None
 ) -> dict[str, Spec]:
     """The defaults, with the user's priors checked and put in their place."""
     if given is not None and not isinstance(given, Mapping):

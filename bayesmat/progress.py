@@ -1,5 +1,6 @@
 """One progress bar for all long work."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -16,7 +17,7 @@ def progress_bar(description: str, *, total: int | None, show: bool) -> Iterator
     console = Console(stderr=True, force_jupyter=False)
     if not show:
         yield lambda steps: None
-    elif console.is_terminal:
+    elif sys.stderr.isatty():
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
         with Progress(*columns, TimeElapsedColumn(), console=console, transient=True) as bar:
             task = bar.add_task(description, total=total)

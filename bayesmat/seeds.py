@@ -19,3 +19,8 @@ def resolve_seed(seed: int | None) -> int:
 def stream(seed: int, *names: str | int) -> np.random.Generator:
     """A generator for one named purpose, so that changing one input leaves the others' draws alone."""
     return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])
+
+
+def derived(seed: int, name: str) -> int:
+    """A seed of its own for one fit. Fits that shared a seed would have correlated draws."""
+    return int(stream(seed, name).integers(2**31))

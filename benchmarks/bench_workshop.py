@@ -1,6 +1,7 @@
 """Feedback for ten experts, against PyMC's prior predictive for the same beliefs."""
 
 import itertools
+import logging
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +12,8 @@ from bayesmat.elicitation import Consequences, Judgement
 from bayesmat.elicitation.pooling import pooled_spec
 from bayesmat.errors import already_warned
 from benchmarks.harness import Figure, seconds
+
+logging.getLogger("pymc").setLevel(logging.WARNING)
 
 
 def _through_pymc(life: bm.LifeHistory, specs: list[dict[str, float]]) -> None:

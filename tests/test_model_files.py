@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import warnings
@@ -75,9 +76,13 @@ def test_check_reads_a_table_without_fitting(command, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.filterwarnings("ignore:m.toml is not UTF-8, so it was read as cp1252")
 def test_model_files_from_windows_editors(tmp_path, encoding):
     (tmp_path / "m.toml").write_bytes(
-        BLACKTIP.replace("Atlantic b", "Atlantique é b").replace("\n", "\r\n").encode(encoding)
+        BLACKTIP.replace("Atlantic b", "Atlantique é b")
+        .replace("cycle = ", "cycle =\u00a0")
+        .replace("\n", "\r\n")
+        .encode(encoding)
     )
     assert read_model(tmp_path / "m.toml").tables.name == "Atlantique é blacktip shark"
     assert bm.read_life(tmp_path / "m.toml").record() == bm.read_life("blacktip").record()
@@ -160,6 +165,13 @@ def test_plan_and_study_commands(command, tmp_path):
     assert (code, "more than 100 females" in text, (tmp_path / "plan/plan.png").exists()) == (0, True, True)
     assert command("study", "--methods", "ml", "--sizes", 50, "--p-max", 0.5, "--datasets", 3, "--workers", 1)[0] == 0
     assert len(pd.read_csv("study/fits.csv")) == 4 * 3 * 4
+
+
+def test_a_name_that_the_terminal_cannot_show_is_no_crash(tmp_path):
+    females(50).assign(site="São").to_csv(tmp_path / "f.csv", index=False)
+    arguments = [sys.executable, "-m", "bayesmat", "check", tmp_path / "f.csv", "--group", "site"]
+    done = subprocess.run(arguments, env=os.environ | {"PYTHONIOENCODING": "cp1251"}, capture_output=True, check=True)
+    assert rb"S\xe3o (50)" in done.stdout
 
 
 def test_the_example_data_are_what_the_script_simulates():

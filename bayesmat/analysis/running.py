@@ -30,12 +30,7 @@ class Analysis:
     """One run of a model file. `parts` and `ml_fits` keep the side results, for their plots."""
 
     def __init__(
-        self,
-        model: ModelFile,
-        *,
-        data: PathLike | None = None,
-        seed: int | None = None,
-        progress: bool = True,
+        self, model: ModelFile, *, data: PathLike | None = None, seed: int | None = None, progress: bool = True
     ) -> None:
         self.model, self.tables = model, model.tables
         self.seed = resolve_seed(self.tables.seed if seed is None else seed)
@@ -61,7 +56,9 @@ class Analysis:
         if not self.has_status():
             if unused := [*priors, *self.tables.given().keys() & {"fit", "cycles", "ml"}]:
                 raise InputError(
-                    f"{self.model.path.name}: {unused[0]} needs data with a mature or maternal column. With no such data, give the curves in [life.maturity] or [life.maternity]."
+                    f"{self.model.path.name}: {unused[0]} needs data with a mature "
+                    "or maternal column. With no such data, "
+                    "give the curves in [life.maturity] or [life.maternity]."
                 )
             return None
         with self.model.naming():
@@ -88,7 +85,7 @@ class Analysis:
 
     def _with_table(self, idata: InferenceData, name: str, make: Callable[..., pd.DataFrame]) -> InferenceData:
         with self.model.naming(name):
-            for group in group_names(idata) or [None]:
+            for group in group_names(idata) or (None,):
                 idata = extend(idata, records=table_record(name, make(group=group), group))
         return idata
 
@@ -138,7 +135,7 @@ class Analysis:
 
     def _with_comparisons(self, life: LifeHistory, idata: InferenceData) -> InferenceData:
         tables, fitted = self.tables, idata
-        shared = {"draws": None if self.has_status() else tables.draws, "seed": self.seed}
+        shared: dict[str, Any] = {"draws": None if self.has_status() else tables.draws, "seed": self.seed}
         if tables.fishing:
             with self.model.naming("fishing"):
                 idata = fishing(idata, tables.fishing.selectivity, F=tables.fishing.F)

@@ -83,12 +83,7 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     if np.ptp(points) <= 1e-12 * abs(points[0]):
         notes.append(f"{name} does not vary between draws, so it is a fixed value.")
         return FittedPrior(name, "fixed", float(points[49]), pd.DataFrame(), left_out, notes, kept)
-    possible = {
-        "normal": True,
-        "lognormal": kept.min() > 0,
-        "gamma": kept.min() > 0,
-        "beta": np.isfinite(bounds).all(),
-    }
+    possible = {"normal": True, "lognormal": kept.min() > 0, "gamma": kept.min() > 0, "beta": np.isfinite(bounds).all()}
     if family and not possible[family]:
         need = (
             "finite bounds: pass bounds=(lower, upper)" if family == "beta" else "draws above 0: choose another family"

@@ -3,18 +3,14 @@
 from typing import Any
 
 from bayesmat.distributions import describe, is_number
-from bayesmat.population.life_history import input_lines
+from bayesmat.population.description import input_lines
 
 _ANCHORS = {
     "joint": "It was fitted jointly with a logistic maturity curve, each to its own status.",
     "published": "It was anchored by a published maturity point, given as a prior.",
     "none": "It was fitted alone, with no anchor in maturity.",
 }
-_COMBINED = {
-    "random": "one picked at random for each draw",
-    "minimum": "the lowest at each age",
-    "mean": "their mean",
-}
+_COMBINED = {"random": "one picked at random for each draw", "minimum": "the lowest at each age", "mean": "their mean"}
 _FORMS = {"von_bertalanffy": "von Bertalanffy", "gompertz": "Gompertz", "logistic": "logistic"}
 
 
@@ -22,7 +18,10 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
     fit, versions = records["fit"], records["versions"]
     animals = f"{fit['animals']:,} {'simulated ' * records['samples']['simulated']}animals"
     if fit["anchor"]:
-        opening = f"Maternity at {fit['by']} was modelled as a logistic curve with asymptote P_Max (Harry et al. 2024), using {animals}."
+        opening = (
+            f"Maternity at {fit['by']} was modelled as a logistic curve with asymptote "
+            f"P_Max (Harry et al. 2024), using {animals}."
+        )
         sentences = [opening, _ANCHORS[fit["anchor"]]]
     else:
         sentences = [f"Maturity at {fit['by']} was modelled as a logistic curve, using {animals}."]
@@ -32,7 +31,8 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
     sentences.append(f"The priors were {'; '.join(priors)}.")
     if "chains" in fit:
         sentences.append(
-            f"The model was built in PyMC {versions['pymc']} and sampled with nutpie {versions['nutpie']}: {fit['chains']} "
+            f"The model was built in PyMC {versions['pymc']} and sampled with "
+            f"nutpie {versions['nutpie']}: {fit['chains']} "
             f"chains of {fit['draws']:,} draws after {fit['tune']:,} for tuning, seed {fit['seed']}."
         )
     if "cycle_weights" in fit:
@@ -57,10 +57,14 @@ def _demography_sentences(settings: dict[str, Any]) -> list[str]:
     if "maternity" in plan:
         route = "the maternity curve"
     else:
-        route = f"the maturity curve, delayed by a gestation lag of {lines['gestation_lag']} and divided by a cycle of {lines['cycle']} (years)"
+        route = (
+            f"the maturity curve, delayed by a gestation lag of {lines['gestation_lag']} "
+            f"and divided by a cycle of {lines['cycle']} (years)"
+        )
     litter = f"litter size at {plan['litter']['by']}" if plan["litter"]["by"] else "a constant litter size"
     sentences = [
-        f"{settings['draws']:,} draws of the life history (seed {settings['seed']}) each went through a female, birth-pulse "
+        f"{settings['draws']:,} draws of the life history (seed {settings['seed']}) "
+        "each went through a female, birth-pulse "
         f"life table {'with a' if settings['plus_group'] else 'with no'} plus group.",
         f"Fecundity was the female share of pups ({plan['female_share']:g}) times {litter} times {route}.",
     ]
@@ -84,8 +88,5 @@ def methods_paragraph(records: dict[str, Any]) -> str:
     sentences = _fit_sentences(records) if "fit" in records else []
     sentences += _demography_sentences(records["demography"]) if "demography" in records else []
     return " ".join(
-        [
-            *sentences,
-            f"Intervals are 95% equal-tailed. The analysis used bayesmat {records['versions']['bayesmat']}.",
-        ]
+        [*sentences, f"Intervals are 95% equal-tailed. The analysis used bayesmat {records['versions']['bayesmat']}."]
     )

@@ -31,11 +31,7 @@ def priors(idata: InferenceData) -> list[Block]:
     records, blocks = metadata(idata), []
     if fit := records.get("fit"):
         rows = [
-            (
-                name,
-                f"{'fixed at ' * is_number(spec)}{describe(spec)}",
-                "given" if name in fit["given"] else "default",
-            )
+            (name, f"{'fixed at ' * is_number(spec)}{describe(spec)}", "given" if name in fit["given"] else "default")
             for name, spec in fit["priors"].items()
         ]
         blocks.append(pages.table(pd.DataFrame(rows, columns=["parameter", "prior", "source"])))
@@ -78,10 +74,7 @@ def breeding_cycle(idata: InferenceData) -> list[Block]:
         table = cycle.cycles(idata, progress=False)
     if table is None:
         return []
-    return [
-        ("text", table.attrs["verdict"]),
-        pages.figure(plots.cycles(table), "Probability of each breeding cycle."),
-    ]
+    return [("text", table.attrs["verdict"]), pages.figure(plots.cycles(table), "Probability of each breeding cycle.")]
 
 
 def convergence(records: dict[str, Any]) -> list[Block]:
@@ -91,7 +84,8 @@ def convergence(records: dict[str, Any]) -> list[Block]:
         if found["converged"]:
             text = (
                 f"The fit of the {name} passed its checks: the sampler's separate runs agree (R-hat at most "
-                f"{found['max_r_hat']:.3f}), the draws are worth at least {found['min_ess']:,.0f} independent ones, and "
+                f"{found['max_r_hat']:.3f}), "
+                f"the draws are worth at least {found['min_ess']:,.0f} independent ones, and "
                 "there were no divergences."
             )
             blocks.append(("text", text))

@@ -15,18 +15,7 @@ from bayesmat.results.container import InferenceData, groups, metadata, record, 
 from bayesmat.results.names import NAMES
 from bayesmat.results.summaries import HEADLINE, interval_table, summary
 
-_RESULTS = [
-    "r_max",
-    "generation_time",
-    "R0",
-    "S0",
-    "h",
-    "SPR_MER",
-    "h_R0",
-    "SPR_MER_R0",
-    "inflection",
-    "shape_m",
-]
+_RESULTS = ["r_max", "generation_time", "R0", "S0", "h", "SPR_MER", "h_R0", "SPR_MER_R0", "inflection", "shape_m"]
 _CARDS = {
     "r_max": "r_max (per year)",
     "h": "Steepness h",
@@ -58,11 +47,16 @@ def results(idata: InferenceData) -> list[Block]:
         float(flags.mean()) for flags in (draws["r_max"] <= 0, draws["alpha_hat"] <= 1, draws["shape_m"].isnull())
     ]
     text = (
-        "The stock cannot grow in {:.1%} of the draws, and h is at its floor of 0.2 in {:.1%}; all were kept. The shape is "
-        "undefined in {:.1%}. h and SPR_MER follow published reports, which count pup survival twice; h_R0 and SPR_MER_R0 "
+        "The stock cannot grow in {:.1%} of the draws, "
+        "and h is at its floor of 0.2 in {:.1%}; all were kept. The shape is "
+        "undefined in {:.1%}. h and SPR_MER follow published reports, "
+        "which count pup survival twice; h_R0 and SPR_MER_R0 "
         "count it once."
     )
-    caption = "Medians and 95% intervals. The deterministic column has every input at its median, and averages M estimators picked at random."
+    caption = (
+        "Medians and 95% intervals. The deterministic column has every input at its median, "
+        "and averages M estimators picked at random."
+    )
     blocks = [pages.table(table, caption), ("text", text.format(*shares))]
     if draws["r_max"].std() > 1e-12:
         blocks.append(pages.figure(plots.headline(idata), "Distributions of the four headline numbers."))
@@ -100,7 +94,10 @@ def drivers(idata: InferenceData) -> list[Block]:
         return []
     name = ranked.index[0]
     meaning = "the choice of mortality estimator" if name == "M_estimator" else NAMES[name][0]
-    text = f"{name} ({meaning}) explains {ranked.iloc[0]:.0%} of the variance of r_max, more than any other input. Inputs given as plain numbers cannot show here."
+    text = (
+        f"{name} ({meaning}) explains {ranked.iloc[0]:.0%} of the variance of r_max, more than any other input. "
+        "Inputs given as plain numbers cannot show here."
+    )
     return [
         ("text", text),
         pages.figure(plots.drivers(idata), "The share of each output's variance that one input explains."),
@@ -119,10 +116,7 @@ def assessment_inputs(idata: InferenceData) -> list[Block]:
             continue
         rows.append((name, describe(prior.spec)))
         notes += [("note", text) for text in prior.notes]
-    blocks = [
-        pages.facts(rows, "Priors fitted to the draws. A LogNormal's mu and sigma are those of the log."),
-        *notes,
-    ]
+    blocks = [pages.facts(rows, "Priors fitted to the draws. A LogNormal's mu and sigma are those of the log."), *notes]
     if len(shown := [prior for prior in fitted[:2] if prior.family != "fixed"]) == 2:
         panels = style.panels(None, 1, 2, size=(8, 2.8))
         for prior, panel in zip(shown, panels, strict=True):

@@ -10,15 +10,8 @@ from bayesmat.assessment.provenance import elicitation, problems, provenance
 from bayesmat.errors import InputError, already_warned
 from bayesmat.files import PathLike, refuse_existing, write_text
 from bayesmat.pages import Block
-from bayesmat.population.life_history import input_lines
-from bayesmat.results.container import (
-    InferenceData,
-    group_names,
-    groups,
-    is_simulated,
-    metadata,
-    select_group,
-)
+from bayesmat.population.description import input_lines
+from bayesmat.results.container import InferenceData, group_names, groups, is_simulated, metadata, select_group
 
 
 def report(idata: InferenceData, path: PathLike, *, overwrite: bool = False) -> Path:

@@ -47,12 +47,7 @@ def parameter_line(name: str, bounds: tuple[float, float], value: float, prior: 
     """A long parameter line. Without a prior the parameter is fixed."""
     fields: tuple[float, float, int, int] = (value, 0, 0, -_ESTIMATED_PHASE)
     if prior is not None and prior.family in ("normal", "lognormal"):
-        fields = (
-            prior.spec["mu"],
-            prior.spec["sigma"],
-            6 if prior.family == "normal" else 3,
-            _ESTIMATED_PHASE,
-        )
+        fields = (prior.spec["mu"], prior.spec["sigma"], 6 if prior.family == "normal" else 3, _ESTIMATED_PHASE)
     elif prior is not None and prior.family != "fixed":
         alpha, beta = prior.spec["alpha"], prior.spec["beta"]
         fields = (alpha / beta, np.sqrt(alpha) / beta, 5, _ESTIMATED_PHASE)
@@ -120,11 +115,7 @@ def _survival_based(
 
 def _length_lines(biology: Biology, state: xr.Dataset) -> list[str]:
     """The Mat50, slope and egg lines, which a control file needs whichever option is used."""
-    mat50, slope, eggs = (
-        1.0,
-        -1.0,
-        np.array([0.0, float(np.mean(biology.litter(state["lifespan"].item(), 0.0)))]),
-    )
+    mat50, slope, eggs = (1.0, -1.0, np.array([0.0, float(np.mean(biology.litter(state["lifespan"].item(), 0.0)))]))
     if "Linf" in biology.values:
         cm, first_birth = (
             CM_PER_UNIT[biology.plan["unit"]],
@@ -137,18 +128,15 @@ def _length_lines(biology: Biology, state: xr.Dataset) -> list[str]:
             np.polyfit(lengths[:, 0] * cm, np.broadcast_to(biology.litter(ages, lengths), ages.shape)[:, 0], 1).round(9)
             + 0.0
         )
-    values = {
-        "Mat50%_Fem": mat50,
-        "Mat_slope_Fem": slope,
-        "Eggs_intercept_Fem": eggs[1],
-        "Eggs_slope_Fem": eggs[0],
-    }
+    values = {"Mat50%_Fem": mat50, "Mat_slope_Fem": slope, "Eggs_intercept_Fem": eggs[1], "Eggs_slope_Fem": eggs[0]}
     return [
         "",
         *comments("7. In the growth parameters: four lines that every maturity option requires."),
         *prose(
-            "The first two only hold the place: options 3, 4 and 6 do not use them, and the logistic of options 1 and 2",
-            "has no P_Max. The last two give pups per litter as a + b L (L in cm), for fecundity option 4 with maturity",
+            "The first two only hold the place: options 3, 4 and 6 do not use them, "
+            "and the logistic of options 1 and 2",
+            "has no P_Max. The last two give pups per litter as a + b L (L in cm), "
+            "for fecundity option 4 with maturity",
             "option 3 or 6; that line only approximates a litter that depends on age or grows exponentially.",
         ),
         *(
@@ -169,23 +157,31 @@ def _schedules(biology: Biology, state: xr.Dataset, vectors: Vectors, options: S
         *[_row(vectors.M, "M males, copied from the females")] * (options.sexes - 1),
         "",
     ]
-    ours = f"The life table ends at age {int(state['lifespan'])} with R0 = {float(state['R0']):.7g} (h_R0 = {float(state['h_R0']):.7g})."
+    ours = (
+        f"The life table ends at age {int(state['lifespan'])} with R0 = "
+        f"{float(state['R0']):.7g} (h_R0 = {float(state['h_R0']):.7g})."
+    )
     if options.old_ages == "match":
         effect = (
             "So that the plus group adds nothing to that, the last values of blocks 4 and 5 are scaled or set to 0."
         )
     else:
-        effect = f"Here females go on breeding in the plus group, which gives R0 = {pups:.7g} (h_R0 = {steepness_of(pups):.7g})."
+        effect = (
+            "Here females go on breeding in the plus group, "
+            f"which gives R0 = {pups:.7g} (h_R0 = {steepness_of(pups):.7g})."
+        )
     lines += prose(
         "Use ONE of blocks 4 to 6, on the line after maturity_option. Each holds P_Max, or the cycle, already: do not",
-        f"divide by a cycle again. Set First_Mature_Age to 1, and the fraction female to {biology.plan['female_share']:g}.",
+        "divide by a cycle again. Set First_Mature_Age to 1, "
+        f"and the fraction female to {biology.plan['female_share']:g}.",
         ours,
         effect,
     )
     lines += [
         "",
         *comments(
-            "4. maturity_option 4: pups of both sexes per female at age. The most exact; the fecundity option is ignored."
+            "4. maturity_option 4: pups of both sexes per female at age. "
+            "The most exact; the fecundity option is ignored."
         ),
     ]
     lines += [_row(vectors.fecundity / biology.plan["female_share"], "fecundity at age")]
@@ -194,18 +190,15 @@ def _schedules(biology: Biology, state: xr.Dataset, vectors: Vectors, options: S
         *comments("5. maturity_option 3: share of females that give birth, at age."),
         _row(vectors.maternity, "maternity at age"),
     ]
-    lines += [
-        "",
-        *comments("6. maturity_option 6: share of females that give birth, in each population length bin."),
-    ]
+    lines += ["", *comments("6. maturity_option 6: share of females that give birth, in each population length bin.")]
     if options.length_bins is None:
         return lines + prose("Export again with length_bins (--length-bins) to get this block.")
     if "Linf" not in biology.values:
         raise InputError("length_bins needs a growth curve in the life history. Add growth, or leave them out.")
     edges = np.array(options.length_bins)
     lines += prose(
-        f"At the middles of {edges.size} bins from {edges[0]:g} to {edges[-1]:g} cm {biology.plan['kind'] or ''}".rstrip()
-        + ".",
+        f"At the middles of {edges.size} bins from {edges[0]:g} to {edges[-1]:g} "
+        f"cm ({biology.plan['kind'] or 'as growth'}).",
         "Lengths have no lifespan, so the plus group breeds in full and lifetime output will be above our R0.",
     )
     return [*lines, _row(maternity_in_bins(biology, edges), "maternity at length")]
@@ -226,18 +219,15 @@ def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict
         state, estimated = states.sel(state=name), name == "reference"
         biology = Biology(settings["plan"], {str(k): v.to_numpy()[None] for k, v in state.items() if not v.ndim})
         vectors = Vectors.of(state, nages, match_R0=options.old_ages == "match", plus_group=settings["plus_group"])
-        h, prior = (
-            float(state[steepness]),
-            fit_prior(idata, steepness, family=options.family) if estimated else None,
-        )
+        h, prior = (float(state[steepness]), fit_prior(idata, steepness, family=options.family) if estimated else None)
         lines = heading(
-            f"Stock Synthesis 3.30 control-file blocks: {name} productivity, Nages = {nages}",
-            idata,
-            steepness,
+            f"Stock Synthesis 3.30 control-file blocks: {name} productivity, Nages = {nages}", idata, steepness
         )
         lines += prose(
-            f"Every value comes from one draw (chain {int(state['chain'])}, draw {int(state['draw'])}) at the {level:.1%} point",
-            f"of {steepness}. It has r_max = {float(state['r_max']):.4g}; by the other convention, {other} = {float(state[other]):.4g}.",
+            f"Every value comes from one draw (chain {int(state['chain'])}, "
+            f"draw {int(state['draw'])}) at the {level:.1%} point",
+            f"of {steepness}. It has r_max = {float(state['r_max']):.4g}; by the other convention, "
+            f"{other} = {float(state[other]):.4g}.",
         )
         lines += [
             "",

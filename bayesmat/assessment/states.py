@@ -35,11 +35,7 @@ def representative_draws(biology: Biology, steepness: str, quantiles: Sequence[f
 
 
 def states_of_nature(
-    idata: InferenceData,
-    *,
-    steepness: str = "h",
-    quantiles: Sequence[float] = QUANTILES,
-    group: str | None = None,
+    idata: InferenceData, *, steepness: str = "h", quantiles: Sequence[float] = QUANTILES, group: str | None = None
 ) -> xr.Dataset:
     """Three draws that stand for low, reference and high productivity.
 

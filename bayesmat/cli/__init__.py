@@ -1,6 +1,7 @@
 """The command line. Commands import their work late, so that ``bayesmat --help`` answers at once."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -43,6 +44,8 @@ def _options(
 def main() -> None:
     """Run the command line. A mistake in the input exits with 2 and no traceback."""
     os.environ["MPLBACKEND"] = "Agg"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's code page
     python_format = warnings.formatwarning
 
     def plain_format(message: Any, category: type[Warning], *rest: Any, **named: Any) -> str:

@@ -46,10 +46,5 @@ def fit_to_probabilities(
         lambda free: weights * errors(free), np.zeros(2), bounds=(-15, 15), xtol=1e-10, ftol=1e-12
     )
     if family == "Beta" and bounds != (0, 1):
-        return {
-            "distribution": "BetaScaled",
-            **parameters(found.x),
-            "lower": lower,
-            "upper": upper,
-        }, errors(found.x)
+        return {"distribution": "BetaScaled", **parameters(found.x), "lower": lower, "upper": upper}, errors(found.x)
     return {"distribution": family, **parameters(found.x)}, errors(found.x)

@@ -9,23 +9,23 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import scipy  # its submodules load on first use, and reading a file needs none
 from numpy.typing import ArrayLike
-from scipy import special, stats
 
 from bayesmat.distributions.specs import Spec, describe, is_number, to_preliz
 from bayesmat.errors import InputError, warn
 
 _SCIPY: dict[str, Any] = {
-    "Beta": lambda alpha, beta: stats.beta(alpha, beta),
-    "BetaScaled": lambda alpha, beta, lower, upper: stats.beta(alpha, beta, lower, upper - lower),
-    "Gamma": lambda alpha, beta: stats.gamma(alpha, scale=1 / beta),
-    "HalfNormal": lambda sigma: stats.halfnorm(scale=sigma),
-    "LogNormal": lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)),
-    "Normal": lambda mu, sigma: stats.norm(mu, sigma),
-    "TruncatedNormal": lambda mu, sigma, lower=-np.inf, upper=np.inf: stats.truncnorm(
+    "Beta": lambda alpha, beta: scipy.stats.beta(alpha, beta),
+    "BetaScaled": lambda alpha, beta, lower, upper: scipy.stats.beta(alpha, beta, lower, upper - lower),
+    "Gamma": lambda alpha, beta: scipy.stats.gamma(alpha, scale=1 / beta),
+    "HalfNormal": lambda sigma: scipy.stats.halfnorm(scale=sigma),
+    "LogNormal": lambda mu, sigma: scipy.stats.lognorm(sigma, scale=np.exp(mu)),
+    "Normal": lambda mu, sigma: scipy.stats.norm(mu, sigma),
+    "TruncatedNormal": lambda mu, sigma, lower=-np.inf, upper=np.inf: scipy.stats.truncnorm(
         (lower - mu) / sigma, (upper - mu) / sigma, mu, sigma
     ),
-    "Uniform": lambda lower, upper: stats.uniform(lower, upper - lower),
+    "Uniform": lambda lower, upper: scipy.stats.uniform(lower, upper - lower),
 }
 _MIXTURE_KNOTS = 3000
 
@@ -80,7 +80,7 @@ def quantile(spec: Spec, probability: ArrayLike) -> np.ndarray:
     if is_number(spec):
         return np.full(levels.shape, spec)
     if spec["distribution"] == "Mixture":
-        grid = special.ndtr(np.linspace(-5.5, 5.5, max(_MIXTURE_KNOTS // len(spec["weights"]), 100)))
+        grid = scipy.special.ndtr(np.linspace(-5.5, 5.5, max(_MIXTURE_KNOTS // len(spec["weights"]), 100)))
         knots = np.unique([quantile(part, grid) for part in spec["components"]])
         heights = cdf(spec, knots)
         if np.all(knots == np.round(knots)):  # whole-number components have no values in between

@@ -45,13 +45,7 @@ def compare_with_data(
     def fitted(own: dict[str, Any]) -> Any:
         with already_warned():
             return fit(
-                samples,
-                by=by,
-                priors=others | own,
-                pooling="complete",
-                seed=seed,
-                log_likelihood=False,
-                progress=False,
+                samples, by=by, priors=others | own, pooling="complete", seed=seed, log_likelihood=False, progress=False
             )
 
     with progress_bar("Fitting under each belief", total=len(beliefs), show=progress) as advance:
@@ -62,10 +56,7 @@ def compare_with_data(
             prior = pd.Series(quantile(spec, [0.5, 0.025, 0.975]), ["median", "lower", "upper"]).add_prefix("prior_")
             posterior = bands(variable(result, quantity).to_numpy().ravel()).iloc[0].add_prefix("posterior_")
             agreement = 2 * min(below, 1 - below)
-            flags = {
-                "conflict": agreement < _CONFLICT,
-                "converged": record(result, "diagnostics")["converged"],
-            }
+            flags = {"conflict": agreement < _CONFLICT, "converged": record(result, "diagnostics")["converged"]}
             rows[label] = {**prior, **posterior, "agreement": agreement, **flags}
             advance(1)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("expert")

@@ -74,11 +74,7 @@ def write_form(
             "round": round,
         }
         rows.append(row | {"reference": reference if name == LONGER else ""})
-    guide = {
-        "expert": "Your name.",
-        **{key: HELP[key] for key in ANSWERS[method]},
-        "rationale": "Why you think so.",
-    }
+    guide = {"expert": "Your name.", **{key: HELP[key] for key in ANSWERS[method]}, "rationale": "Why you think so."}
     guide["the other columns"] = "Please leave them as they are. Think of the stock's average, not of single animals."
     form, notes = pd.DataFrame(rows), pd.DataFrame({"column": guide.keys(), "what to write": guide.values()})
     is_csv = Path(path).suffix.lower() == ".csv"

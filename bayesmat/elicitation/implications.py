@@ -76,11 +76,7 @@ class Consequences:
         life = self._life
         changes = {LIFE_ARGUMENT[name]: specs[name] for name in specs if name in LIFE_ARGUMENT}
         if needs_maternity:  # a placeholder with the right scale, whose values are replaced below
-            changes |= {
-                "maternity": self._maturity.given() | {"P_Max": 1},
-                "cycle": None,
-                "gestation_lag": None,
-            }
+            changes |= {"maternity": self._maturity.given() | {"P_Max": 1}, "cycle": None, "gestation_lag": None}
         life = life.replace(**changes)
         values = draw_life(life, self._draws, self._seed)[0]
         if needs_maternity:
@@ -124,7 +120,7 @@ class Consequences:
         shared = {name: as_spec(value) for name, value in (others or {}).items()}
         has_route = self._life.maternity is not None or self._life.cycle is not None
         needs_maternity = bool({quantity, *shared} & set(FIT_QUANTITIES)) or not has_route
-        x = np.linspace(*((0, 2.5) if self._by == "age" else (0.75, 1.35)), 50) * self.reference
+        x = self.reference * (np.linspace(0, 2.5, 50) if self._by == "age" else np.linspace(0.75, 1.35, 50))
         rows, curves = {}, {}
         with already_warned():
             base = self._biology(shared | {"P_Max": 1.0}, True) if quantity == "P_Max" else None

@@ -28,12 +28,7 @@ POOR_FIT = 0.08
 _BEYOND_LIMIT = 0.01
 _LEVELS = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
 # A cycle is never kept exactly. These are the mean and SD of P_Max under each.
-_CYCLE_SHARES = {
-    "annual": (0.95, 0.03),
-    "biennial": (0.5, 0.04),
-    "triennial": (1 / 3, 0.03),
-    "longer": (0.225, 0.03),
-}
+_CYCLE_SHARES = {"annual": (0.95, 0.03), "biennial": (0.5, 0.04), "triennial": (1 / 3, 0.03), "longer": (0.225, 0.03)}
 
 
 def best_fit(quantity: str, values: np.ndarray, probabilities: np.ndarray) -> tuple[Spec, float]:

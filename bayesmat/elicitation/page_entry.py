@@ -61,8 +61,7 @@ class EntryStep:
             width=540,
         )
         self.view = pn.Column(
-            self.asking,
-            pn.Row(form, pn.Column(self.message, self.reading, self.belief, self.implied, width=710)),
+            self.asking, pn.Row(form, pn.Column(self.message, self.reading, self.belief, self.implied, width=710))
         )
         self._is_filling = False
         self.expert.param.watch(lambda _: self._guarded(self._fill), "value")
@@ -141,7 +140,9 @@ class EntryStep:
         if not (name := self._chosen_name().strip()):
             raise InputError("Type the expert's name, or pick one from the list.")
         method = self.method.value
-        answers = {key: number_in(widget) for key, widget in self.numbers.items() if key in ANSWERS[method]}
+        answers: dict[str, Any] = {
+            key: number_in(widget) for key, widget in self.numbers.items() if key in ANSWERS[method]
+        }
         if method == "roulette":
             answers = {"edges": self.board.edges(), "chips": self.board.chips}
         if self.scale.value == LONGER:
@@ -170,7 +171,8 @@ class EntryStep:
         row = outcome.table.iloc[0]
         lines = [
             f"This says: about {middle} {judgement.asked.unit}, with a 90% chance of {low} to {high}.",
-            f"Then r_max is about {row['r_max']:.3f} and h {row['h']:.2f}. Chance of no growth: {row['cannot_grow']:.0%}.",
+            f"Then r_max is about {row['r_max']:.3f} and h {row['h']:.2f}. "
+            f"Chance of no growth: {row['cannot_grow']:.0%}.",
         ]
         show(
             self.reading,

@@ -19,7 +19,8 @@ STYLE = """
 .bk-input, .bk-btn, label, .bk-tab { font-size: 17px !important; }
 .bk-tab { padding: 5px 22px !important; } .bk-tab.bk-active { font-weight: 600; }
 p { margin: .25em 0; } .question { font-size: 23px; font-weight: 600; line-height: 1.25; }
-.title { font-size: 21px; font-weight: 600; color: #0072B2; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
+.title { font-size: 21px; font-weight: 600; color: #0072B2;
+  white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .note, caption { color: #555; font-size: 15px; text-align: left; }
 .warning, .done { border-left: 5px solid #D55E00; background: #FDF1E8; padding: .25em .6em; }
 .done { border-color: #009E73; background: #E8F6F1; }
@@ -28,8 +29,8 @@ th, td { text-align: left; padding: 1px 8px; border-bottom: 1px solid #ddd; vert
 .number { text-align: right; }
 """
 _BINS, _MOST_CHIPS = 10, 9
-_STACK = """.bk-btn { white-space: pre; display: flex; align-items: flex-end; justify-content: center; line-height: 18px !important;
-font-size: 20px !important; color: #0072B2 !important; padding: 2px 0 !important; }"""
+_STACK = """.bk-btn { white-space: pre; display: flex; align-items: flex-end; justify-content: center;
+line-height: 18px !important; font-size: 20px !important; color: #0072B2 !important; padding: 2px 0 !important; }"""
 
 
 def styled(component: Any, **options: Any) -> Any:
@@ -85,11 +86,7 @@ class RouletteBoard:
             for i in range(_BINS)
         ]
         self._labels = [
-            text(
-                sizing_mode=None,
-                styles={"text-align": "center", "font-size": "14px", "line-height": "1.1"},
-                **narrow,
-            )
+            text(sizing_mode=None, styles={"text-align": "center", "font-size": "14px", "line-height": "1.1"}, **narrow)
             for _ in range(_BINS)
         ]
         columns = []

@@ -53,10 +53,7 @@ def _section(workshop: Workshop, quantity: str, consequences: Consequences | Non
     )
     facts = [("Asked", "\n".join(dict.fromkeys(questions))), ("Pool", POOL_NAMES[choice["method"]])]
     facts += [("Weights", f"{weights}; any other 1" if weights else "equal")] if choice["method"] != "consensus" else []
-    facts += [
-        ("Pooled percentiles", f"{percentiles} ({asked.unit})"),
-        ("Pooled prior", describe(beliefs[POOLED])),
-    ]
+    facts += [("Pooled percentiles", f"{percentiles} ({asked.unit})"), ("Pooled prior", describe(beliefs[POOLED]))]
     rounds = workshop.rounds(quantity)
     blocks = [
         pages.facts(facts),
@@ -93,7 +90,8 @@ def export_record(
     with already_warned():
         sections = [(quantity, _section(workshop, quantity, consequences)) for quantity in workshop.quantities()]
     method = (
-        "Each answer became points on a cumulative distribution, with 1% beyond each plausible limit. A Beta (for P_Max), "
+        "Each answer became points on a cumulative distribution, "
+        "with 1% beyond each plausible limit. A Beta (for P_Max), "
         "or the better of a Gamma and a LogNormal, was fitted to them by least squares. Chances of breeding cycles "
         "became a mixture of narrow Betas. Each expert's latest round was pooled."
     )

@@ -35,11 +35,7 @@ _PERCENT = {"to_model": lambda x: x / 100, "from_model": lambda x: 100 * x}
 _FIXED: dict[str, dict[str, Question]] = {
     "P_Max": {
         "of_100": Question(
-            "Of 100 large adult females, how many give birth in a year?",
-            "of 100",
-            (0, 100),
-            (0, 100),
-            **_PERCENT,
+            "Of 100 large adult females, how many give birth in a year?", "of 100", (0, 100), (0, 100), **_PERCENT
         ),
         "years_between": Question(
             "On average, how many years pass between the litters of a large adult female?",
@@ -52,11 +48,7 @@ _FIXED: dict[str, dict[str, Question]] = {
     },
     "lag": {
         "percent": Question(
-            "By what percentage is a female larger at first birth than at maturity?",
-            "%",
-            _OPEN,
-            (0, 20),
-            **_PERCENT,
+            "By what percentage is a female larger at first birth than at maturity?", "%", _OPEN, (0, 20), **_PERCENT
         )
     },
     "litter": {"pups": Question("How many pups are in the average litter?", "pups", _OPEN, (0, 20))},

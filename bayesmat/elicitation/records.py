@@ -56,8 +56,8 @@ class Workshop:
     def __init__(self, path: PathLike, *, title: str = "Elicitation workshop", made_up: bool = False) -> None:
         self.path = Path(path)
         if not self.path.exists():
-            content = {"format": FORMAT, "format_version": FORMAT_VERSION, "title": title, "made_up": made_up}
-            write_text(self.path, json.dumps(content | {"entries": []}), overwrite=False)
+            blank = {"format": FORMAT, "format_version": FORMAT_VERSION, "title": title, "made_up": made_up}
+            write_text(self.path, json.dumps(blank | {"entries": []}), overwrite=False)
         content = self._read()
         self.title: str = content["title"]
         self.made_up: bool = content["made_up"]
@@ -140,10 +140,7 @@ class Workshop:
     def choose_pool(self, quantity: str, *, method: str = "linear", weights: Mapping[str, float] | None = None) -> None:
         """Record how a quantity is pooled (see `pool`). Until then it is a linear pool with equal weights."""
         pooled_spec(self.judgements(quantity), method, weights)
-        choice = {
-            "method": method,
-            "weights": {name: float(weight) for name, weight in (weights or {}).items()},
-        }
+        choice = {"method": method, "weights": {name: float(weight) for name, weight in (weights or {}).items()}}
         if choice != self.pool_choice(quantity):
             self._append("pool", quantity=quantity, **choice)
 

@@ -37,10 +37,7 @@ def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tup
 
 
 def per_animal(
-    log_probability: Callable[[pd.DataFrame], np.ndarray],
-    animals: pd.DataFrame,
-    wanted: bool | None,
-    chains: int,
+    log_probability: Callable[[pd.DataFrame], np.ndarray], animals: pd.DataFrame, wanted: bool | None, chains: int
 ) -> dict[str, xr.Dataset]:
     """The log-likelihood group, worked out once for each distinct record. Empty if it is not wanted."""
     if wanted is None and len(animals) > MOST_ANIMALS_FOR_LOO:
@@ -61,10 +58,7 @@ def per_animal(
 def data_groups(animals: pd.DataFrame, observed: list[str], units: Mapping[str, str]) -> dict[str, xr.Dataset]:
     """The animals, as ArviZ's observed and constant data."""
     columns = {
-        "group_name" if name == "group" else name: (
-            "animal",
-            values.to_numpy(str if name == "group" else None),
-        )
+        "group_name" if name == "group" else name: ("animal", values.to_numpy(str if name == "group" else None))
         for name, values in animals.items()
     }
     dataset = label(xr.Dataset(columns, {"animal": animals.index.to_numpy()}), **units)

@@ -1,5 +1,7 @@
 """Does the curve fit, does the answer rest on the priors, and which animals look wrongly staged?"""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logsumexp, softmax
@@ -56,11 +58,7 @@ def predictive_check(
                 rng.binomial(total[i].astype(int), expit(model.logits(role, draws, x[i]))).sum(axis=1) for i in pieces
             )
             animals = total[members].sum()
-            span = {
-                "from": x[members[0]],
-                "to": x[members[-1]],
-                "mean": x[members] @ total[members] / animals,
-            }
+            span = {"from": x[members[0]], "to": x[members[-1]], "mean": x[members] @ total[members] / animals}
             observed = {"animals": int(animals), "observed": yes[members].sum() / animals}
             rows.append({"status": role, **span, **observed, **bands(counts / animals, probability).iloc[0]})
     table = pd.DataFrame(rows).set_index("status")
@@ -102,7 +100,7 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
     with quiet_libraries():
         from arviz_stats.base import array_stats
 
-        def shift(values: np.ndarray, log: np.ndarray) -> float:
+        def shift(values: np.ndarray, log: Any) -> float:
             weights = [softmax((power - 1) * log).reshape(values.shape) for power in (1 / _POWER, _POWER)]
             return float(np.nan_to_num(array_stats.power_scale_sense(values, *weights, 1 / _POWER, _POWER)))
 

@@ -65,10 +65,7 @@ class Candidates:
                 rows.append((name, years, weights[name] / len(lengths), found[-1].log_value, found[-1].error))
         table = pd.DataFrame(rows, columns=["cycle", "years", "prior_weight", "log_evidence", "error"])
         with np.errstate(divide="ignore"):
-            return cls(
-                table.assign(probability=softmax(np.log(table["prior_weight"]) + table["log_evidence"])),
-                found,
-            )
+            return cls(table.assign(probability=softmax(np.log(table["prior_weight"]) + table["log_evidence"])), found)
 
     def mixed_draws(self, size: int, rng: np.random.Generator) -> tuple[Draws, float]:
         """Draws from the posterior averaged over cycles, and the effective size of the pool behind them."""

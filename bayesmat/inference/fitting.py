@@ -73,11 +73,7 @@ def _before_sampling(model: OgiveModel, fit: dict[str, Any], sampler: Sampler) -
 
 
 def build_model(
-    samples: Samples,
-    *,
-    by: str = "length",
-    priors: Mapping[str, Any] | None = None,
-    pooling: str = "separate",
+    samples: Samples, *, by: str = "length", priors: Mapping[str, Any] | None = None, pooling: str = "separate"
 ) -> Any:
     """The `pymc.Model` that `fit` samples, to extend or to sample yourself. The arguments are those of `fit`."""
     problem = _prepare(samples, by, priors, pooling)[0].problem()
@@ -150,10 +146,7 @@ def fit(
     points = curve_points(sampled, by)
     datasets = {"posterior": curve_dataset(model, sampled, chains, record)} | datasets
     datasets |= per_animal(
-        lambda distinct: model.log_probabilities(points, distinct, model.roles),
-        model.animals,
-        log_likelihood,
-        chains,
+        lambda distinct: model.log_probabilities(points, distinct, model.roles), model.animals, log_likelihood, chains
     )
     notes += information.cautions(model.animals, by, datasets["posterior"], datasets["prior"])
     return checked_result(datasets, statistics, {"samples": samples.record(), "fit": record}, notes)

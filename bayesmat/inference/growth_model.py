@@ -17,7 +17,7 @@ from bayesmat.priors import lognormal, merge_priors, refuse_other_unit
 from bayesmat.results.container import InferenceData, from_flat_draws
 from bayesmat.results.names import label
 from bayesmat.samples import Samples
-from bayesmat.seeds import resolve_seed, stream
+from bayesmat.seeds import derived, resolve_seed, stream
 
 
 def fit_growth(
@@ -47,10 +47,7 @@ def fit_growth(
         As for `fit`.
     """
     require_choice("error", error, ("lognormal", "normal"))
-    sampler, seed = (
-        Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept),
-        resolve_seed(seed),
-    )
+    sampler, seed = (Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed))
     animals, notes = usable_animals(samples, "age", ["length"])
     animals = animals[["row", "age", "length"]]
     if animals["age"].nunique() < 3:
@@ -70,30 +67,19 @@ def fit_growth(
         return np.log(rows["length"]) if is_logged else rows["length"]
 
     by_age = response(animals).groupby(animals["age"])
-    data = {
-        "age": by_age.mean().index,
-        "count": by_age.size(),
-        "mean": by_age.mean(),
-        "variance": by_age.var(ddof=0),
-    }
+    data = {"age": by_age.mean().index, "count": by_age.size(), "mean": by_age.mean(), "variance": by_age.var(ddof=0)}
     guess = {"Linf": largest, "K": 2 / animals["age"].max(), "L0": 0.9 * animals["length"].min()}
     problem = Problem("growth", {"error": error}, merged, {k: v.to_numpy(float) for k, v in data.items()}, guess)
-    sampled, statistics = sample(problem, sampler, seed, progress=progress)
+    sampled, statistics = sample(problem, sampler, derived(seed, "growth"), progress=progress)
 
     def log_probability(rows: pd.DataFrame) -> np.ndarray:
-        columns, observed = (
-            {name: values[:, None] for name, values in sampled.items()},
-            response(rows).to_numpy(),
-        )
+        columns, observed = ({name: values[:, None] for name, values in sampled.items()}, response(rows).to_numpy())
         expected = expected_length(rows["age"].to_numpy(), columns, error)
         return normal_log_density(observed, expected, columns["sigma"]) - is_logged * observed
 
     scale = length_units(samples.unit, samples.kind)
     datasets = {}
-    for name, values in (
-        ("posterior", sampled),
-        ("prior", problem.prior_draws(chains * draws, stream(seed, "prior"))),
-    ):
+    for name, values in (("posterior", sampled), ("prior", problem.prior_draws(chains * draws, stream(seed, "prior")))):
         with np.errstate(all="ignore"):
             t0 = t0_from_birth_length(values["Linf"], values["K"], values["L0"])
         datasets[name] = label(
@@ -106,12 +92,6 @@ def fit_growth(
             f"Linf ({np.median(sampled['Linf']):.4g}) is far beyond the largest animal ({largest:g}), so it is an "
             "extrapolation. Give it a prior from the largest known for the species."
         )
-    settings = {
-        "error": error,
-        "unit": samples.unit,
-        "kind": samples.kind,
-        "animals": len(animals),
-        "priors": merged,
-    }
+    settings = {"error": error, "unit": samples.unit, "kind": samples.kind, "animals": len(animals), "priors": merged}
     records = {"samples": samples.record(), "growth_fit": settings | {"seed": seed, **sampler.model_dump()}}
     return checked_result(datasets, statistics, records, notes)

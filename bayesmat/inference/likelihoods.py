@@ -34,12 +34,7 @@ def ogives(values: dict[str, Any], data: dict[str, Any], *, by: str, roles: list
         logit = densities.status_logit(role, data[f"{role}_x"], own, by, pt.softplus)
         # Unlike pm.Binomial this stays finite for a steep curve, and skips a costly constant.
         pm.CustomDist(
-            role,
-            data[f"{role}_total"],
-            logit,
-            logp=_status_logp,
-            random=_status_random,
-            observed=data[f"{role}_yes"],
+            role, data[f"{role}_total"], logit, logp=_status_logp, random=_status_random, observed=data[f"{role}_yes"]
         )
 
 

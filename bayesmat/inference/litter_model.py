@@ -17,14 +17,14 @@ from bayesmat.priors import lognormal, merge_priors
 from bayesmat.results.container import InferenceData, from_flat_draws
 from bayesmat.results.names import label
 from bayesmat.samples import Samples
-from bayesmat.seeds import resolve_seed
+from bayesmat.seeds import derived, resolve_seed
 
 FORMS = ("constant", "linear", "exponential")
 _FEWEST_LITTERS = 3
 _MOTHERS_FOR_THE_LINE = 40
 
 
-def _mean_litter(draws: Draws, score: np.ndarray, form: str) -> np.ndarray:
+def _mean_litter(draws: Draws, score: np.ndarray, form: str) -> Any:
     """The mean after rounding and cutting off, as the sum over k of P(litter >= k): a row per draw."""
     centre, spread = litter_centre_and_spread({name: v[:, None] for name, v in draws.items()}, score, form)
     any_pups = log_ndtr((centre - 0.5) / spread)
@@ -76,10 +76,7 @@ def fit_litter(
         As for `fit`.
     """
     require_choice("form", form, FORMS)
-    sampler, seed = (
-        Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept),
-        resolve_seed(seed),
-    )
+    sampler, seed = (Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed))
     sizes = [] if form == "constant" else [by]
     females, notes = usable_animals(samples, by if sizes else None, ["litter"])
     mothers = females.loc[females["litter"] > 0, ["row", *sizes, "litter"]].reset_index(drop=True)
@@ -92,11 +89,7 @@ def fit_litter(
     x, typical = mothers[by] if sizes else pd.Series([0.0, 1.0]), mothers["pups"].mean()
     defaults = {"centre": lognormal(typical, 0.75), "spread": lognormal(0.7 * np.sqrt(typical), 0.75)}
     if sizes:
-        defaults["trend"] = {
-            "distribution": "Normal",
-            "mu": 0.0,
-            "sigma": typical / 2 if form == "linear" else 0.5,
-        }
+        defaults["trend"] = {"distribution": "Normal", "mu": 0.0, "sigma": typical / 2 if form == "linear" else 0.5}
     merged = merge_priors(defaults, priors)
 
     def score(rows: pd.DataFrame) -> Any:
@@ -108,7 +101,7 @@ def fit_litter(
     )
     guess = {"centre": typical, "spread": max(mothers["pups"].std(), 0.5)}
     sampled, statistics = sample(
-        Problem("litter", {"form": form}, merged, data, guess), sampler, seed, progress=progress
+        Problem("litter", {"form": form}, merged, data, guess), sampler, derived(seed, "litter"), progress=progress
     )
 
     def log_probability(rows: pd.DataFrame) -> np.ndarray:
@@ -123,11 +116,12 @@ def fit_litter(
     }
     datasets = {"posterior": label(from_flat_draws(_mean_curve(sampled, x, form) | sampled, chains), **units)}
     datasets |= data_groups(mothers, ["pups"], units) | per_animal(log_probability, mothers, log_likelihood, chains)
-    settings = {"form": form, "by": by, "unit": samples.unit, "kind": samples.kind, "animals": len(mothers)}
-    settings |= {
-        "without_pups": len(females) - len(mothers),
-        "priors": merged,
-        "seed": seed,
-        **sampler.model_dump(),
+    settings: dict[str, Any] = {
+        "form": form,
+        "by": by,
+        "unit": samples.unit,
+        "kind": samples.kind,
+        "animals": len(mothers),
     }
+    settings |= {"without_pups": len(females) - len(mothers), "priors": merged, "seed": seed, **sampler.model_dump()}
     return checked_result(datasets, statistics, {"samples": samples.record(), "litter_fit": settings}, notes)

@@ -36,13 +36,7 @@ def _is_regular(estimates: pd.Series, found: Any) -> bool:
 
 
 def fit_size_curve(
-    curve: str,
-    x: np.ndarray,
-    y: np.ndarray,
-    error: str,
-    bootstrap: int,
-    rng: np.random.Generator,
-    progress: bool,
+    curve: str, x: np.ndarray, y: np.ndarray, error: str, bootstrap: int, rng: np.random.Generator, progress: bool
 ) -> dict[str, Any]:
     """The fields of an `MLFit`."""
     if np.unique(x).size < 4 or np.ptp(y) == 0:

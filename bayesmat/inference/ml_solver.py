@@ -144,12 +144,7 @@ def resampled(yes: np.ndarray, total: np.ndarray, size: int, rng: np.random.Gene
 
 def count_on_plateau(x: Any, maternal: Any, mature: Any, x50: float, x95: float) -> tuple[int, int, str] | None:
     """Maternal and all females beyond the first limit that leaves any maternal (Harry et al. 2024)."""
-    rules = {
-        "L99": x > curves.ogive_point(0.99, x50, x95),
-        "L95": x > x95,
-        "L50": x > x50,
-        "all mature": mature,
-    }
+    rules = {"L99": x > curves.ogive_point(0.99, x50, x95), "L95": x > x95, "L50": x > x50, "all mature": mature}
     for rule, large in rules.items():
         if maternal[large].any():
             return int(maternal[large].sum()), int(large.sum()), rule

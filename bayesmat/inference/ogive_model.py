@@ -99,7 +99,7 @@ class OgiveModel:
         return data
 
     def problem(self) -> Problem:
-        guess = {}
+        guess: dict[str, float] = {}
         for role in reversed(self.roles):
             x, yes = self.animals[self.by], self.animals[role] == 1
             if yes.any():

@@ -11,7 +11,7 @@ from bayesmat import curves
 from bayesmat.errors import InputError, warn
 from bayesmat.inference.compiling import quiet_libraries
 from bayesmat.population.biology import Biology
-from bayesmat.results.container import InferenceData, flat_draws, groups, metadata, select_group
+from bayesmat.results.container import InferenceData, flat_draws, group_names, groups, metadata, select_group
 from bayesmat.results.container import variable as draws_of
 from bayesmat.results.names import point_names
 from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands
@@ -83,7 +83,7 @@ def contrasts(
 ) -> pd.DataFrame:
     """The difference between each pair of groups, first minus second, and the chance that it is above 0."""
     found = groups(idata)
-    if "group" not in found.get("posterior", {}).dims:
+    if "posterior" not in found or not group_names(idata):
         raise InputError("This result has no groups. Name their column with group= in read_samples, and fit again.")
     if variables is None:
         variables = [str(n) for n, a in found["posterior"].items() if str(n)[0] in "LAP" and "group" in a.dims]

@@ -70,7 +70,7 @@ class Problem:
 
     def top_priors(self) -> dict[str, Spec]:
         """The priors by the name of the variable that carries each, in the order that the model makes them."""
-        top = {}
+        top: dict[str, Spec] = {}
         for name in self.parameters():
             if self.pooled(name):
                 top |= {f"{name}_overall": self.priors[name], f"{name}_spread": self.priors[f"{name}_spread"]}

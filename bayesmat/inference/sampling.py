@@ -20,6 +20,7 @@ from bayesmat.seeds import stream
 Draws = dict[str, np.ndarray]
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "depth": "tree_depth", "logp": "lp"}
 _BRIDGED_SURPLUS = 4
+_LONG_RUN = 5_000_000
 
 
 class Sampler(Checked):
@@ -80,10 +81,12 @@ def _run_nutpie(problem: Problem, sampler: Sampler, seed: int, progress: bool) -
     starts = problem.starts(stream(seed, "starts"))
     model = compiled_model(problem, starts[0], progress=progress)
     model = dataclasses.replace(model, initial_point_func=lambda number: starts[number % len(starts)].copy())
-    with quiet_libraries(), progress_bar("Sampling", total=None, show=progress):
+    # Most runs take a second. For a long one nutpie's own bars, with the time left, are worth their space.
+    is_long = progress and max(map(len, problem.data.values())) * (sampler.draws + sampler.tune) > _LONG_RUN
+    with quiet_libraries(), progress_bar("Sampling", total=None, show=progress and not is_long):
         import nutpie
 
-        settings: dict[str, Any] = sampler.model_dump() | {"progress_bar": False, "save_warmup": False}
+        settings: dict[str, Any] = sampler.model_dump() | {"progress_bar": is_long, "save_warmup": False}
         running = nutpie.sample(model, seed=int(stream(seed, "nuts").integers(1, 2**62)), blocking=False, **settings)
         try:
             trace = groups(running.wait())

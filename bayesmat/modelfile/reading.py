@@ -77,7 +77,8 @@ class ModelFile:
         for name, prior in workshop.priors().items() if workshop else ():
             if name in priors and not _same(as_spec(priors[name]), as_spec(prior)):
                 raise InputError(
-                    f"{self.path.name}: [elicitation] gives the prior for {name}, and so does another table. Remove one."
+                    f"{self.path.name}: [elicitation] gives the prior for {name}, "
+                    "and so does another table. Remove one."
                 )
             priors[name] = prior
         return priors
@@ -117,7 +118,7 @@ def read_model(source: PathLike) -> ModelFile:
     path = locate(source)
     text = read_text(path)
     try:
-        content = tomllib.loads(text)
+        content = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as in text copied from a web page
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path.name} is not a valid model file (TOML): {error}. {_SYNTAX}") from None
     if isinstance(content.get("format_version"), int):

@@ -50,11 +50,7 @@ def facts(pairs: Iterable[tuple[str, Any]], caption: str = "") -> Block:
 
 def figure(ax: Any, caption: str) -> Block:
     inches = np.ravel(ax)[0].get_figure(root=True).get_figwidth()
-    return "figure", {
-        "data": base64.b64encode(png(ax)).decode(),
-        "caption": caption,
-        "inches": round(0.85 * inches, 1),
-    }
+    return "figure", {"data": base64.b64encode(png(ax)).decode(), "caption": caption, "inches": round(0.85 * inches, 1)}
 
 
 @cache

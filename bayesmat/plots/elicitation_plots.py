@@ -30,7 +30,7 @@ def beliefs(distributions: Mapping[str, Any], *, quantity: str, ax: Axes | None 
     """Each expert's fitted distribution, as from `Workshop.beliefs`."""
     ax, specs = style.axes(ax), {name: as_spec(belief) for name, belief in distributions.items()}
     limits = np.array([quantile(spec, [0.002, 0.998]) for spec in specs.values()])
-    x = np.linspace(*((0.001, 0.999) if quantity == "P_Max" else (limits.min(), limits.max())), 400)
+    x = np.linspace(0.001, 0.999, 400) if quantity == "P_Max" else np.linspace(limits.min(), limits.max(), 400)
     for position, (name, spec) in enumerate(specs.items()):
         ax.plot(x, np.exp(log_density(spec, x)), label=style.literal(name), **_look(position, name))
     ax.set(xlabel=_quantity_label(quantity), ylabel="Strength of belief", yticks=[], ylim=(0, None))
@@ -71,10 +71,7 @@ def expert_conflict(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     alone = table.attrs["default_priors"]
     ax.axvspan(alone["lower"], alone["upper"], color=style.GREY, alpha=0.25, label="data, default priors")
     labels = [f"{name}{' (conflict)' * bool(flag)}" for name, flag in table["conflict"].items()]
-    for stage, shift, look in (
-        ("prior", -0.15, {"color": style.ORANGE, "marker": "s"}),
-        ("posterior", 0.15, {}),
-    ):
+    for stage, shift, look in (("prior", -0.15, {"color": style.ORANGE, "marker": "s"}), ("posterior", 0.15, {})):
         columns = table.filter(like=f"{stage}_").rename(columns=lambda name: name.partition("_")[2])
         style.intervals(ax, columns, labels, shift=shift, label=stage, **look)
     ax.set_xlabel(_quantity_label(table.attrs["quantity"]))

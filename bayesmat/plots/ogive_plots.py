@@ -13,15 +13,7 @@ from bayesmat.inference.ogive_model import OgiveModel
 from bayesmat.inference.predictions import curve_draws, predict
 from bayesmat.lengths import length_units
 from bayesmat.plots import style
-from bayesmat.results.container import (
-    InferenceData,
-    flat_draws,
-    group_names,
-    groups,
-    metadata,
-    record,
-    select_group,
-)
+from bayesmat.results.container import InferenceData, flat_draws, group_names, groups, metadata, record, select_group
 from bayesmat.results.summaries import PROBABILITY, bands
 
 COLOURS = {"maturity": style.BLUE, "maternity": style.VERMILION}
@@ -37,7 +29,7 @@ def _observations(ax: Axes, x: pd.Series, status: pd.Series, colour: str, lane: 
     """Shares by size class, and a rug: positives above the plot, negatives below."""
     x, status = x[status.notna()], status.dropna()
     classes = np.searchsorted(checks.size_classes(x.to_numpy(), int(np.clip(len(x) // 12, 3, 16))), x, side="right")
-    marks = {
+    marks: dict[str, Any] = {
         "marker": "os"[lane],
         "markersize": 4.5,
         "linestyle": "",
@@ -87,11 +79,7 @@ def ogives(
             style.band(ax, x, bands(shares, probability), color=COLOURS[curve], label=curve)
     for lane, role in enumerate(model.roles):
         _observations(ax, sizes, model.animals[role], COLOURS[CURVE_OF[role]], lane)
-    ax.set(
-        xlabel=size_label(model.by, record(idata, "fit")),
-        ylabel="Share of animals",
-        yticks=np.linspace(0, 1, 5),
-    )
+    ax.set(xlabel=size_label(model.by, record(idata, "fit")), ylabel="Share of animals", yticks=np.linspace(0, 1, 5))
     style.legend(ax, loc="upper left", bbox_to_anchor=(0, 0.88), frameon=prior)
     style.mark_simulated(ax, idata)
     return ax
@@ -133,12 +121,7 @@ def predictive_check(idata: InferenceData, *, group: str | None = None, ax: Axes
         colour = COLOURS[CURVE_OF[str(role)]]
         ax.vlines(table["mean"], table["lower"], table["upper"], color=colour, alpha=0.35, linewidth=6)
         ax.plot(
-            table["mean"],
-            table["observed"],
-            "o" if role == "mature" else "s",
-            color=colour,
-            markersize=4,
-            label=role,
+            table["mean"], table["observed"], "o" if role == "mature" else "s", color=colour, markersize=4, label=role
         )
         if (outside := table[table["outside"]]).size:
             ax.plot(outside["mean"], outside["observed"], "o", color=style.INK, fillstyle="none", markersize=11)

@@ -18,20 +18,17 @@ _MOST_DRIVERS = 8
 
 
 def _label(name: str) -> str:
-    units = {"r": "per year", "SPR": "1"}.get(name) or NAMES[name][1]
-    return name if units == "1" else f"{name} ({units})"
+    units = {"r": "per year", "F": "per year"}.get(name) or NAMES.get(name.rpartition(".")[2], ("", "1"))[1]
+    return style.literal(name if units == "1" or "{" in units else f"{name} ({units})")
 
 
 def mortality(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The table from `bayesmat.compare_mortality`: median M at age by each estimator."""
     ax = style.axes(ax, size=(7.6, 4))
     for position, (name, rows) in enumerate(table.groupby("estimator", sort=False)):
-        ages, label = (
-            rows.index.get_level_values("age"),
-            style.literal(f"{name} ({rows['r_max'].iloc[0]:.3f})"),
-        )
+        ages, label = (rows.index.get_level_values("age"), style.literal(f"{name} ({rows['r_max'].iloc[0]:.3f})"))
         if position:
-            look = style.series((position - 1) % 6) | {"linestyle": "--" if position > 6 else "-"}
+            look: dict[str, Any] = style.series((position - 1) % 6) | {"linestyle": "--" if position > 6 else "-"}
             ax.plot(ages, rows["median"], label=label, linewidth=1.3, **look)
         else:
             style.band(ax, ages, rows, color=style.INK, label=label, linewidth=2.5, zorder=5)
@@ -60,10 +57,7 @@ def elasticities(idata: InferenceData, *, group: str | None = None, ax: Any = No
 def fishing(idata: InferenceData, *, group: str | None = None, ax: Any = None) -> np.ndarray:
     """Growth and spawning potential against F, from `bayesmat.fishing`, with the two reference points."""
     record(idata, "fishing")
-    found, panels = (
-        groups(select_group(idata, group))["posterior_predictive"],
-        style.panels(ax, 1, 2, size=(8, 3.2)),
-    )
+    found, panels = (groups(select_group(idata, group))["posterior_predictive"], style.panels(ax, 1, 2, size=(8, 3.2)))
     targets = (("r", "F_crash", 0.0), ("SPR", "F_MER", float(found["SPR_MER"].median())))
     for panel, (name, point, level) in zip(panels, targets, strict=True):
         table = interval_table(found[f"{name}_at_F"])
@@ -94,7 +88,7 @@ def scenarios(table: pd.DataFrame, *, variable: str | None = None, ax: Axes | No
             look = style.series(ranks[-1]) | {"linestyle": style.LINES[sum(ranks[:-1]) % len(style.LINES)]}
             label = ", ".join(f"{name} {value}" for name, value in zip(others, key, strict=True))
             style.band(ax, line[first], line[["median", "lower", "upper"]], label=style.literal(label), **look)
-        ax.set(xlabel=style.literal(first), ylabel=_label(variable))
+        ax.set(xlabel=_label(first), ylabel=_label(variable))
         style.legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     else:
         ax = style.axes(ax, size=(6.4, 1.2 + 0.4 * len(rows)))

@@ -44,10 +44,7 @@ def headline(idata: InferenceData, *, probability: float = PROBABILITY, ax: Any 
         each = _by_group(idata, name)
         edges = _edges(*each.values())
         for position, (group, values) in enumerate(each.items()):
-            colour, (median, lower, upper) = (
-                style.series(position)["color"],
-                bands(values, probability).iloc[0],
-            )
+            colour, (median, lower, upper) = (style.series(position)["color"], bands(values, probability).iloc[0])
             histogram(panel, values, edges, fill=True, alpha=0.45, color=colour, label=style.literal(group))
             panel.axvline(median, color=colour)
             if not group:
@@ -83,12 +80,7 @@ def prior_posterior(
         histogram(panel, before, edges, fill=True, color=style.GREY, alpha=0.5, label="prior")
         for position, (group, values) in enumerate(after.items()):
             histogram(
-                panel,
-                values,
-                edges,
-                linewidth=1.6,
-                label=style.literal(group or "posterior"),
-                **style.series(position),
+                panel, values, edges, linewidth=1.6, label=style.literal(group or "posterior"), **style.series(position)
             )
         panel.set_xlabel(style.axis_label(variable(idata, name)))
     for unused in panels[len(names) :]:
@@ -129,12 +121,7 @@ def sensitivity(idata: InferenceData, *, group: str | None = None, ax: Axes | No
     ax.barh(rows - 0.2, table["prior"], 0.38, color=style.ORANGE, label="to the priors")
     ax.barh(rows + 0.2, table["likelihood"], 0.38, color=style.BLUE, label="to the data")
     ax.axvline(checks.SENSITIVE, color=style.INK, linestyle=":", label="threshold")
-    ax.set(
-        yticks=rows,
-        yticklabels=table.index,
-        xlabel="Sensitivity (power-scaling)",
-        ylim=(len(table) - 0.5, -1.3),
-    )
+    ax.set(yticks=rows, yticklabels=table.index, xlabel="Sensitivity (power-scaling)", ylim=(len(table) - 0.5, -1.3))
     style.legend(ax, ncols=3, loc="upper center")
     style.mark_simulated(ax, select_group(idata, group))
     return ax

@@ -13,6 +13,7 @@ from bayesmat.errors import require_choice
 from bayesmat.plots import style
 from bayesmat.simulation.estimators import QUANTITIES
 from bayesmat.simulation.performance import performance, relative_error
+from bayesmat.simulation.studies import METHODS
 
 
 def _size_axis(ax: Axes, sizes: Any) -> None:
@@ -55,16 +56,20 @@ def _against_size(fits: pd.DataFrame, variable: str, measure: str, label: str, a
     scores, (panels, truths) = _scores(fits, variable, per=["true_P_Max", "size"]), _by_truth(fits, ax)
     for panel, truth in zip(panels, truths, strict=False):
         for position, (method, rows) in enumerate(scores[scores["true_P_Max"] == truth].groupby("method")):
-            look = style.series(position) | {"marker": "osD^vP"[position % 6], "markersize": 3.5}
+            look = style.series(METHODS.index(method)) | {"marker": "osD^vP"[position % 6], "markersize": 3.5}
             panel.errorbar(rows["size"], rows[measure], rows[f"{measure}_se"], label=method, **look)
         _size_axis(panel, scores["size"].unique())
         panel.set(xlabel="Females sampled", ylabel=label)
-    style.legend(panels[0], fontsize="x-small")
+    panels[0].get_figure().legend(
+        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
+    )
     return panels
 
 
 def study_error(fits: pd.DataFrame, *, variable: str = "P_Max", ax: Any = None) -> np.ndarray:
     """Mean absolute error against sample size, with Monte Carlo errors (Figure 3). Stocks are pooled."""
+    if variable == "P_Max" and fits["method"].nunique() > 1:
+        fits = fits[fits["method"] != "2PLF-maternity"]  # it takes P_Max to be 1, and would dwarf the rest
     return _against_size(fits, variable, "error", f"Error in {variable} (%)", ax)
 
 
@@ -73,7 +78,7 @@ def study_coverage(
 ) -> np.ndarray:
     """How often the 50% (or 95%) interval holds the truth (Figure 4). Stocks are pooled."""
     require_choice("probability", probability, (0.5, 0.95))
-    panels = _against_size(fits, variable, f"coverage_{100 * probability:.0f}", f"Coverage of {variable} (%)", ax)
+    panels = _against_size(fits, variable, f"coverage_{100 * probability:.0f}", f"{variable}\ncoverage (%)", ax)
     for panel in panels:
         panel.axhline(100 * probability, color=style.INK, linewidth=0.8)
         panel.set_ylim(-3, 103)

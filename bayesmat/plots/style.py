@@ -96,8 +96,8 @@ def band(ax: Axes, x: Any, table: pd.DataFrame, *, color: str, **line: Any) -> N
 
 def intervals(ax: Axes, table: pd.DataFrame, labels: Iterable[Any], *, shift: float = 0, **marks: Any) -> None:
     """A point and a bar for each row of a table, from the top down."""
-    rows, marks = np.arange(len(table)) + shift, {"color": BLUE} | marks
+    rows, marks = np.arange(len(table)) + shift, {"color": BLUE, "marker": "o"} | marks
     ax.hlines(rows, table["lower"], table["upper"], color=marks["color"], linewidth=2)
-    ax.plot(table["median"], rows, **{"marker": "o", "linestyle": ""} | marks)
+    ax.plot(table["median"], rows, linestyle="", **marks)
     ax.set_yticks(range(len(table)), [literal(text) for text in labels])
     ax.set_ylim(len(table) - 0.5, -0.5)

@@ -15,15 +15,7 @@ from bayesmat.population.monte_carlo import demography
 from bayesmat.population.mortality import ESTIMATORS, name_of
 from bayesmat.population.table import Rates
 from bayesmat.progress import progress_bar
-from bayesmat.results.container import (
-    InferenceData,
-    assemble,
-    groups,
-    is_simulated,
-    metadata,
-    record,
-    select_group,
-)
+from bayesmat.results.container import InferenceData, assemble, groups, is_simulated, metadata, record, select_group
 from bayesmat.results.names import point_names
 from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.seeds import resolve_seed

@@ -77,7 +77,7 @@ def solve(mortality: np.ndarray, fecundity: np.ndarray, plus_group: bool) -> dic
     }
 
 
-def steepness(alpha: np.ndarray) -> np.ndarray:
+def steepness(alpha: np.ndarray | float) -> np.ndarray:
     """Beverton-Holt steepness, ``alpha / (4 + alpha)``, at least 0.2 (Myers et al. 1999)."""
     return np.maximum(alpha / (4 + alpha), 0.2)
 

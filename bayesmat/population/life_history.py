@@ -1,6 +1,6 @@
 """Everything about a stock that the life table needs."""
 
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,10 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from bayesmat import curves
 from bayesmat.checked import Checked, Flag, Number
-from bayesmat.distributions import describe, is_number
+from bayesmat.distributions import is_number
 from bayesmat.errors import InputError, already_warned, require_choice, warn
 from bayesmat.lengths import CM_PER_UNIT, length_units
+from bayesmat.population.description import input_lines, leaves, plain
 from bayesmat.population.mortality import ESTIMATORS, Mortality, name_of, traits_needed
 from bayesmat.population.ogives import Maternity, Maturity
 from bayesmat.population.parts import LIFESPAN_RULES, Conversion, Estimates, Growth, Lifespan, Litter, Weight
@@ -93,7 +94,7 @@ class LifeInputs(Checked):
     conversions: list[Conversion] = Field(default_factory=list)
     convert_units: Flag = False
     plus_group: Flag = False
-    origin: dict[str, Any] | None = Field(None, repr=False)
+    origin: dict[str, Any] | None = Field(default=None, repr=False)
 
     def refuse_double_counting(self) -> None:
         """Refuse a cycle or a lag beside a maternity curve."""
@@ -138,6 +139,10 @@ class LifeHistory(LifeInputs):
     """
 
     litter: Annotated[Litter, BeforeValidator(_litter)]
+
+    if TYPE_CHECKING:  # the arguments take more forms than the fields that they become
+
+        def __init__(self, *, litter: Any, lifespan: Any, mortality: Any, **parts: Any) -> None: ...
 
     @model_validator(mode="after")
     def _check_parts_agree(self) -> Self:
@@ -219,7 +224,8 @@ class LifeHistory(LifeInputs):
         # Sharks and rays weigh about 0.002 to 0.05 g per cubed cm of length or disc width.
         if not 3e-4 < grams / (Linf * CM_PER_UNIT[growth.unit]) ** 3 < 0.3:
             warn(
-                f"The weight-length law makes an animal of {Linf:.4g} {growth.unit} weigh {float(f'{grams / 1000:.3g}'):,g} kg. "
+                f"The weight-length law makes an animal of {Linf:.4g} {growth.unit} "
+                f"weigh {float(f'{grams / 1000:.3g}'):,g} kg. "
                 f"Check weight_unit (now {weight.weight_unit}) and the unit of length that the law expects."
             )
 
@@ -232,7 +238,8 @@ class LifeHistory(LifeInputs):
 
     def at_centre(self) -> Self:
         """This life history with each uncertain value at its median, and random estimators averaged."""
-        changes = {key: centre(value) for key, value in _leaves(self).items() if isinstance(value, dict | Draws)}
+        uncertain = {key: value for key, value in leaves(self).items() if isinstance(value, dict | Draws)}
+        changes: dict[str, Any] = {key: centre(value) for key, value in uncertain.items()}
         changes |= {f"{name}.correlation": None for name, part in self if isinstance(part, Estimates)}
         if self.mortality.picks_at_random():
             changes["mortality.combine"] = "mean"
@@ -244,49 +251,10 @@ class LifeHistory(LifeInputs):
 
     def record(self) -> dict[str, Any]:
         """The inputs as plain tables. ``LifeHistory(**record)`` rebuilds any without draws or functions."""
-        return _plain(self)
+        return plain(self)
 
     def __str__(self) -> str:
         return repr(self)
 
     def __repr__(self) -> str:
         return "\n".join(["LifeHistory", *(f"  {k}: {v}" for k, v in input_lines(self.record()).items())])
-
-
-def _leaves(part: Checked, prefix: str = "") -> dict[str, Any]:
-    leaves = {}
-    for key, value in part.given().items():
-        if key != "origin":
-            leaves |= _leaves(value, f"{prefix}{key}.") if isinstance(value, Checked) else {prefix + key: value}
-    return leaves
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Checked):
-        return {key: _plain(inner) for key, inner in value.given().items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(inner) for inner in value]
-    return value.record() if isinstance(value, Draws) else name_of(value) if callable(value) else value
-
-
-def input_lines(record: dict[str, Any], prefix: str = "") -> dict[str, str]:
-    """A stored life history as one line of text for each input."""
-    lines = {}
-    for key, value in record.items():
-        if key == "origin":
-            continue
-        if isinstance(value, dict) and not value.keys() & {"distribution", "draws"}:
-            lines |= input_lines(value, f"{prefix}{key}.")
-        else:
-            lines[prefix + key] = _text(value)
-    return lines
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
-    if isinstance(value, dict) and "draws" in value:
-        return f"{value['draws']:,} posterior draws, median {value['median']:.4g}"
-    if isinstance(value, dict) and "distribution" not in value:
-        return ", ".join(f"{key} = {_text(inner)}" for key, inner in value.items())
-    return describe(value) if is_number(value) or isinstance(value, dict) else str(value)

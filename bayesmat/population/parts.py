@@ -75,7 +75,7 @@ class Growth(Estimates):
     unit: Unit
     form: Annotated[str, one_of(*curves.GROWTH_FORMS)] = "von_bertalanffy"
     cv: Annotated[Number, Field(gt=0, le=0.3)] | None = None
-    origin: dict[str, Any] | None = Field(None, repr=False)
+    origin: dict[str, Any] | None = Field(default=None, repr=False)
 
     def parameters(self) -> dict[str, Any]:
         return self._pick(("Linf", "K", "t0"), ("Linf", "K", "L0"))
@@ -127,7 +127,7 @@ class Litter(Estimates):
     scale: UncertainPositive = None
     rate: Uncertain = None
     by: By | None = None
-    origin: dict[str, Any] | None = Field(None, repr=False)
+    origin: dict[str, Any] | None = Field(default=None, repr=False)
 
     def parameters(self) -> dict[str, Any]:
         return self._pick(("mean",), ("intercept", "slope"), ("scale", "rate"))

@@ -76,7 +76,7 @@ def mortality_traits(life: LifeHistory, biology: Biology, age: np.ndarray, lengt
     if "weight" in needs:
         traits["weight"] = life.grams(length)
     if life.growth is not None:
-        lengths = values | {"length": length, "L_reference": life.mortality.L_reference}
+        lengths: dict[str, Any] = values | {"length": length, "L_reference": life.mortality.L_reference}
         in_cm = needs & {"length", "Linf", "L0", "L_reference"}
         traits |= {name: lengths[name] * CM_PER_UNIT[life.growth.unit] for name in in_cm}
         traits |= {"K": values["K"], "t0": values["t0"]}

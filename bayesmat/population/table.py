@@ -100,10 +100,7 @@ class Rates:
         """Values per population, or per row and population, in the shape of the source."""
         template, rows = self._template(), coords or {"age": self.ages.ravel()}
         variables = {
-            name: (
-                (*template.dims, *rows)[: template.ndim + a.ndim - 1],
-                a.T.reshape(template.shape + a.shape[:-1]),
-            )
+            name: ((*template.dims, *rows)[: template.ndim + a.ndim - 1], a.T.reshape(template.shape + a.shape[:-1]))
             for name, a in values.items()
         }
         used = rows if any(array.ndim > 1 for array in values.values()) else {}

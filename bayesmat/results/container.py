@@ -35,7 +35,7 @@ def _versions() -> dict[str, str]:
     return {"bayesmat": __version__, "python": platform.python_version()} | {n: version(n) for n in libraries}
 
 
-def wrap(datasets: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> InferenceData:
+def wrap(datasets: Mapping[str, xr.Dataset], attrs: Mapping[Any, Any]) -> InferenceData:
     """Put datasets and ready-made attributes in the installed ArviZ's container."""
     if not _versions()["arviz"].startswith("0."):
         return xr.DataTree.from_dict({"/": xr.Dataset(attrs=dict(attrs)), **datasets})
@@ -56,9 +56,7 @@ def _plain(value: Any) -> Any:
 
 
 def extend(
-    idata: InferenceData,
-    datasets: Mapping[str, xr.Dataset] | None = None,
-    records: Mapping[str, Any] | None = None,
+    idata: InferenceData, datasets: Mapping[str, xr.Dataset] | None = None, records: Mapping[str, Any] | None = None
 ) -> InferenceData:
     """A new result with groups and records added or replaced. `idata` is left as it was."""
     return assemble({**groups(idata), **(datasets or {})}, {**metadata(idata), **(records or {})})
@@ -136,7 +134,7 @@ def select_group(idata: InferenceData, group: str | None) -> InferenceData:
     if "constant_data" in found:
         members = found["constant_data"]["group_name"].to_numpy() == group
         chosen = {k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()}
-    records = metadata(idata) | {"group": group}
+    records: dict[str, Any] = metadata(idata) | {"group": group}
     if "demography" in records:
         records["demography"]["at_centre"] = records["demography"]["at_centre"][names.index(group) :][:1]
     return assemble(chosen, records)
@@ -166,13 +164,7 @@ def _table_key(name: str, group: str | None) -> str:
 def table_record(name: str, table: pd.DataFrame, group: str | None = None) -> dict[str, Any]:
     """A small table as a record for `extend`, so that it travels in the saved result."""
     index = [level for level in table.index.names if level is not None]
-    return {
-        _table_key(name, group): {
-            "index": index,
-            "columns": flat(table).to_dict("list"),
-            "attrs": table.attrs,
-        }
-    }
+    return {_table_key(name, group): {"index": index, "columns": flat(table).to_dict("list"), "attrs": table.attrs}}
 
 
 def stored_table(idata: InferenceData, name: str, *, group: str | None = None) -> pd.DataFrame | None:

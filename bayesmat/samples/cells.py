@@ -9,37 +9,11 @@ import numpy as np
 import pandas as pd
 
 MISSING = frozenset(
-    [
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "<na>",
-        "nan",
-        "nd",
-        "n.d.",
-        "null",
-        "\\n",
-        "-",
-        "--",
-        "?",
-        ".",
-        "unknown",
-    ]
+    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nd", "n.d.", "null", "\\n", "-", "--", "?", ".", "unknown"]
 )
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _WHOLE_WITH_COMMA = re.compile(r"(\d+),0{1,2}")
-_LOOKALIKES = {
-    0x2212: "-",
-    0x2013: "-",
-    0x2014: "-",
-    0x2019: "'",
-    0x200B: "",
-    0x200E: "",
-    0x200F: "",
-    0xAD: "",
-}
+_LOOKALIKES = {0x2212: "-", 0x2013: "-", 0x2014: "-", 0x2019: "'", 0x200B: "", 0x200E: "", 0x200F: "", 0xAD: ""}
 
 
 def text_of(cell: Any) -> str:

@@ -73,7 +73,7 @@ def text_grid(text: str, name: str, separator: str | None) -> Grid:
             "Remove the stray mark."
         ) from None
     limits.check_extent(name, len(grid), max(map(len, grid), default=0))
-    if grid and len(grid) < text.rstrip("\n").count("\n") + 1 or text.count('"') % 2:
+    if (grid and len(grid) < text.rstrip("\n").count("\n") + 1) or text.count('"') % 2:
         _refuse_swallowed_rows(grid, name, separator)
     return grid
 

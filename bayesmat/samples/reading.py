@@ -196,6 +196,11 @@ def _look_for_traps(
     if "length" in roles:
         table.warnings.extend(traps.check_lengths(data, roles["length"], unit))
     table.warnings.extend(traps.check_statuses(data))
+    names = [name for name in data.get("group", pd.Series()).dropna().unique() if not name.isascii()]
+    if names and table.guessed_encoding:
+        table.warnings.append(
+            f"Not UTF-8, so read as {table.guessed_encoding}. If {names[0]!r} looks wrong, set encoding=."
+        )
     if "count" not in roles and not any(isinstance(role, Counts) for role in roles.values()):
         used = {table.find(column) for role in roles.values() for column in columns_of(role)}
         for column in table.usual("count"):

@@ -33,6 +33,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     left_out: dict[str, list[int]] = field(default_factory=dict)
     says_simulated: bool = False
+    guessed_encoding: str | None = None
 
     def find(self, column: object) -> int:
         """The position of a column, whatever its case and spacing."""
@@ -82,6 +83,7 @@ def read_table(
     if not isinstance(source, str | Path) and not hasattr(source, "__fspath__"):
         raise InputError(f"Expected the path of a file, or a pandas DataFrame; got {type(source).__name__}.")
     content, name, notes = read_bytes(source), Path(source).name, []
+    guessed = None
     known = {headers.stem(column) for column in expected} - {""}
     if grids.is_workbook(content):
         title, grid = _choose_sheet(grids.workbook_grids(content, name, sheet), known, name)
@@ -93,6 +95,7 @@ def read_table(
         title, grid = "", grids.text_grid(text, name, separator)
         notes += [f"not UTF-8, so read as {guessed}; set encoding= if labels look wrong"] if guessed else []
     table = _from_grid(grid, name, known, header_row, trim_foot)
+    table.guessed_encoding = guessed
     table.sha256, table.notes = hashlib.sha256(content + title.encode()).hexdigest(), notes + table.notes
     return table
 

@@ -47,12 +47,7 @@ def uniformity(ranks: pd.DataFrame) -> pd.DataFrame:
 
 
 def calibrate(
-    *,
-    datasets: int = 1000,
-    size: int = 100,
-    seed: int | None = None,
-    workers: int | None = None,
-    progress: bool = True,
+    *, datasets: int = 1000, size: int = 100, seed: int | None = None, workers: int | None = None, progress: bool = True
 ) -> pd.DataFrame:
     """Draw truths from the default priors, fit `size` females from each, and rank each truth among its draws.
 

@@ -58,8 +58,8 @@ def maximum_likelihood(
     maturity = ml_solver.solve(x, yes["mature"], total, 1.0)
     guesses = np.ones(len(datasets))
     for i, animals in enumerate(datasets):
-        columns = (animals[stock.by], animals["maternal"], animals["mature"] == 1)
-        counted = ml_solver.count_on_plateau(*(c.to_numpy() for c in columns), maturity.x50[i], maturity.x95[i])
+        size, maternal, mature = animals[[stock.by, "maternal", "mature"]].to_numpy().T
+        counted = ml_solver.count_on_plateau(size, maternal, mature == 1, maturity.x50[i], maturity.x95[i])
         guesses[i] = counted[0] / counted[1] if counted else np.nan
     rows: list[list[dict[str, Any]]] = [[] for _ in datasets]
     heights = (None, np.nan_to_num(guesses, nan=1), 1.0, 1.0)

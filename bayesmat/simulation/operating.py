@@ -119,10 +119,7 @@ class OperatingModel(Checked):
         chance, other_chance = rng.uniform(size=(2, size))
         maternal = chance < biology.ogive("maternity", age, length)
         mature = (chance if self.nested else other_chance) < biology.ogive("maturity", age, length)
-        columns = {
-            self.by: biology.scale("maternity", age, length),
-            "mature": mature | (maternal & self.nested),
-        }
+        columns = {self.by: biology.scale("maternity", age, length), "mature": mature | (maternal & self.nested)}
         return pd.DataFrame(columns | {"maternal": maternal}, dtype=float)
 
     def simulate(self, size: int, *, p_max: float | None = None, seed: int | None = None) -> Samples:

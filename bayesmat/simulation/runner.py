@@ -46,9 +46,7 @@ class Checkpoint:
     @staticmethod
     def _write(path: Path, content: dict[str, Any]) -> None:
         write_text(
-            path,
-            json.dumps({"format": "checkpoint", "format_version": FORMAT_VERSION} | content),
-            overwrite=True,
+            path, json.dumps({"format": "checkpoint", "format_version": FORMAT_VERSION} | content), overwrite=True
         )
 
     def _path(self, key: str) -> Path:

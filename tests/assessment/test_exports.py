@@ -48,7 +48,7 @@ def ss3_prior(line):
 
 
 def assert_matches(prior, draws, tolerance):
-    """The medians agree, and at five quantiles of the draws, the prior's cumulative probability is within `tolerance`."""
+    """The medians agree, and at five quantiles the cumulative probabilities are within `tolerance`."""
     assert prior.median() == pytest.approx(np.median(draws), rel=0.002)
     assert prior.cdf(np.quantile(draws, LEVELS)) == pytest.approx(LEVELS, abs=tolerance)
 
@@ -119,7 +119,7 @@ def test_the_vectors_give_back_R0_and_steepness(sandbar_life, sandbar_fit, tmp_p
 def test_an_extended_plus_group_states_its_effect(sandbar, tmp_path):
     rows = ss3(sandbar, tmp_path, old_ages="extend")
     R0 = beverton_holt(rows["M females"], rows["fecundity at age"] / 2)[0]
-    assert R0 > 1.15 * variable(sandbar, "R0").median()
+    assert 1.15 * variable(sandbar, "R0").median() < R0
     assert f"R0 = {str(R0)[:4]}" in (tmp_path / "ss3.txt").read_text().replace("\n# ", " ")
 
 

@@ -140,6 +140,21 @@ def test_the_mean_litter_is_recovered_from_other_distributions(form, litter, tru
     assert bm.plots.litter(result).get_ylabel()
 
 
+def test_fits_with_one_seed_have_independent_draws():
+    roles = {
+        "length": "STL",
+        "age": "AgeAgree",
+        "mature": "Maturity.Stage",
+        "maternal": "Maternity.Stage",
+        "litter": "Emb",
+    }
+    samples = bm.read_samples(bm.example_path("spottail_simulated.csv"), **roles, unit="mm", where={"Sex": "f"})
+    fits = [bm.fit(samples, seed=1), bm.fit_growth(samples, seed=1), bm.fit_litter(samples, seed=1)]
+    tables = [groups(fit)["posterior"].to_dataframe() for fit in fits]
+    for first, second in ((0, 1), (0, 2), (1, 2)):
+        assert tables[first].apply(tables[second].corrwith).abs().max(axis=None) < 0.1
+
+
 def test_wrongly_staged_animals_are_named_by_their_rows():
     frame = females()
     frame.loc[[10, 20], ["FL", "mature", "maternal"]] = [[149, False, False], [60, True, False]]

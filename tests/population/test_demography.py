@@ -38,7 +38,10 @@ def test_each_posterior_draw_goes_through_its_own_life_table(sandbar):
 
 
 def test_the_result_is_whole_and_the_fit_is_untouched(sandbar, sandbar_fit):
-    wanted = "r_max h SPR_MER generation_time R0 S0 alpha_hat h_R0 SPR_MER_R0 inflection shape_m M maternity fecundity Linf K"
+    wanted = (
+        "r_max h SPR_MER generation_time R0 S0 alpha_hat h_R0 SPR_MER_R0 "
+        "inflection shape_m M maternity fecundity Linf K"
+    )
     assert "posterior_predictive" not in groups(sandbar_fit)
     assert set(wanted.split()) <= set(sandbar.posterior_predictive) & set(sandbar.prior_predictive)
     for name, dataset in groups(sandbar).items():

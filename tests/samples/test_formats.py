@@ -72,9 +72,9 @@ def test_ordinary_files(read, variant):
 
 
 def test_a_guessed_code_page_is_shown(read):
-    samples = read(text().encode("cp1252"), group="site")
-    assert set(samples.data["group"]) == {"Île", "São"}
-    assert "read as cp1252" in repr(samples)
+    for content in (text().encode("cp1252"), text().encode() + "NA,1,1,é".encode("cp1252")):
+        with pytest.warns(bm.BayesmatWarning, match="Not UTF-8, so read as .*cp1252"):
+            assert set(read(content, group="site").data["group"]) == {"Île", "São"}
 
 
 def test_rows_are_numbered_as_the_spreadsheet_shows_them(read):

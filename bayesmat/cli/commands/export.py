@@ -39,8 +39,7 @@ def command(
         nages=nages, beta=beta, family=family, sexes=sexes, old_ages=old_ages, r_convention=r_convention
     )
     given |= options.given(
-        length_bins=options.numbers("--length-bins", length_bins),
-        quantiles=options.numbers("--quantiles", quantiles),
+        length_bins=options.numbers("--length-bins", length_bins), quantiles=options.numbers("--quantiles", quantiles)
     )
     for path in export(
         load(result), target, out, steepness=steepness, group=group, force=force, overwrite=overwrite, **given

@@ -26,10 +26,7 @@ def command(
     from bayesmat.results.storage import save
     from bayesmat.results.summaries import HEADLINE, summary
 
-    model_file, main = (
-        read_model(model),
-        [out / name for name in ("posterior.nc", "summary.csv", "report.html")],
-    )
+    model_file, main = (read_model(model), [out / name for name in ("posterior.nc", "summary.csv", "report.html")])
     refuse_existing(main, overwrite=overwrite)
     analysis = Analysis(model_file, data=data, seed=seed, progress=not quiet)
     idata = analysis.result()
