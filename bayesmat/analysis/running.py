@@ -141,10 +141,9 @@ class Analysis:
                 idata = fishing(idata, tables.fishing.selectivity, F=tables.fishing.F)
         wanted: dict[str, Any] = {}
         if tables.scenarios:
-            options = (
-                tables.scenarios.given() | self.common | {"selectivity": tables.fishing and tables.fishing.selectivity}
-            )
-            wanted["scenarios"] = partial(comparisons.scenarios, life, fitted, **options | shared)
+            gear = tables.fishing.selectivity if tables.fishing else None
+            options = tables.scenarios.given() | self.common | shared
+            wanted["scenarios"] = partial(comparisons.scenarios, life, fitted, selectivity=gear, **options)
         if tables.shortcut:
             wanted["shortcut"] = partial(comparisons.shortcut, life, fitted, **dict(tables.shortcut) | shared)
         if tables.compare.mortality:
