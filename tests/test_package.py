@@ -77,7 +77,8 @@ def model_keys(model):
 
 
 def test_every_model_file_key_is_documented():
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", (ROOT / "docs/model-files.md").read_text("utf-8")))))
+    page = re.sub(r"```.*?```", "", (ROOT / "docs/model-files.md").read_text("utf-8"), flags=re.DOTALL)
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", page))))
     assert not set(model_keys(ModelTables)) - words - {"origin"}
 
 

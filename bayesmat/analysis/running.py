@@ -56,9 +56,8 @@ class Analysis:
         if not self.has_status():
             if unused := [*priors, *self.tables.given().keys() & {"fit", "cycles", "ml"}]:
                 raise InputError(
-                    f"{self.model.path.name}: {unused[0]} needs data with a mature "
-                    "or maternal column. With no such data, "
-                    "give the curves in [life.maturity] or [life.maternity]."
+                    f"{self.model.path.name}: {unused[0]} needs data with a mature or maternal column. With no such "
+                    "data, give the curves in [life.maturity] or [life.maternity]."
                 )
             return None
         with self.model.naming():
@@ -95,16 +94,7 @@ class Analysis:
             return idata
         options, records = {"weights": table and table.weights, **self.common}, {}
         if table and table.loo:
-            with already_warned():
-                fits = {
-                    name: self.ogives(priors=self.model.priors() | {"P_Max": 1 / years[0]}, progress=False)
-                    for name, years in list(cycle.CYCLES.items())[:3]
-                }
-            scores = compare_loo(fits | {"P_Max free": idata})
-            scores["converged"] = [
-                record((fits | {"P_Max free": idata})[name], "diagnostics")["converged"] for name in scores.index
-            ]
-            records = table_record("loo", scores)
+            records = table_record("loo", self._leave_one_out(idata))
         if table and table.average:
             with self.model.naming("cycles"):
                 if group_names(idata):
@@ -115,6 +105,15 @@ class Analysis:
         return self._with_table(
             extend(idata, records=records), "cycles", lambda **group: cycle.cycles(idata, **options, **group)
         )
+
+    def _leave_one_out(self, free: InferenceData) -> pd.DataFrame:
+        fits = {"P_Max free": free}
+        with already_warned():  # the table says whether each converged
+            for name in ("annual", "biennial", "triennial"):
+                fixed = self.model.priors() | {"P_Max": 1 / cycle.CYCLES[name][0]}
+                fits[name] = self.ogives(priors=fixed, progress=False)
+        converged = {name: record(idata, "diagnostics")["converged"] for name, idata in fits.items()}
+        return compare_loo(fits).assign(converged=pd.Series(converged))
 
     def _with_maximum_likelihood(self, idata: InferenceData) -> InferenceData:
         if (table := self.tables.ml) is None:

@@ -56,7 +56,10 @@ def ogives(idata: InferenceData) -> list[Block]:
     blocks = [pages.figure(plots.ogives(idata), caption), pages.table(estimates(idata, names))]
     if len(group_names(idata)) > 1:
         blocks.append(pages.table(predictions.contrasts(idata), "Differences between groups: first minus second."))
-    captions = {"ml": "Maximum likelihood, for comparison.", "loo": "Leave-one-out comparison."}
+    captions = {
+        "ml": "Maximum likelihood on all the animals together, for comparison.",
+        "loo": "Leave-one-out comparison.",
+    }
     for name, text in captions.items():
         if (table := stored_table(idata, name)) is not None:
             blocks.append(pages.table(table, text))

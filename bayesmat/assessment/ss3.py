@@ -115,19 +115,15 @@ def _survival_based(
 
 def _length_lines(biology: Biology, state: xr.Dataset) -> list[str]:
     """The Mat50, slope and egg lines, which a control file needs whichever option is used."""
-    mat50, slope, eggs = (1.0, -1.0, np.array([0.0, float(np.mean(biology.litter(state["lifespan"].item(), 0.0)))]))
-    if "Linf" in biology.values:
-        cm, first_birth = (
-            CM_PER_UNIT[biology.plan["unit"]],
-            min(float(state["age_at_maternity"]), float(state["lifespan"]) - 1),
-        )
-        ages = np.linspace(first_birth, float(state["lifespan"]), 20)[:, None]
-        lengths = biology.length(ages)
-        mat50, slope = lengths[0, 0] * cm, -curves.LOG_19 / (0.1 * lengths[0, 0] * cm)
-        eggs = (
-            np.polyfit(lengths[:, 0] * cm, np.broadcast_to(biology.litter(ages, lengths), ages.shape)[:, 0], 1).round(9)
-            + 0.0
-        )
+    oldest = float(state["lifespan"])
+    ages = np.linspace(min(float(state["age_at_maternity"]), oldest - 1), oldest, 20)[:, None]
+    lengths = biology.length(ages) if "Linf" in biology.values else None
+    litters = np.broadcast_to(biology.litter(ages, lengths), ages.shape)[:, 0]
+    mat50, slope, eggs = 1.0, -1.0, np.array([0.0, litters.mean()])
+    if lengths is not None:
+        in_cm = lengths[:, 0] * CM_PER_UNIT[biology.plan["unit"]]
+        mat50, slope = in_cm[0], -curves.LOG_19 / (0.1 * in_cm[0])
+        eggs = np.polyfit(in_cm, litters, 1) if np.ptp(litters) else eggs
     values = {"Mat50%_Fem": mat50, "Mat_slope_Fem": slope, "Eggs_intercept_Fem": eggs[1], "Eggs_slope_Fem": eggs[0]}
     return [
         "",

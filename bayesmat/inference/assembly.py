@@ -36,6 +36,13 @@ def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tup
     return data.loc[data.index.repeat(data["count"])].drop(columns="count").reset_index(drop=True), notes
 
 
+def pooling_notes(animals: pd.DataFrame, curve: str) -> list[str]:
+    """A note where one curve is fitted to several groups."""
+    if "group" not in animals or animals["group"].nunique() < 2:
+        return []
+    return [f"One {curve} was fitted to all the groups together. If they differ, fit each alone with where=."]
+
+
 def per_animal(
     log_probability: Callable[[pd.DataFrame], np.ndarray], animals: pd.DataFrame, wanted: bool | None, chains: int
 ) -> dict[str, xr.Dataset]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayesmat.curves import t0_from_birth_length
 from bayesmat.errors import InputError, require_choice
-from bayesmat.inference.assembly import checked_result, data_groups, per_animal, usable_animals
+from bayesmat.inference.assembly import checked_result, data_groups, per_animal, pooling_notes, usable_animals
 from bayesmat.inference.densities import expected_length, normal_log_density
 from bayesmat.inference.problem import Problem
 from bayesmat.inference.sampling import Sampler, sample
@@ -49,6 +49,7 @@ def fit_growth(
     require_choice("error", error, ("lognormal", "normal"))
     sampler, seed = (Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed))
     animals, notes = usable_animals(samples, "age", ["length"])
+    notes += pooling_notes(animals, "growth curve")
     animals = animals[["row", "age", "length"]]
     if animals["age"].nunique() < 3:
         raise InputError("A growth curve needs animals of three or more ages. Check the age column.")

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import log_ndtr
 
 from bayesmat.errors import InputError, require_choice
-from bayesmat.inference.assembly import checked_result, data_groups, per_animal, usable_animals
+from bayesmat.inference.assembly import checked_result, data_groups, per_animal, pooling_notes, usable_animals
 from bayesmat.inference.densities import litter_centre_and_spread, litter_log_probability
 from bayesmat.inference.problem import Problem
 from bayesmat.inference.sampling import Draws, Sampler, sample
@@ -79,6 +79,7 @@ def fit_litter(
     sampler, seed = (Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed))
     sizes = [] if form == "constant" else [by]
     females, notes = usable_animals(samples, by if sizes else None, ["litter"])
+    notes += pooling_notes(females, "litter size")
     mothers = females.loc[females["litter"] > 0, ["row", *sizes, "litter"]].reset_index(drop=True)
     mothers = mothers.rename(columns={"litter": "pups"})
     if len(mothers) < _FEWEST_LITTERS or (sizes and mothers[by].nunique() < 2):

@@ -81,9 +81,10 @@ class MLFit:
         return table
 
     def _heading(self) -> list[str]:
+        pooled = ", groups pooled" if len(self._samples.get("groups", ())) > 1 else ""
         simulated = " (simulated data)" if self._samples["simulated"] else ""
         lines = [
-            f"{self.method}, by {self.by}: {len(self._animals):,} animals{simulated}",
+            f"{self.method}, by {self.by}: {len(self._animals):,} animals{pooled}{simulated}",
             f"AIC {self.aic:.2f}; deviance explained {self.deviance_explained:.1%}",
         ]
         if len(self.bootstrap):
