@@ -69,8 +69,10 @@ class Checked(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
 
-    def __init__(self, /, **values: Any) -> None:
+    def __init__(self, /, *unnamed: Any, **values: Any) -> None:
         known = list(type(self).model_fields)
+        if unnamed:
+            raise InputError(f"Give each argument of {type(self).__name__} by name, as name=value. See its help().")
         unknown = [key for key in values if key not in known]
         if unknown:
             raise KeyedError([((key,), f"unknown key. {suggest(key, known)}") for key in unknown])

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bayesmat.distributions import Spec, as_spec, is_discrete, is_number, median, quantile, restrict, support
-from bayesmat.errors import InputError, suggest
+from bayesmat.distributions import Spec, describe, is_discrete, is_number, median, quantile, restrict, support
+from bayesmat.distributions.least_squares import best_of
+from bayesmat.distributions.uncertain import Draws, as_uncertain
+from bayesmat.errors import InputError, suggest, warn
 from bayesmat.results.names import point_names
 
 POSITIVE = (0.0, np.inf)
@@ -43,29 +45,50 @@ def direct_alternatives(by: str, defaults: Mapping[str, Spec]) -> dict[str, str]
     return {point: parameter for point, parameter in pairs if parameter in defaults}
 
 
+def as_priors(given: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A copy of the user's `priors` argument."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f'priors must be a dict by parameter name, such as {{"P_Max": 0.5}}; got {given!r}.')
+    return dict(given or {})
+
+
 def merge_priors(
     defaults: Mapping[str, Spec], given: Mapping[str, Any] | None, alternatives: Mapping[str, str] | None = None
 ) -> dict[str, Spec]:
     """The defaults, with the user's priors checked and put in their place."""
-    if given is not None and not isinstance(given, Mapping):
-        raise InputError(f'priors must be a dict by parameter name, such as {{"P_Max": 0.5}}; got {given!r}.')
-    priors, alternatives = dict(defaults), alternatives or {}
-    for name, value in (given or {}).items():
+    priors, given, alternatives = dict(defaults), as_priors(given), alternatives or {}
+    for name, value in given.items():
         if name not in defaults and name not in alternatives:
             known = [*defaults, *alternatives]
             raise InputError(f"priors.{name}: this model has no such parameter. {suggest(name, known)}")
         if name in alternatives:
-            if alternatives[name] in (given or {}):
+            if alternatives[name] in given:
                 raise InputError(f"priors.{name} and priors.{alternatives[name]} set the same thing. Keep one.")
             del priors[alternatives[name]]
         priors[name] = checked_prior(name, value)
     return priors
 
 
+def _smoothed(name: str, draws: np.ndarray) -> Spec:
+    """The sampler needs a density, so posterior draws are replaced by the distribution that fits them best."""
+    (lower, upper), levels = domain(name), np.linspace(0.01, 0.99, 99)
+    points = np.quantile(draws, levels)
+    if not np.ptp(points):
+        return float(points[0])
+    if points[0] <= lower or points[-1] >= upper:
+        raise InputError(f"these draws reach {lower:g} or {upper:g}, the limits of {name}. Give a distribution.")
+    families = ["Beta"] if np.isfinite(upper) else ["Normal"] if lower < 0 else ["LogNormal", "Gamma"]
+    spec, error = best_of(families, points, levels)
+    if error > 0.05:
+        warn(f"The draws given for {name} became {describe(spec)}, which fits them poorly. Try a pz.Mixture.")
+    return spec
+
+
 def checked_prior(name: str, value: Any) -> Spec:
     """One prior in its stored form, within the values that its parameter can take."""
     try:
-        spec = as_spec(value)
+        spec = as_uncertain(value)
+        spec = _smoothed(name, spec.values) if isinstance(spec, Draws) else spec
         if not is_number(spec) and is_discrete(spec):
             raise InputError("needs a continuous distribution. To weigh breeding cycles, see cycles().")
         spec = restrict(name, spec, *domain(name))

@@ -64,6 +64,9 @@ def test_init_gives_a_file_that_runs(command, tmp_path):
     females().assign(FL=lambda frame: 1.3 * frame["FL"]).to_csv(tmp_path / "stock/females.csv", index=False)
     assert "rows used  600" in command("check", "stock/model.toml")[1]
     assert bm.summary(bm.run("stock/model.toml")).loc["P_Max", "median"] == pytest.approx(0.5, abs=0.08)
+    model = tmp_path / "stock/model.toml"
+    model.write_text(model.read_text().replace('unit = "cm"', 'unit = "mm"', 1))
+    assert "Growth is in cm FL but maturity is in mm FL" in command("check", model)[1]
     assert command("init", "copy.toml", "--example", "sandbar")[0] == 0
     assert "simulated data" in command("check", "copy.toml")[1]
 

@@ -69,7 +69,7 @@ class Analysis:
                 f"{self.model.path.name} has no status column and no [life], so it gives no result. Add one."
             )
         parts = self.fitted_parts()
-        life = self.model.life(**parts) if self.tables.life else None
+        life = self.model.life(self.samples, **parts) if self.tables.life else None
         idata = self.ogives()
         if idata is not None:
             idata = self._with_maximum_likelihood(self._with_cycles(idata))

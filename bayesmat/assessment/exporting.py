@@ -8,7 +8,7 @@ from bayesmat.assessment.provenance import problems
 from bayesmat.assessment.states import STEEPNESS
 from bayesmat.errors import InputError, require_choice
 from bayesmat.files import PathLike, write_all
-from bayesmat.population.table import Rates
+from bayesmat.population.biology import plan_of
 from bayesmat.results.container import InferenceData, metadata, select_group
 
 TARGETS: dict[str, tuple[Any, Any]] = {
@@ -55,7 +55,7 @@ def export(
     require_choice("steepness", steepness, STEEPNESS)
     checked, files = TARGETS[target]
     chosen, idata = checked(**options), select_group(idata, group)
-    Rates.of(idata)
+    plan_of(idata)
     if (failed := problems(metadata(idata))) and not force:
         raise InputError(
             f"This result failed its convergence checks, so nothing was exported. {' '.join(failed)} To export it "

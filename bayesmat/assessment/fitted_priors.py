@@ -62,12 +62,12 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     lower, upper = bounds
     kept = values[(values > lower) & (values < upper)]
     left_out, notes = 1 - kept.size / values.size, []
-    limits = [
-        f"{side} {limit:g}"
-        for side, limit in zip(("at or below", "at or above"), bounds, strict=True)
-        if np.isfinite(limit)
-    ]
-    fault = " or ".join(["undefined"] * bool(np.isnan(values).any() or not limits) + limits)
+    faults = {
+        "undefined": np.isnan(values),
+        f"at or below {lower:g}": values <= lower,
+        f"at or above {upper:g}": values >= upper,
+    }
+    fault = " or ".join(text for text, found in faults.items() if found.any())
     if left_out > 0.5:
         raise InputError(
             f"In {left_out:.0%} of the draws {name} is {fault}, so a "

@@ -14,6 +14,12 @@ _COMBINED = {"random": "one picked at random for each draw", "minimum": "the low
 _FORMS = {"von_bertalanffy": "von Bertalanffy", "gompertz": "Gompertz", "logistic": "logistic"}
 
 
+def _priors(fit: dict[str, Any]) -> str:
+    return "; ".join(
+        f"{name} {'=' if is_number(spec) else '~'} {describe(spec)}" for name, spec in fit["priors"].items()
+    )
+
+
 def _fit_sentences(records: dict[str, Any]) -> list[str]:
     fit, versions = records["fit"], records["versions"]
     animals = f"{fit['animals']:,} {'simulated ' * records['samples']['simulated']}animals"
@@ -27,8 +33,7 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
         sentences = [f"Maturity at {fit['by']} was modelled as a logistic curve, using {animals}."]
     if fit["pooling"]:
         sentences.append(f"Groups were {'partially pooled' if fit['pooling'] == 'partial' else 'fitted separately'}.")
-    priors = (f"{name} {'=' if is_number(spec) else '~'} {describe(spec)}" for name, spec in fit["priors"].items())
-    sentences.append(f"The priors were {'; '.join(priors)}.")
+    sentences.append(f"The priors were {_priors(fit)}.")
     if "chains" in fit:
         sentences.append(
             f"The model was built in PyMC {versions['pymc']} and sampled with "
@@ -72,6 +77,10 @@ def _demography_sentences(settings: dict[str, Any]) -> list[str]:
         read = f"averaged over length at age (CV {plan['cv']:g})" if plan["cv"] else "read at mean length at age"
         fitted = ", fitted to the samples" if "origin" in life["growth"] else ""
         sentences.append(f"Growth was {_FORMS[plan['form']]}{fitted}; anything given by length was {read}.")
+    for part in ("growth", "litter"):
+        if fit := life.get(part, {}).get("origin", {}).get(f"{part}_fit"):
+            model = f"{fit['error']} errors" if part == "growth" else f"a {fit['form']} mean and rounded normal counts"
+            sentences.append(f"The {part} fit used {fit['animals']:,} animals and {model}, with priors {_priors(fit)}.")
     redrawn = ", ".join(f"{count:,} of {name}" for name, count in settings["redrawn"].items())
     return [
         *sentences,

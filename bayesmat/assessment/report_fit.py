@@ -62,7 +62,10 @@ def ogives(idata: InferenceData) -> list[Block]:
     }
     for name, text in captions.items():
         if (table := stored_table(idata, name)) is not None:
-            blocks.append(pages.table(table, text))
+            blocks.append(
+                pages.table(table.drop(columns=["problem", "delta_AIC", "deviance_explained"], errors="ignore"), text)
+            )
+            blocks += [("warning", f"{method}: {why}") for method, why in table.get("problem", {}).items() if why]
     return blocks
 
 

@@ -46,11 +46,13 @@ def main() -> None:
     os.environ["MPLBACKEND"] = "Agg"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's code page
-    python_format = warnings.formatwarning
+    python_format, shown = warnings.formatwarning, set()
 
     def plain_format(message: Any, category: type[Warning], *rest: Any, **named: Any) -> str:
         if issubclass(category, BayesmatWarning):
-            return f"Warning: {message}\n"
+            is_new = str(message) not in shown  # several fits to one sample would repeat themselves
+            shown.add(str(message))
+            return f"Warning: {message}\n" * is_new
         return python_format(message, category, *rest, **named)
 
     warnings.formatwarning = plain_format

@@ -48,3 +48,10 @@ def fit_to_probabilities(
     if family == "Beta" and bounds != (0, 1):
         return {"distribution": "BetaScaled", **parameters(found.x), "lower": lower, "upper": upper}, errors(found.x)
     return {"distribution": family, **parameters(found.x)}, errors(found.x)
+
+
+def best_of(families: list[str], values: np.ndarray, probabilities: np.ndarray) -> tuple[Spec, float]:
+    """The family with the least squared error, and its largest error in probability."""
+    fits = [fit_to_probabilities(family, values, probabilities) for family in families]
+    spec, errors = min(fits, key=lambda fit: fit[1] @ fit[1])
+    return spec, float(np.abs(errors).max())

@@ -9,7 +9,7 @@ from pydantic import Field, StringConstraints, model_validator
 
 from bayesmat.checked import Checked, Count, NotNegative, Number, Positive, Whole, one_of
 from bayesmat.distributions import Distribution, Spec, quantile, to_preliz
-from bayesmat.distributions.least_squares import fit_to_probabilities
+from bayesmat.distributions.least_squares import best_of
 from bayesmat.elicitation.questions import QUANTITIES, Question, question, question_names
 from bayesmat.errors import InputError, warn
 
@@ -33,10 +33,7 @@ _CYCLE_SHARES = {"annual": (0.95, 0.03), "biennial": (0.5, 0.04), "triennial": (
 
 def best_fit(quantity: str, values: np.ndarray, probabilities: np.ndarray) -> tuple[Spec, float]:
     """The least-squares distribution within the quantity's bounds, and its largest error in probability."""
-    families = ["Beta"] if quantity == "P_Max" else ["Gamma", "LogNormal"]
-    fits = [fit_to_probabilities(family, values, probabilities) for family in families]
-    spec, errors = min(fits, key=lambda fit: fit[1] @ fit[1])
-    return spec, float(np.abs(errors).max())
+    return best_of(["Beta"] if quantity == "P_Max" else ["Gamma", "LogNormal"], values, probabilities)
 
 
 def feedback(spec: Spec, asked: Question) -> pd.Series:

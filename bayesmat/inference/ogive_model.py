@@ -14,6 +14,7 @@ from bayesmat.errors import InputError
 from bayesmat.inference.densities import CURVE_OF, status_logit
 from bayesmat.inference.problem import Problem, is_location
 from bayesmat.priors import (
+    as_priors,
     curve_points,
     curves_rise,
     default_priors,
@@ -55,12 +56,12 @@ class OgiveModel:
         x = animals[by]
         if not (x > 0).any():
             raise InputError(f"Every {by} is 0, so no curve can be fitted. Check the column.")
-        anchored = "mature" in animals or point_names("maturity", by)[0] in (given or {})
+        given = as_priors(given)
+        anchored = "mature" in animals or point_names("maturity", by)[0] in given
         defaults = default_priors(by, x[x > 0].median(), maturity=anchored, maternity="maternal" in animals)
         alternatives = direct_alternatives(by, defaults)
-        own_spreads = {k: v for k, v in given.items() if partial and k.endswith("_spread")} if given else {}
-        own = {k: v for k, v in given.items() if k not in own_spreads} if own_spreads and given else given
-        priors = merge_priors(defaults, own, alternatives)
+        own_spreads = {name: given.pop(name) for name in list(given) if partial and name.endswith("_spread")}
+        priors = merge_priors(defaults, given, alternatives)
         if partial:
             spreads = {f"{n}_spread": _spread_prior(n, by) for n, spec in priors.items() if not is_number(spec)}
             priors |= merge_priors(spreads, own_spreads)

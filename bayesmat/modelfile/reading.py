@@ -11,13 +11,16 @@ from bayesmat.checked import KeyedError
 from bayesmat.decoding import read_text
 from bayesmat.distributions import as_spec
 from bayesmat.elicitation.records import Workshop
-from bayesmat.errors import InputError, suggest
+from bayesmat.errors import InputError, already_warned, suggest
 from bayesmat.examples import FOLDER
 from bayesmat.files import PathLike, require_known_version
+from bayesmat.inference.densities import CURVE_OF
 from bayesmat.inference.earlier_sample import p_max_prior
 from bayesmat.modelfile.data import resolve
 from bayesmat.modelfile.schema import FORMAT_VERSION, ElicitationTable, ModelTables
 from bayesmat.population.life_history import LifeHistory
+from bayesmat.population.projection import make_plan
+from bayesmat.results.names import point_names
 from bayesmat.samples import Samples
 
 _SYNTAX = (
@@ -83,12 +86,20 @@ class ModelFile:
             priors[name] = prior
         return priors
 
-    def life(self, **fitted: Any) -> LifeHistory:
-        """[life], with the `fitted` growth or litter and any inputs from a workshop."""
+    def life(self, samples: Samples | None = None, **fitted: Any) -> LifeHistory:
+        """[life], with any `fitted` growth or litter. It is checked against `samples` before they are fitted."""
         if self.tables.life is None:
             raise InputError(f"{self.path.name} has no [life] table, and this needs one.")
         with self.naming("life"):
-            return LifeHistory(**self.tables.life.given() | fitted)
+            life = LifeHistory(**self.tables.life.given() | fitted)
+            if samples is not None:
+                scale = {"by": self.tables.fit.by, "unit": samples.unit, "kind": samples.kind}
+                curves = {curve: scale for role, curve in CURVE_OF.items() if samples.has(role)}
+                if samples.has("maternal") and point_names("maturity", self.tables.fit.by)[0] in self.tables.priors:
+                    curves["maturity"] = scale
+                with already_warned():  # demography gives these warnings
+                    make_plan(life, curves)
+        return life
 
 
 def _same(first: Any, second: Any) -> bool:

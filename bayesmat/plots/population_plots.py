@@ -24,6 +24,7 @@ def _label(name: str) -> str:
 
 def mortality(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The table from `bayesmat.compare_mortality`: median M at age by each estimator."""
+    table = style.table_from(table, "mortality", "compare_mortality")
     ax = style.axes(ax, size=(7.6, 4))
     for position, (name, rows) in enumerate(table.groupby("estimator", sort=False)):
         ages, label = (rows.index.get_level_values("age"), style.literal(f"{name} ({rows['r_max'].iloc[0]:.3f})"))
@@ -75,6 +76,7 @@ def fishing(idata: InferenceData, *, group: str | None = None, ax: Any = None) -
 
 def scenarios(table: pd.DataFrame, *, variable: str | None = None, ax: Axes | None = None) -> Axes:
     """The table from `bayesmat.scenarios` or `bayesmat.shortcut`: r if fished, else r_max, unless chosen."""
+    table = style.table_from(table, "scenarios", "scenarios")
     names = table.index.unique("variable")
     variable = variable or ("r" if "r" in names else "r_max")
     require_choice("variable", variable, names)

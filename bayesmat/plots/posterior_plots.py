@@ -19,7 +19,7 @@ def _edges(*samples: np.ndarray) -> np.ndarray:
     """Classes that span nearly all the finite draws."""
     limits = np.array([np.quantile(values[np.isfinite(values)], [0.004, 0.996]) for values in samples])
     low, high = limits.min(), limits.max()
-    margin = 0.02 * (high - low) or 0.05 * abs(high) or 0.05
+    margin = 0.02 * (high - low) if high - low > 1e-9 * abs(high) else 0.05 * abs(high) or 0.05
     return np.linspace(low - margin, high + margin, 46)
 
 
@@ -92,6 +92,7 @@ def prior_posterior(
 
 def cycles(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The table from `bayesmat.cycles`: each cycle's probability before and after the data."""
+    table = style.table_from(table, "cycles", "cycles")
     ax, x = style.axes(ax, size=(6.4, 3.2)), np.arange(len(table))
     ax.bar(x - 0.2, table["prior_weight"], 0.38, color=style.GREY, alpha=0.6, label="before the data")
     ax.bar_label(ax.bar(x + 0.2, table["probability"], 0.38, color=style.BLUE, label="after"), fmt="%.2f")
@@ -129,6 +130,8 @@ def sensitivity(idata: InferenceData, *, group: str | None = None, ax: Axes | No
 
 def fitted_prior(prior: Any, *, ax: Axes | None = None) -> Axes:
     """A prior from `bayesmat.fit_prior`, over the draws that it was fitted to."""
+    if not hasattr(prior, "candidates"):
+        raise InputError('This plot needs a fitted prior. Make it with bayesmat.fit_prior(idata, "r_max").')
     ax, edges = style.axes(ax, size=(4.6, 3.2)), _edges(prior.draws)
     histogram(ax, prior.draws, edges, fill=True, color=style.BLUE, alpha=0.45, label="draws")
     if not is_number(prior.spec):

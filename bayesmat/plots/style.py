@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from bayesmat.errors import InputError
-from bayesmat.results.container import is_simulated
+from bayesmat.results.container import is_simulated, stored_table
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
@@ -68,6 +68,14 @@ def mark_simulated(ax: Any, source: Any) -> None:
     if source if isinstance(source, bool) else is_simulated(source):
         note = {"fontsize": "small", "color": GREY, "style": "italic", "ha": "right"}
         np.ravel(ax)[0].get_figure().supxlabel("simulated data", x=0.99, **note)
+
+
+def table_from(source: Any, name: str, maker: str) -> pd.DataFrame:
+    """A table as it is, or the one that a model file stored in a result."""
+    table = source if isinstance(source, pd.DataFrame) else stored_table(source, name)
+    if table is None:
+        raise InputError(f"This plot needs a table. Make it with bayesmat.{maker}(...), and pass that.")
+    return table
 
 
 def png(ax: Any) -> bytes:

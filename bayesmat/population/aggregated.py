@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy.optimize.elementwise import find_root
 from scipy.special import exprel
 
-from bayesmat.errors import InputError
 from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import survivorship
 from bayesmat.population.table import Rates, leslie_matrix
@@ -54,8 +52,6 @@ def r_max_methods(idata: InferenceData, *, group: str | None = None, probability
         A row per method. ``undefined`` is the share of draws in which it has no root. The Leslie matrix
         uses the first 10,000 draws.
     """
-    if isinstance(idata, xr.Dataset):
-        raise InputError("r_max_methods needs the result of demography, not a bare life table.")
     idata = select_group(idata, group)
     rates, biology = Rates.of(idata), Biology.of(idata)
     values = biology.values

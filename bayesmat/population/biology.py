@@ -15,6 +15,14 @@ _SCORES = np.linspace(-4.5, 4.5, 61)
 _SCORE_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 
+def plan_of(idata: InferenceData) -> dict[str, Any]:
+    """The plan stored with a result."""
+    settings = record(idata, "demography")
+    if "plan" not in settings or "posterior" not in groups(idata):
+        raise InputError("This needs the result of demography on a fit or on published curves.")
+    return settings["plan"]
+
+
 @dataclass(frozen=True)
 class Biology:
     """Drawn values (one array each) and the plan that says how to read them.
@@ -30,7 +38,7 @@ class Biology:
     @classmethod
     def of(cls, idata: InferenceData) -> Self:
         """The biology behind each draw of a result with one group."""
-        plan, found = record(idata, "demography")["plan"], groups(idata)
+        plan, found = plan_of(idata), groups(idata)
         values = flat_draws(found["posterior"]) | flat_draws(found["posterior_predictive"])
         return cls(plan, {name: array for name, array in values.items() if array.ndim == 1})
 

@@ -116,8 +116,10 @@ def scenarios(
             raise InputError('Each key of grid needs a list of values, as in {"cycle": [2, 3]}.')
         crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
         keyed = {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
+    elif not isinstance(cases, Mapping) or not all(isinstance(changes, Mapping) for changes in cases.values()):
+        raise InputError('cases must give each name a dict of changes, as in {"base": {}, "slow": {"cycle": 3}}.')
     else:
-        keyed = {(name,): dict(changes) for name, changes in (cases or {}).items()}
+        keyed = {(name,): dict(changes) for name, changes in cases.items()}
     is_fished = any("F" in changes for changes in keyed.values())
     if is_fished and selectivity is None:
         raise InputError("A scenario with F needs selectivity, to say which ages are caught.")

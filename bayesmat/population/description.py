@@ -6,8 +6,8 @@ import numpy as np
 
 from bayesmat.checked import Checked
 from bayesmat.distributions import describe, is_number
+from bayesmat.distributions.uncertain import Draws
 from bayesmat.population.mortality import name_of
-from bayesmat.population.uncertain import Draws
 
 
 def leaves(part: Checked, prefix: str = "") -> dict[str, Any]:

@@ -10,10 +10,10 @@ from scipy.optimize.elementwise import find_root
 from bayesmat import curves
 from bayesmat.checked import Checked, Number, Positive
 from bayesmat.errors import InputError, warn
-from bayesmat.population.biology import Biology
+from bayesmat.population.biology import Biology, plan_of
 from bayesmat.population.euler_lotka import births_at_age, solve
 from bayesmat.population.table import Rates
-from bayesmat.results.container import InferenceData, extend, groups, record
+from bayesmat.results.container import InferenceData, extend, groups
 
 _HIGHEST_F = 10.0
 _FORMS = (("at_age",), ("A50", "A95"), ("L50", "L95"), ("mesh", "theta1", "theta2"))
@@ -127,7 +127,7 @@ def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float
         where even F = 10 would not reach the target.
     """
     rates = Rates.of(idata)
-    selected = selectivity_at_age(selectivity, rates, record(idata, "demography")["plan"])
+    selected = selectivity_at_age(selectivity, rates, plan_of(idata))
     R0 = rates.column("R0")
     targets = {
         "F_crash": np.ones_like(R0),

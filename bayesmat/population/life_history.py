@@ -10,13 +10,14 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from bayesmat import curves
 from bayesmat.checked import Checked, Flag, Number
 from bayesmat.distributions import is_number
+from bayesmat.distributions.uncertain import Draws
 from bayesmat.errors import InputError, already_warned, require_choice, warn
 from bayesmat.lengths import CM_PER_UNIT, length_units
 from bayesmat.population.description import input_lines, leaves, plain
 from bayesmat.population.mortality import ESTIMATORS, Mortality, name_of, traits_needed
 from bayesmat.population.ogives import Maternity, Maturity
 from bayesmat.population.parts import LIFESPAN_RULES, Conversion, Estimates, Growth, Lifespan, Litter, Weight
-from bayesmat.population.uncertain import Draws, UncertainShare, centre, within
+from bayesmat.population.uncertain import UncertainShare, centre, within
 from bayesmat.results.container import groups, metadata
 
 OLDEST_AGE = 500

@@ -97,6 +97,8 @@ def demography(
             each.append(from_flat_draws(projected, chains, age=np.arange(projected["M"].shape[1])))
         combined = xr.concat(each, source["group"]) if "group" in source.dims else each[0]
         combined = combined.transpose("chain", "draw", ...).merge(from_flat_draws(values, chains))
+        # The user may have kept only some chains or draws, and their numbers must still match.
+        combined = combined.assign_coords({dim: source[dim] for dim in ("chain", "draw") if dim in source.coords})
         datasets[_PREDICTIVE[name]] = _labelled(combined, plan)
     if idata is None:
         ogive_names = [name for name in values if name[:3] in ("L50", "L95", "A50", "A95", "P_M")]

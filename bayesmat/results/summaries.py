@@ -112,5 +112,5 @@ def _scalar_variables(idata: InferenceData, prior: bool) -> list[str]:
         if set(array.dims) <= {*_SAMPLE_DIMS, "group"} and array.dtype.kind in "fiu"
     ]
     if not names:
-        raise InputError(f"This result has no {wanted[0]} draws to summarise.")
+        raise InputError(f"This result has no {wanted[0]} draws to summarise. Try prior={not prior}.")
     return list(dict.fromkeys([name for name in HEADLINE if name in names] + names))

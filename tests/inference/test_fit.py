@@ -71,6 +71,14 @@ def test_a_published_L50_anchors_the_curve_and_its_absence_is_said():
     assert "L50" not in assert_recovers(alone, L50_maternity=105, P_Max=0.5).index
 
 
+def test_posterior_draws_can_be_a_prior():
+    rng = np.random.default_rng(1)
+    priors = {"P_Max": rng.beta(20, 30, (4, 5000)), "L50": rng.lognormal(np.log(100), 0.2, 20_000)}
+    stored = bm.metadata(bm.sample_prior(SAMPLES, priors=priors))["fit"]["priors"]
+    assert stored["P_Max"] == pytest.approx({"distribution": "Beta", "alpha": 20, "beta": 30}, rel=0.05)
+    assert stored["L50"] == pytest.approx({"distribution": "LogNormal", "mu": np.log(100), "sigma": 0.2}, rel=0.02)
+
+
 def test_a_prior_from_another_sample():
     earlier = females(200, seed=5)
     large = earlier.loc[earlier["FL"] > 100 + 10 * np.log(99) / np.log(19), "maternal"]

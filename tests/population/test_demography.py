@@ -50,6 +50,12 @@ def test_the_result_is_whole_and_the_fit_is_untouched(sandbar, sandbar_fit):
             assert name.endswith("_data") or array.dims[:2] == ("chain", "draw")
 
 
+def test_a_thinned_fit_keeps_its_chain_and_draw_numbers(sandbar_life, sandbar_fit):
+    result = bm.demography(sandbar_life, sandbar_fit.isel(chain=[1, 3], draw=slice(500, None, 2)), seed=1)
+    xr.align(groups(result)["posterior"], groups(result)["posterior_predictive"], join="exact")
+    assert set(bm.states_of_nature(result)["chain"].values) <= {1, 3}
+
+
 def test_seeds(blue_shark):
     life = bm.LifeHistory(**bm.metadata(blue_shark)["demography"]["life"])
     assert bm.demography(life, draws=4000, seed=1).posterior_predictive.equals(blue_shark.posterior_predictive)

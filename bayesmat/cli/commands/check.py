@@ -21,6 +21,7 @@ def command(
     group: Column = None,
     where: Annotated[list[str] | None, typer.Option(help="Keep rows like Sex=f or Area=1,2. May be repeated.")] = None,
     missing: Annotated[list[str] | None, typer.Option(help="A code for unknown, such as -9. May be repeated.")] = None,
+    skip_rows: Annotated[str | None, typer.Option(help="Rows to leave out, such as 14,203.")] = None,
     unit: Text = None,
     kind: Text = None,
     sheet: Text = None,
@@ -44,6 +45,7 @@ def command(
     )
     given |= options.given(where=conditions or None, missing=missing or None, unit=unit, kind=kind, sheet=sheet)
     given |= options.given(header_row=header_row, separator=separator, decimal=decimal, encoding=encoding)
+    given |= options.given(skip_rows=options.numbers("--skip-rows", skip_rows))
     path = Path(file)
     if path.suffix.lower() != ".toml" and (path.suffix or path.is_file()):
         with already_warned():  # the account lists the warnings
@@ -60,4 +62,4 @@ def command(
     if samples is not None:
         typer.echo(samples)
     if model.tables.life and not (model.tables.growth_fit or model.tables.litter_fit):
-        typer.echo(model.life())
+        typer.echo(model.life(samples))

@@ -1,0 +1,51 @@
+"""A value that may be a number, a distribution or posterior draws."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesmat.distributions.specs import as_spec
+from bayesmat.errors import InputError
+
+_FEWEST_DRAWS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Posterior draws of one value. Sets of the same size are read in step, so they stay joint."""
+
+    values: np.ndarray
+
+    def __repr__(self) -> str:
+        return f"<{self.values.size:,} draws, median {np.median(self.values):.4g}>"
+
+    def record(self) -> dict[str, Any]:
+        digest = hashlib.sha256(self.values.tobytes()).hexdigest()
+        return {"draws": self.values.size, "median": float(np.median(self.values)), "sha256": digest}
+
+
+def as_uncertain(value: Any) -> Any:
+    """A number, a stored distribution or `Draws`."""
+    if isinstance(value, Draws):
+        return value
+    if isinstance(value, xr.DataArray):
+        if extra := set(value.dims) - {"chain", "draw"} if value.ndim > 1 else None:
+            raise InputError(f"these draws also vary by {extra.pop()}. Select one value of it with .sel().")
+        value = value.transpose("chain", "draw", ..., missing_dims="ignore").to_numpy()
+    if not isinstance(value, np.ndarray | pd.Series | list | tuple):
+        return as_spec(value)
+    if np.ndim(value) == 0:
+        return as_spec(float(np.asarray(value)))
+    values = np.ravel(value)
+    if values.size < _FEWEST_DRAWS or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
+        raise InputError(
+            f"a list is read as posterior draws, so it needs {_FEWEST_DRAWS} or more finite numbers; got "
+            f"{values.size} values. For a range, give a distribution such as Uniform."
+        )
+    frozen = values.astype(float)
+    frozen.flags.writeable = False
+    return Draws(frozen)
