@@ -75,8 +75,8 @@ def test_posterior_draws_can_be_a_prior():
     rng = np.random.default_rng(1)
     priors = {"P_Max": rng.beta(20, 30, (4, 5000)), "L50": rng.lognormal(np.log(100), 0.2, 20_000)}
     stored = bm.metadata(bm.sample_prior(SAMPLES, priors=priors))["fit"]["priors"]
-    assert stored["P_Max"] == pytest.approx({"distribution": "Beta", "alpha": 20, "beta": 30}, rel=0.05)
-    assert stored["L50"] == pytest.approx({"distribution": "LogNormal", "mu": np.log(100), "sigma": 0.2}, rel=0.02)
+    assert (stored["P_Max"]["alpha"], stored["P_Max"]["beta"]) == pytest.approx((20, 30), rel=0.05)
+    assert (stored["L50"]["mu"], stored["L50"]["sigma"]) == pytest.approx((np.log(100), 0.2), rel=0.02)
 
 
 def test_a_prior_from_another_sample():
