@@ -122,6 +122,7 @@ def enter_three_experts(room):
 
 
 @pytest.mark.filterwarnings("ignore:The posterior of P_Max is much like")
+@pytest.mark.one_stack
 def test_a_workshop_survives_a_crash_and_feeds_a_fit(tmp_path, sandbar_samples):
     needs(CHROMIUM, "Chromium")
     for name, target in (("sandbar", "model.toml"), ("sandbar_simulated.csv", "sandbar_simulated.csv")):
