@@ -27,7 +27,7 @@ _SCIPY: dict[str, Any] = {
     ),
     "Uniform": lambda lower, upper: scipy.stats.uniform(lower, upper - lower),
 }
-_MIXTURE_KNOTS = 3000
+_MIXTURE_KNOTS = 2000
 
 
 @lru_cache(maxsize=256)

@@ -15,30 +15,30 @@ PROBABILITY = 0.95
 _SAMPLE_DIMS = ("chain", "draw")
 
 
-def interval_table(draws: xr.DataArray, probability: float = PROBABILITY) -> pd.DataFrame:
-    """Median, lower and upper over chain and draw, with a row for each value of any other dimension.
+def bands(draws: np.ndarray, probability: float = PROBABILITY) -> pd.DataFrame:
+    """Median, lower and upper of an array with a row per draw: a row for each of its columns.
 
     Undefined (NaN) draws are left out; a caller that can meet them must report their share.
     """
     if not is_number(probability) or not 0 < probability < 1:
         raise InputError(f"probability must lie between 0 and 1, such as 0.95; got {probability!r}.")
-    others = [dim for dim in draws.dims if dim not in _SAMPLE_DIMS]
-    ordered = draws.transpose(*others, ...)
-    rows = ordered.to_numpy().astype(float).reshape(int(np.prod(ordered.shape[: len(others)])), -1)
-    tail = (1 - probability) / 2
+    rows, tail = np.asarray(draws, dtype=float).reshape(len(draws), -1).T, (1 - probability) / 2
     points = [0.5, tail, 1 - tail]
     if np.isfinite(rows).all():
         quantiles = np.quantile(np.sort(rows), points, axis=1).T  # NumPy sorts faster than it partitions
     else:
         quantiles = np.array([_quantiles(row[~np.isnan(row)], points) for row in rows])
-    levels = [pd.Index(draws[dim].to_numpy(), name=dim) for dim in others]
-    index = pd.MultiIndex.from_product(levels) if len(levels) > 1 else next(iter(levels), None)
-    return pd.DataFrame(quantiles, columns=["median", "lower", "upper"], index=index)
+    return pd.DataFrame(quantiles, columns=["median", "lower", "upper"])
 
 
-def bands(draws: np.ndarray, probability: float = PROBABILITY) -> pd.DataFrame:
-    """`interval_table` for an array with a row per draw: a row for each of its columns."""
-    return interval_table(xr.DataArray(draws.reshape(len(draws), -1), dims=("draw", "column")), probability)
+def interval_table(draws: xr.DataArray, probability: float = PROBABILITY) -> pd.DataFrame:
+    """`bands` over chain and draw, with a labelled row for each value of any other dimension."""
+    levels = [pd.Index(draws[dim].to_numpy(), name=dim) for dim in draws.dims if dim not in _SAMPLE_DIMS]
+    ordered = draws.transpose(..., *(level.name for level in levels)).to_numpy()
+    table = bands(ordered.reshape(-1, int(np.prod([len(level) for level in levels]))), probability)
+    if not levels:
+        return table
+    return table.set_axis(pd.MultiIndex.from_product(levels) if levels[1:] else levels[0])
 
 
 def _quantiles(values: np.ndarray, levels: list[float]) -> np.ndarray:
