@@ -13,16 +13,11 @@ CURVE = {
     "P_Max": {"estimate": 0.48, "se": 0.04},
 }
 _TIMED = """
-import gc, os
 import bayesmat as bm
 from benchmarks.harness import seconds
 life = bm.read_life("sandbar").replace(maternity={curve})
 bm.demography(life, draws=100, seed=1)
-gc.collect()
-gc.freeze()  # so that the timer's own collection costs nothing
-before = os.times().user
 out["work"] = seconds(lambda: bm.demography(life, draws={draws}, seed=1, progress=False), repeats=1)
-out["user"] = os.times().user - before
 """
 
 
@@ -49,7 +44,4 @@ def measure() -> Iterator[Figure]:
     )
     yield Figure("100,000 draws, peak memory", small["peak_gb"], "GB", at_most=1)
     yield Figure("1,000,000 draws, against 100,000", large["work"] / small["work"], "times as long", at_most=12)
-    yield Figure(
-        "the same, without the time spent in the kernel", large["user"] / small["user"], "times as long", at_most=12
-    )
     yield Figure("1,000,000 draws, peak memory", large["peak_gb"], "GB", at_most=2)

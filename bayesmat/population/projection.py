@@ -1,5 +1,6 @@
 """From a life history and its drawn values to schedules at age and their demography."""
 
+import mmap
 from typing import Any
 
 import numpy as np
@@ -100,6 +101,14 @@ def schedules(life: LifeHistory, biology: Biology, age: np.ndarray) -> Values:
     return rates
 
 
+def _allocate(shape: tuple[int, ...]) -> np.ndarray:
+    """An array to be filled once. NumPy would ask for huge pages, which a virtual machine is slow to hand over."""
+    size = int(np.prod(shape))
+    if size < _LONG_WORK:
+        return np.empty(shape)
+    return np.frombuffer(mmap.mmap(-1, 8 * size, access=mmap.ACCESS_COPY)).reshape(shape)
+
+
 def project(life: LifeHistory, biology: Biology, *, progress: bool = False) -> Values:
     """Every draw through its own life table. Schedules come back with a row per draw."""
     lifespans = biology.values["lifespan"]
@@ -112,7 +121,7 @@ def project(life: LifeHistory, biology: Biology, *, progress: bool = False) -> V
             rates = schedules(life, biology.take(block), age)
             for name, array in (vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates).items():
                 if not start:
-                    results[name] = np.empty((*array.shape[:-1], size))
+                    results[name] = _allocate((*array.shape[:-1], size))
                 results[name][..., block] = array
             advance(lifespans[block].size)
     if "maturity" in biology.plan:
