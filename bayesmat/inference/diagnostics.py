@@ -46,7 +46,7 @@ def convergence(posterior: xr.Dataset, divergences: int) -> dict[str, Any]:
     if divergences:
         problems.append(
             f"The sampler lost its footing {divergences} time(s) (divergences), so it may have missed some "
-            "plausible curves. Fit again with target_accept=0.99; if that does not help, give firmer priors."
+            "plausible curves. Fit again with target_accept=0.995; if that does not help, give firmer priors."
         )
     return verdict(problems, divergences=divergences, max_r_hat=r_hat, min_ess=ess, variables=variables)
 

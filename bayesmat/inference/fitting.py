@@ -109,7 +109,7 @@ def fit(
     draws: int = 1000,
     tune: int = 1000,
     chains: int = 4,
-    target_accept: float = 0.95,
+    target_accept: float | None = None,
     log_likelihood: bool | None = None,
     progress: bool = True,
 ) -> InferenceData:
@@ -129,7 +129,8 @@ def fit(
         For samples with groups: a curve for each, curves that borrow from each other, or one for all.
     seed : int, optional
     draws, tune, chains, target_accept
-        The sampler's settings. `draws` and `tune` are per chain.
+        The sampler's settings. `draws` and `tune` are per chain. `target_accept` is 0.95 by default, or 0.99
+        with partial pooling.
     log_likelihood : bool, optional
         Store it for each animal, as `arviz.loo` needs. By default, for up to 10,000 animals.
     progress : bool
@@ -138,6 +139,8 @@ def fit(
     -------
     InferenceData
     """
+    if target_accept is None and pooling == "partial":
+        target_accept = 0.99  # a hierarchy needs smaller steps
     sampler = Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept)
     model, record, notes = _prepare(samples, by, priors, pooling)
     record |= {"seed": resolve_seed(seed), **sampler.model_dump()}
