@@ -10,8 +10,9 @@ from bayesmat.elicitation.implications import Consequences
 from bayesmat.elicitation.judgements import CONSENSUS
 from bayesmat.elicitation.page_parts import draw, number_box, number_in, picture, set_number, show, styled, text
 from bayesmat.elicitation.publishing import POOL_NAMES, export_record, outcome_of, outcome_table
-from bayesmat.elicitation.records import POOLED, Workshop
+from bayesmat.elicitation.records import Workshop
 from bayesmat.errors import InputError, already_warned
+from bayesmat.results.names import POOLED
 
 _SCROLLING = {"styles": {"overflow-y": "auto"}, "sizing_mode": None}
 

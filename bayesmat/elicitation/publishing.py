@@ -10,10 +10,11 @@ from bayesmat import pages, plots
 from bayesmat.distributions import describe
 from bayesmat.elicitation.implications import Consequences, Outcome
 from bayesmat.elicitation.judgements import feedback
-from bayesmat.elicitation.records import FIT_QUANTITIES, POOLED, Workshop
+from bayesmat.elicitation.records import FIT_QUANTITIES, Workshop
 from bayesmat.errors import InputError, already_warned
 from bayesmat.files import PathLike, write_all
 from bayesmat.pages import Block
+from bayesmat.results.names import POOLED
 
 MADE_UP = "These judgements are made up. No real expert gave them."
 POOL_NAMES = {

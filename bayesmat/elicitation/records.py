@@ -17,9 +17,9 @@ from bayesmat.elicitation.pooling import pooled_spec
 from bayesmat.elicitation.questions import QUANTITIES
 from bayesmat.errors import InputError, already_warned, require_choice
 from bayesmat.files import PathLike, read_versioned_json, write_text
+from bayesmat.results.names import POOLED
 
 FORMAT, FORMAT_VERSION = "elicitation record", 1
-POOLED = "Pooled"
 FIT_QUANTITIES = ("P_Max", "lag")
 LIFE_ARGUMENT = {"litter": "litter", "lifespan": "lifespan", "M": "mortality"}
 

@@ -9,9 +9,7 @@ from matplotlib.axes import Axes
 
 from bayesmat.distributions import as_spec, log_density, quantile
 from bayesmat.plots import style
-from bayesmat.results.names import NAMES
-
-POOLED = "Pooled"
+from bayesmat.results.names import NAMES, POOLED
 
 
 def _look(position: int, name: str) -> dict[str, Any]:

@@ -4,6 +4,9 @@ import xarray as xr
 
 _LENGTH, _YEARS, _RATE = "{length}", "years", "per year"
 
+POOLED = "Pooled"
+"""The label of the experts' pool, in tables and plots."""
+
 NAMES = {
     "L50": ("length at 50% maturity", _LENGTH),
     "L95": ("length at 95% maturity", _LENGTH),
