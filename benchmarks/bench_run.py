@@ -33,6 +33,6 @@ def measure() -> Iterator[Figure]:
         "bayesmat run sandbar, against the plain model's fit",
         ours / plain,
         "times as long",
-        at_most=0.45,
+        at_most=0.7,
         detail=f"({ours:.1f} s against {plain:.1f} s)",
     )

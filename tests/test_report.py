@@ -2,11 +2,8 @@
 
 import html
 import itertools
-import os
 import re
-import time
 from collections import Counter
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,7 +13,6 @@ from typer.testing import CliRunner
 
 import bayesmat as bm
 from bayesmat import pages
-from bayesmat.analysis.two_cores import results_of
 from bayesmat.cli import app
 from bayesmat.cli.terminal import show_result
 from bayesmat.life.estimators import ESTIMATORS
@@ -309,17 +305,6 @@ def test_vector_figures_are_the_same_bytes_from_the_same_seed(ending, start, tmp
     assert runs[0][f"life_table.{ending}"].startswith(start)
     assert not any(name.endswith(".png") for name in runs[0])
     assert b"Type3" not in runs[0][f"ogives.{ending}"]
-
-
-def test_a_job_that_fails_in_the_second_process_is_done_by_the_first():
-    first = os.getpid()
-
-    def only_here():
-        return "done" if os.getpid() == first else os._exit(1)
-
-    assert results_of([partial(time.sleep, 0.3), partial(pow, 2, 3), only_here]) == [None, 8, "done"]
-    with pytest.raises(ZeroDivisionError):
-        results_of([partial(time.sleep, 0.3), partial(divmod, 1, 0)])
 
 
 def test_typesetting_leaves_advice_typeable_and_markup_as_text():

@@ -1,15 +1,12 @@
 """The tables and plots that ``bayesmat run`` writes beside the result."""
 
 import re
-from functools import partial
 
 from bayesmat import plots
 from bayesmat.analysis.running import Analysis
-from bayesmat.analysis.two_cores import results_of
 from bayesmat.plots.style import images
 from bayesmat.reporting.exhibits import BY_GROUP, WHOLE, Exhibits
 from bayesmat.results.container import InferenceData, is_simulated
-from bayesmat.results.storage import netcdf_bytes
 from bayesmat.support.tables import csv_text
 
 
@@ -20,17 +17,6 @@ def _wanted(shown: Exhibits) -> list[tuple[Exhibits, str, str]]:
         suffix = f"_{number}_{re.sub(r'[^A-Za-z0-9]+', '-', part.group)[:40]}" if part.group else ""
         wanted += [(part, name, name + suffix) for name in BY_GROUP]
     return wanted
-
-
-def draw_and_pack(shown: Exhibits) -> bytes:
-    """Make every exhibit, on two cores if possible, and give the content of the result's file."""
-    wanted = _wanted(shown)
-    *made, packed = results_of(
-        [*(partial(part.made, name) for part, name, _ in wanted), partial(netcdf_bytes, shown.result)]
-    )
-    for (part, name, _), one in zip(wanted, made, strict=True):
-        part.keep(name, one)
-    return packed
 
 
 def files(analysis: Analysis, result: InferenceData | Exhibits, figures: str = "png") -> dict[str, str | bytes]:

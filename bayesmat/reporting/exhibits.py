@@ -106,14 +106,6 @@ class Exhibits:
             self._images[name] = {} if drawn is None else style.images(drawn, self.formats)
         return self._images[name]
 
-    def made(self, name: str) -> tuple[pd.DataFrame | None, dict[str, bytes]]:
-        """The table and the figure of one name, for `keep`."""
-        return self.table(name), self.images(name)
-
-    def keep(self, name: str, made: tuple[pd.DataFrame | None, dict[str, bytes]]) -> None:
-        """Take what another process made."""
-        self._tables[name], self._images[name] = made
-
     def _drawn(self, name: str) -> Any:
         idata, fit, life = self.idata, self.fit, self.demography
         if name in ("growth", "litter"):

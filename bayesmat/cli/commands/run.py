@@ -18,7 +18,7 @@ def command(
     """Run a model file, and write the result, tables, plots and a report."""
     from bayesmat.analysis.checking import refuse_mistakes
     from bayesmat.analysis.output_names import MAIN, places_at_risk
-    from bayesmat.analysis.outputs import draw_and_pack, files
+    from bayesmat.analysis.outputs import files
     from bayesmat.analysis.running import Analysis
     from bayesmat.cli.terminal import show_result
     from bayesmat.modelfile.data import note_data_files
@@ -26,6 +26,7 @@ def command(
     from bayesmat.plots.style import FORMATS
     from bayesmat.reporting.exhibits import Exhibits
     from bayesmat.reporting.page import report_text
+    from bayesmat.results.storage import netcdf_bytes
     from bayesmat.support.doubts import warn
     from bayesmat.support.errors import require_choice
     from bayesmat.support.files import refuse_existing, write_all
@@ -42,9 +43,8 @@ def command(
     idata = analysis.result()
     shown, (result, _, page) = Exhibits(idata, formats=[figures]), MAIN
     with progress_bar("Writing tables, plots and the report", total=None, show=not quiet):
-        packed = draw_and_pack(shown)
         contents = files(analysis, shown, figures)
-        contents[page], contents[result] = report_text(shown), packed
+        contents[page], contents[result] = report_text(shown), netcdf_bytes(idata)
         written = write_all(out, contents, overwrite=overwrite)
     others = {path for ending in ("csv", *FORMATS) for path in out.glob(f"*.{ending}")} - set(written)
     if overwrite and (older := sorted(others - inputs_among(others).keys())):
