@@ -6,8 +6,12 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -17,7 +21,7 @@ from bayesmat.analysis.output_names import may_write
 from bayesmat.analysis.running import Analysis
 from bayesmat.modelfile.reading import read_model
 from bayesmat.results.container import extend
-from bayesmat.support import limits
+from bayesmat.support import home, limits, locks, replacing
 from bayesmat.support.files import read_versioned_json, write_all, write_text
 from bayesmat.support.inputs import guarding_inputs
 from bayesmat.support.tables import csv_text
@@ -165,6 +169,136 @@ def test_ctrl_c_at_any_step_leaves_all_old_or_all_new(tmp_path, monkeypatch, req
     assert everything_in(tmp_path) == (OLD if name == "fsync" else NEW)
 
 
+PAUSED_EXPORT = """
+import os, pathlib, sys
+from bayesmat.support.files import write_all, write_text
+owner, name, pause_at = {owner}, {name!r}, {number}
+original, calls = getattr(owner, name), []
+def pausing(*arguments):
+    calls.append(arguments)
+    if len(calls) == pause_at:
+        print(flush=True)
+        sys.stdin.readline()
+    return original(*arguments)
+setattr(owner, name, pausing)
+{write}
+"""
+WRITE_ALL, WRITE_ONE = f"write_all('.', {NEW}, overwrite=True)", "write_text('a.csv', 'new a', overwrite=True)"
+LOOKALIKES = {"notes.new": b"mine", ".draft-1.new": b"mine", ".bayesmat-notes.writing": b"notes.new"}
+
+
+def paused_export(folder, write, owner, name, number):
+    """Another process, which has stopped part of the way through `write`, and goes on when its input is closed."""
+    script = PAUSED_EXPORT.format(owner=owner, name=name, number=number, write=write)
+    export = subprocess.Popen([sys.executable, "-c", script], cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert export.stdout.readline()
+    return export
+
+
+@pytest.mark.parametrize(("write", "number"), [(WRITE_ALL, 4), (WRITE_ONE, 1)], ids=["several files", "one file"])
+def test_the_next_export_removes_what_a_killed_one_left(tmp_path, write, number):
+    write_all(tmp_path, OLD | LOOKALIKES, overwrite=False)
+    with paused_export(tmp_path, write, "os", "fsync", number) as export:
+        export.kill()
+    assert len(everything_in(tmp_path)) > len(OLD | LOOKALIKES)
+    write_all(tmp_path, {"other.txt": "next"}, overwrite=False)
+    assert everything_in(tmp_path) == OLD | LOOKALIKES | {"other.txt": b"next"}
+
+
+def test_the_next_export_keeps_the_only_copy_of_earlier_results(tmp_path):
+    write_all(tmp_path, OLD, overwrite=False)
+    with paused_export(tmp_path, WRITE_ALL, "pathlib.Path", "replace", len(OLD) + 1) as export:
+        export.kill()
+    write_text(tmp_path / "other.txt", "next", overwrite=False)
+    assert sorted(everything_in(tmp_path).values()) == sorted([*OLD.values(), b"next"])
+
+
+def test_an_export_under_way_is_left_alone(tmp_path):
+    with paused_export(tmp_path, WRITE_ALL, "os", "fsync", 4) as export:
+        write_all(tmp_path, {"other.txt": "next"}, overwrite=False)
+    assert (export.returncode, everything_in(tmp_path)) == (0, NEW | {"other.txt": b"next"})
+
+
+def test_a_list_of_scratch_files_cannot_remove_any_other_file(tmp_path):
+    write_all(tmp_path, OLD | {".bayesmat-0123456789ab.writing": b"a.csv\0low/b.ss"}, overwrite=False)
+    write_all(tmp_path, OLD, overwrite=True)
+    assert everything_in(tmp_path) == OLD
+
+
+@pytest.mark.parametrize("refusals", [2, 10**9])
+def test_a_file_that_windows_holds_is_waited_for_but_not_for_ever(tmp_path, monkeypatch, refusals):
+    original, left = Path.replace, iter(range(refusals))
+
+    def replace(source, destination):
+        if next(left, None) is None:
+            return original(source, destination)
+        error = PermissionError(errno.EACCES, "in use")
+        error.winerror = 32
+        raise error
+
+    monkeypatch.setattr(Path, "replace", replace)
+    monkeypatch.setattr(replacing, "_PAUSES_SECONDS", (0, 0, 0))
+    if refusals == 2:
+        assert write_text(tmp_path / "a.csv", "new", overwrite=False).read_text() == "new"
+    else:
+        with pytest.raises(bm.InputError, match="Cannot write .*in use"):
+            write_text(tmp_path / "a.csv", "new", overwrite=False)
+
+
+def test_a_lock_is_not_waited_for_for_ever(tmp_path, monkeypatch):
+    def take():
+        with locks.locked(tmp_path / "record.json"):
+            pass
+
+    monkeypatch.setattr(locks, "_PATIENCE_SECONDS", 0.05)
+    with ThreadPoolExecutor(1) as other_thread:
+        with locks.locked(tmp_path / "record.json"):
+            take()
+            with pytest.raises(bm.InputError, match="Another program has been changing"):
+                other_thread.submit(take).result()
+        other_thread.submit(take).result()
+
+
+@pytest.fixture
+def close_folder(monkeypatch):
+    """Refuse new files in a folder as a Windows access list does, which leaves `os.access` saying yes."""
+    closed, refusals = [], []
+
+    def refusing(original):
+        def call(path, *arguments, **options):
+            if not isinstance(path, int) and any(Path(path).absolute().is_relative_to(one) for one in closed):
+                refusals.append(path)
+                assert len(refusals) < 20, "the refusal was taken for a clash of names"
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return original(path, *arguments, **options)
+
+        return call
+
+    for owner, name in ((os, "open"), (os, "mkdir"), (Path, "open")):
+        monkeypatch.setattr(owner, name, refusing(getattr(owner, name)))
+    monkeypatch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    return closed.append
+
+
+def test_a_folder_closed_by_an_access_list_is_refused_at_once(tmp_path, close_folder):
+    close_folder(tmp_path)
+    for write in (lambda: write_all(tmp_path / "out", NEW, overwrite=True), lambda: bm.save(None, tmp_path / "r.nc")):
+        with pytest.raises(bm.InputError, match="Cannot write .*Access is denied"):
+            write()
+
+
+@pytest.mark.parametrize("closed", ["home", "installation"])
+def test_caches_are_kept_out_of_a_folder_closed_by_an_access_list(tmp_path, monkeypatch, close_folder, closed):
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    monkeypatch.setattr(os, "environ", environment)
+    monkeypatch.setattr(home, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    folder = tmp_path if closed == "home" else Path(find_spec("preliz").origin).parent
+    close_folder(folder)
+    home.find_room_for_caches()
+    assert not Path(environment["NUMBA_CACHE_DIR"]).is_relative_to(folder)
+
+
 def test_many_folders_and_none_outside(tmp_path):
     contents = {f"ensemble/{i}/control.ss": str(i).encode() for i in range(500)}
     write_all(tmp_path, contents, overwrite=False)
@@ -222,7 +356,8 @@ def test_killing_a_study_ends_its_workers(tmp_path):
     study = psutil.Popen([sys.executable, "-c", WORKING_STUDY], cwd=tmp_path, env=environment)
     try:
         assert wait_for(lambda: len(list(tmp_path.glob("*.pid"))) == 2, 120)
-        workers = [psutil.Process(int(path.stem)) for path in tmp_path.glob("*.pid")]
+        workers = study.children(recursive=True)  # joblib's helpers too
+        assert {int(path.stem) for path in tmp_path.glob("*.pid")} <= {worker.pid for worker in workers}
     finally:
         study.kill()
         study.wait()
@@ -234,6 +369,12 @@ def test_killing_a_study_ends_its_workers(tmp_path):
             return True
 
     assert wait_for(lambda: all(map(has_ended, workers)), 30)
+
+
+def test_a_worker_that_starts_after_its_study_was_killed_ends():
+    script = "import time; from bayesmat.simulation.worker_exit import end_with_parent; "
+    script += "end_with_parent(2**30); time.sleep(120)"
+    assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE).returncode == 1
 
 
 ACCENTED = pd.DataFrame({"région": ["São Tomé", "Île"], "r_max": [0.1, 0.25]})
@@ -268,9 +409,18 @@ def test_awkward_paths_in_a_model_file(run, typed, name):
     assert run("check", model(typed))[0] == 0
 
 
-def test_a_backslash_in_python_gets_a_hint():
+def test_a_tilde_in_a_model_file_is_the_home_folder(run, monkeypatch, tmp_path):
+    (tmp_path / "home").mkdir()
+    Path("f.csv").rename("home/f.csv")
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert run("check", model("~/f.csv"))[0] == 0
+
+
+@pytest.mark.parametrize("read", ["read_samples", "read_life", "load"])
+def test_a_backslash_in_python_gets_a_hint(read):
     with pytest.raises(bm.InputError, match="forward slashes"):
-        bm.read_samples("data\tiger.csv")
+        getattr(bm, read)("data\tiger.csv")
 
 
 GRID = "".join(f"{key} = {list(range(1, 101))}\n" for key in ("litter", "lifespan", "cycle", "gestation_lag"))

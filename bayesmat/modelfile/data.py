@@ -1,5 +1,6 @@
 """The tables of a model file that name a file of samples."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -103,10 +104,11 @@ class EarlierSampleTable(DataTable):
 def resolve(folder: Path, name: str) -> Path:
     """A path from a model file, which may have been written on Windows."""
     path = Path(name.translate(_BACKSLASHES))
-    try:
-        return folder / (path if (folder / path).exists() else path.expanduser())
-    except (RuntimeError, OSError):  # "~sharks.csv" names no user's home
-        return folder / path
+    # "~sharks.csv" is a file's name, though Windows would make up a home folder for a user called sharks.csv.
+    with suppress(RuntimeError, OSError):
+        if not (folder / path).exists() and Path(*path.parts[:1]).expanduser().is_dir():
+            path = path.expanduser()
+    return folder / path
 
 
 def note_data_files(tables: Checked, folder: Path) -> None:

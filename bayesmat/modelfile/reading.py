@@ -14,7 +14,7 @@ from bayesmat.modelfile.naming import naming
 from bayesmat.modelfile.schema import FORMAT_VERSION, ModelTables
 from bayesmat.modelfile.syntax import parse
 from bayesmat.samples import Samples
-from bayesmat.support.advice import MODEL_FILE, coming_from
+from bayesmat.support.advice import MODEL_FILE, backslash_hint, coming_from
 from bayesmat.support.decoding import read_text
 from bayesmat.support.errors import InputError, suggest
 from bayesmat.support.examples import FOLDER
@@ -70,7 +70,8 @@ def locate(source: PathLike) -> Path:
     if Path(source).is_file():
         return Path(source)
     if str(source) not in examples:
-        raise InputError(f"There is no model file {source}, and no example of that name. {suggest(source, examples)}")
+        hint = backslash_hint(source) or suggest(source, examples)
+        raise InputError(f"There is no model file {source}, and no example of that name. {hint}")
     return examples[str(source)]
 
 

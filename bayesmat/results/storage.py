@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from bayesmat.results.container import FORMAT_VERSION, InferenceData, groups, wrap
-from bayesmat.support.advice import phrase
+from bayesmat.support.advice import backslash_hint, phrase
 from bayesmat.support.errors import InputError
 from bayesmat.support.files import PathLike, refuse_existing, require_known_version, write_bytes
 from bayesmat.support.inputs import note_input
@@ -55,8 +55,8 @@ def load(path: PathLike) -> InferenceData:
     """Read a result written by `save` or by ``bayesmat run``, whichever ArviZ wrote it."""
     file = Path(path)
     if not file.is_file():
-        hint = f" Try {file / 'posterior.nc'}." if file.is_dir() else " Check the name and the folder."
-        raise InputError(f"There is no result file at {file}.{hint}")
+        hint = f"Try {file / 'posterior.nc'}." if file.is_dir() else "Check the name and the folder."
+        raise InputError(f"There is no result file at {file}. {backslash_hint(file) or hint}")
     note_input(file)
     try:
         with xr.open_datatree(file, engine="h5netcdf", decode_timedelta=False, decode_times=False) as tree:

@@ -124,6 +124,13 @@ def _flag(flag: str, value: Any) -> str:
     return f"{flag} {for_shell(_joined(value))}"
 
 
+def backslash_hint(path: str | os.PathLike[str]) -> str:
+    r"""The remedy for a path such as "data\tiger.csv", in which Python has read a tab. Empty for any other path."""
+    if all(letter >= " " for letter in str(path)):
+        return ""
+    return "A backslash in quotation marks changes the letter after it, so write the path with forward slashes."
+
+
 def for_shell(text: str) -> str:
     """One word of a command. Double quotes suit every shell, unless a POSIX one would expand what is inside."""
     if text and all(letter.isalnum() or letter in "=,._-/:" for letter in text):

@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from bayesmat.support.advice import backslash_hint
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.files import PathLike
@@ -30,14 +31,11 @@ def read_bytes(path: PathLike) -> bytes:
         with file.open("rb") as stream:
             # A pipe tells no size beforehand.
             content = b"" if size > FILE_BYTES else stream.read(-1 if size else FILE_BYTES + 1)
-    except (FileNotFoundError, ValueError):
-        if not str(file).isprintable():
-            raise InputError(
-                f"There is no file {str(file)!r}. A backslash in quotation marks changes the letter after it, so "
-                "write the path with forward slashes."
-            ) from None
-        raise InputError(f"There is no file {file}. Check the name and the folder.") from None
-    except OSError as error:
+    except (OSError, ValueError) as error:
+        if hint := backslash_hint(file):  # Linux finds no such file, and Windows calls the name invalid
+            raise InputError(f"There is no file {str(file)!r}. {hint}") from None
+        if isinstance(error, FileNotFoundError | ValueError):
+            raise InputError(f"There is no file {file}. Check the name and the folder.") from None
         raise InputError(f"Cannot read {file}: {error.strerror}. Give the path of a readable file.") from None
     if max(size, len(content)) > FILE_BYTES:
         raise InputError(

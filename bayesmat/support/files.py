@@ -2,17 +2,16 @@
 
 import json
 import os
-import tempfile
-import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from bayesmat.support.advice import setting
+from bayesmat.support.advice import backslash_hint, setting
 from bayesmat.support.errors import InputError
 from bayesmat.support.inputs import inputs_among, note_input
-from bayesmat.support.replacing import explaining_failure, replace_together
+from bayesmat.support.replacing import explaining_failure, rename, replace_together
+from bayesmat.support.scratch import scratch_files, try_writing
 
 PathLike = str | os.PathLike[str]
 _MOST_NAMED = 6
@@ -25,7 +24,7 @@ def refuse_existing(paths: Iterable[PathLike], *, overwrite: bool) -> None:
     nearest = {next(filter(os.path.lexists, target.absolute().parents)): target for target in targets}
     for folder, target in nearest.items():
         with explaining_failure(target):
-            tempfile.TemporaryFile(dir=folder).close()
+            try_writing(folder)
 
 
 def _refuse_clashes(targets: list[Path], *, overwrite: bool, records_too: bool) -> None:
@@ -48,19 +47,16 @@ def _refuse_clashes(targets: list[Path], *, overwrite: bool, records_too: bool) 
 
 @contextmanager
 def atomic_path(path: PathLike, *, overwrite: bool) -> Iterator[Path]:
-    """Yield a scratch path, with the same suffix, that becomes `path` if the block succeeds."""
+    """Yield a scratch path that becomes `path` if the block succeeds."""
     target = Path(path)
     with explaining_failure(target):
         _refuse_clashes([target], overwrite=overwrite, records_too=False)
-        scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
         target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield scratch
-            with scratch.open("rb+") as written:
+        with scratch_files(target.parent, [target]) as scratch:
+            yield scratch[target]
+            with scratch[target].open("rb+") as written:
                 os.fsync(written.fileno())
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
+            rename(scratch[target], target)
 
 
 def write_bytes(path: PathLike, content: bytes, *, overwrite: bool) -> Path:
@@ -88,7 +84,8 @@ def write_all(
             raise InputError(f"{name} would be written outside {folder}. Give a name inside it.")
     targets = {Path(folder) / name: content for name, content in contents.items()}
     refuse_existing(targets, overwrite=overwrite)
-    replace_together({target: _encoded(target, content) for target, content in targets.items()}, advance)
+    encoded = {target: _encoded(target, content) for target, content in targets.items()}
+    replace_together(Path(folder), encoded, advance)
     return list(targets)
 
 
@@ -115,7 +112,8 @@ def read_versioned_json(path: Path, kind: str, newest: int, remedy: str) -> dict
     try:
         content = json.loads(path.read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
+        hint = backslash_hint(path) or "Check the name and the folder."
+        raise InputError(f"Cannot read {path}: {error.strerror}. {hint}") from None
     except ValueError:
         raise InputError(f"{path} is cut short, or is not a bayesmat {kind}. {remedy}") from None
     if (
