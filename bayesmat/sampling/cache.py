@@ -22,7 +22,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from bayesmat.sampling import fingerprint, linking
-from bayesmat.sampling.trials import trial, was_fatal
+from bayesmat.sampling.crashes import has_crashed, logging_crashes
 from bayesmat.support.files import atomic_path
 
 _log = logging.getLogger(__name__)
@@ -49,14 +49,14 @@ def cache_path(model: str, key: str) -> Path | None:
         return None
 
 
-def _loading_record(path: Path) -> Path:
-    """One for all models: where loading one kills the process, loading the next would too."""
-    return path.with_name(f"{fingerprint.of_installation()}.crashed")
+def _loading_log(path: Path) -> Path:
+    """One for all models: where loading one crashes, loading the next would too."""
+    return path.with_name(f"{fingerprint.of_installation()}.log")
 
 
-def _sampling_record(path: Path) -> Path:
-    """One for each model, since a long run may also have been killed from outside."""
-    return path.with_suffix(".crashed")
+def _sampling_log(path: Path) -> Path:
+    """One for each model, since a crash in one model's code says nothing about the others."""
+    return path.with_suffix(".log")
 
 
 def _log_density(model: Any, point: np.ndarray) -> np.ndarray:
@@ -72,7 +72,7 @@ def store(model: Any, order: list[str], path: Path, point: np.ndarray) -> bool:
     """Save a compiled model, the order of its free variables, and its log density at `point`. True if it was saved."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-        if _loading_record(path).exists() or _sampling_record(path).exists():
+        if has_crashed(_loading_log(path)) or has_crashed(_sampling_log(path)):
             return False
         expected = _log_density(model, point)
         if np.isnan(expected).any():
@@ -92,23 +92,23 @@ def store(model: Any, order: list[str], path: Path, point: np.ndarray) -> bool:
     return True
 
 
-def _has_killed(path: Path) -> bool:
-    for record in (_loading_record(path), _sampling_record(path)):
-        if was_fatal(record):
+def _crashed_before(path: Path) -> bool:
+    for log in (_loading_log(path), _sampling_log(path)):
+        if has_crashed(log):
             _log.warning(
-                "Python once stopped dead while it used a saved model, so this one is compiled afresh. That takes "
-                "longer and gives the same results. If Python was stopped on purpose, delete %s. Otherwise set the "
-                "environment variable BAYESMAT_CACHE to off, which ends this notice.",
-                record,
+                "Python once crashed while it used a saved model, so this one is compiled afresh. That takes longer "
+                "and gives the same results. To try the saved model again, delete %s. To end this notice, set the "
+                "environment variable BAYESMAT_CACHE to off.",
+                log,
             )
             return True
     return False
 
 
 def load(path: Path) -> tuple[Any, list[str]] | None:
-    """What `store` saved, or None if it cannot be trusted, or if a death in loading it could not be recorded."""
+    """What `store` saved, or None if it cannot be trusted, or if a crash in loading it could not be logged."""
     try:
-        if not path.parent.is_dir() or _has_killed(path):
+        if not path.parent.is_dir() or _crashed_before(path):
             return None
         if hasattr(os, "getuid") and path.stat().st_uid != os.getuid():
             return None  # never run code that someone else put there
@@ -117,7 +117,7 @@ def load(path: Path) -> tuple[Any, list[str]] | None:
             return None
         model, order, code, point, expected = pickle.loads(saved[32:])  # noqa: S301 - written by store, not by a user
         engines = {name: linking.new_engine() for name in code}
-        with trial(_loading_record(path)):  # kept brief, so that a kill from outside seldom falls inside it
+        with logging_crashes(_loading_log(path)):
             linked = {name: linking.link(engines[name], *parts) for name, parts in code.items()}
             model = dataclasses.replace(model, **linked).with_data()
             # Linked on its own, the same code can round its last digit differently.
@@ -128,11 +128,11 @@ def load(path: Path) -> tuple[Any, list[str]] | None:
 
 
 @contextmanager
-def on_trial(path: Path) -> Iterator[None]:
-    """If the process dies inside the block, the model saved at `path` is never loaded again."""
+def sampling_from(path: Path) -> Iterator[None]:
+    """If the process crashes inside the block, the model saved at `path` is not loaded again."""
     with ExitStack() as stack:
         try:
-            stack.enter_context(trial(_sampling_record(path)))
+            stack.enter_context(logging_crashes(_sampling_log(path)))
         except Exception:
-            _log.debug("The first use of %s cannot be watched", path, exc_info=True)
+            _log.debug("A crash in the use of %s could not be logged", path, exc_info=True)
         yield

@@ -1,7 +1,7 @@
 """Compiling a problem for nutpie, once for each shape of model."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from bayesmat.support.progress import progress_bar
 from bayesmat.support.quiet import quiet_libraries
 
 _IN_MEMORY: dict[str, tuple[Any, list[str]]] = {}
-_LOADED_BUT_UNTRIED: dict[str, Path] = {}
+_LOADED_FROM: dict[str, Path] = {}
 
 
 def compiled_model(problem: Problem, starts: Mapping[str, np.ndarray], *, progress: bool) -> tuple[Any, np.ndarray]:
@@ -41,17 +41,14 @@ def compiled_model(problem: Problem, starts: Mapping[str, np.ndarray], *, progre
 
 def _from_cache(key: str, path: Path) -> tuple[Any, list[str]] | None:
     if found := cache.load(path):
-        _LOADED_BUT_UNTRIED[key] = path
+        _LOADED_FROM[key] = path
     return found
 
 
-@contextmanager
-def watched(problem: Problem) -> Iterator[None]:
-    """Sample inside this block, so that a model from the cache that kills the process is not loaded again."""
-    key = key_of(problem)
-    with cache.on_trial(path) if (path := _LOADED_BUT_UNTRIED.get(key)) else nullcontext():
-        yield
-    _LOADED_BUT_UNTRIED.pop(key, None)
+def watched(problem: Problem) -> AbstractContextManager[None]:
+    """Sample inside this block, so that a model from the cache that crashes the process is not loaded again."""
+    path = _LOADED_FROM.get(key_of(problem))
+    return cache.sampling_from(path) if path else nullcontext()
 
 
 def _compile(problem: Problem) -> tuple[Any, list[str]]:

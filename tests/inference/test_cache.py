@@ -1,8 +1,10 @@
 """The cache of compiled models, on the one that is quickest to compile: a constant litter."""
 
+import faulthandler
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,8 +17,8 @@ from llvmlite import binding
 from bayesmat import pymc_models
 from bayesmat.inference.ogive_model import OgiveModel
 from bayesmat.sampling import cache, fingerprint, linking
+from bayesmat.sampling.crashes import has_crashed, logging_crashes
 from bayesmat.sampling.packing import key_of
-from bayesmat.sampling.trials import trial, was_fatal
 
 FIT = """
 import json, sys
@@ -37,19 +39,32 @@ FIT_THE_COMPILATION = """
 compiling._IN_MEMORY.update(dict.fromkeys(compiling._IN_MEMORY, compiled[0]))
 found["never_saved"] = draws()
 """
-DIE_IN = "import os, {0}; {0}.{1} = lambda *args, **kwargs: os._exit(70)\n"
+INSTEAD_OF = "import faulthandler, os, signal, {0}; {0}.{1} = lambda *args, **kwargs: {2}\n"
+BAD_MEMORY_ACCESS = "faulthandler._read_null()" if os.name == "nt" else "faulthandler._sigsegv()"
 QUICK_COMPILER = """
 import pathlib
 from bayesmat.sampling import cache, compiling
 model = cache.load(pathlib.Path({!r}))
 compiling._compile = lambda problem: model
 """
-HOLD_A_TRIAL = """
-import pathlib, sys
-from bayesmat.sampling.trials import trial
-with trial(pathlib.Path(sys.argv[1])):
+# As in nutpie, the fault comes in a thread that Python did not start.
+CRASH_IN_A_NATIVE_THREAD = """
+import ctypes, os, pathlib, sys, time
+from bayesmat.sampling.crashes import logging_crashes
+nowhere = ctypes.c_void_p(8)
+with logging_crashes(pathlib.Path(sys.argv[1])):
+    if os.name == "nt":
+        ctypes.windll.kernel32.CreateThread(None, 0, nowhere, None, 0, None)
+    else:
+        ctypes.CDLL(None).pthread_create(ctypes.byref(ctypes.c_void_p()), None, nowhere, None)
+    time.sleep(120)
+"""
+WAIT_TO_BE_STOPPED = """
+import pathlib, sys, time
+from bayesmat.sampling.crashes import logging_crashes
+with logging_crashes(pathlib.Path(sys.argv[1])):
     print(flush=True)
-    sys.stdin.readline()
+    time.sleep(120)
 """
 ADDS_CALLS = """
 declare double @llvm.exp.f64(double)
@@ -70,7 +85,7 @@ def run(code, folder, **settings):
     chosen = ("BAYESMAT_CACHE", "XDG_CACHE_HOME", "MPLCONFIGDIR")
     environment = {name: value for name, value in os.environ.items() if name not in chosen}
     environment |= {"BAYESMAT_CACHE": str(folder)} | settings
-    return subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    return subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=900)
 
 
 def fit(folder, before="", after="", **settings):
@@ -86,6 +101,7 @@ def fresh(tmp_path_factory):
     (base / "file").touch()
     (base / "tmp").mkdir()
     settings = {"HOME": str(base / "file" / "home"), "TMPDIR": str(base / "tmp")}
+    settings["USERPROFILE"] = settings["HOME"]
     found = fit(base / "cache", KEEP_THE_COMPILATION, FIT_THE_COMPILATION, **settings)
     return SimpleNamespace(**found, folder=base / "cache", temporary=base / "tmp")
 
@@ -106,7 +122,7 @@ def test_processes_that_load_at_once_get_the_draws_of_a_fresh_compilation(fresh,
     with ThreadPoolExecutor() as pool:
         assert list(pool.map(fit, [saved.parent] * 2)) == [{"draws": fresh.draws, "pymc": False}] * 2
     np.testing.assert_allclose(fresh.draws, fresh.never_saved, rtol=1e-9)
-    assert {path.name for path in saved.parent.iterdir()} <= {saved.name, "trials.lock"}
+    assert [path for path in saved.parent.iterdir() if path.stat().st_size] == [saved]
 
 
 @pytest.mark.parametrize("word", ["off", "OFF", "0", "FALSE"])
@@ -117,7 +133,7 @@ def test_the_cache_can_be_switched_off(word, monkeypatch):
 
 @pytest.mark.one_stack
 def test_a_fit_with_the_cache_off_compiles_and_touches_no_saved_model(fresh, saved):
-    traps = "".join(DIE_IN.format("bayesmat.sampling.cache", name) for name in ("load", "store"))
+    traps = "".join(INSTEAD_OF.format("bayesmat.sampling.cache", name, "os._exit(70)") for name in ("load", "store"))
     assert fit("off", QUICK_COMPILER.format(str(saved)) + traps)["draws"] == fresh.draws
 
 
@@ -157,34 +173,55 @@ def test_a_model_that_gives_another_log_density_is_not_used(saved, monkeypatch):
     ],
     ids=["linking", "checking", "sampling"],
 )
-def test_a_load_that_kills_the_process_is_not_tried_again(saved, caplog, module, function, spares_other_models):
+def test_a_load_that_crashes_the_process_is_not_tried_again(saved, caplog, module, function, spares_other_models):
     other = shutil.copy(saved, saved.with_name("other.model"))
-    assert run(DIE_IN.format(module, function) + FIT, saved.parent).returncode == 70
+    assert run(INSTEAD_OF.format(module, function, BAD_MEMORY_ACCESS) + FIT, saved.parent).returncode != 0
     assert cache.load(saved) is None
     assert cache.load(saved) is None
     assert (cache.load(other) is not None) == spares_other_models
-    (record,) = saved.parent.glob("*.crashed")
+    (record,) = filter(has_crashed, saved.parent.glob("*.log"))
     assert f"delete {record}." in caplog.text
     record.unlink()
     assert cache.load(saved) is not None
 
 
-def test_a_trial_under_way_is_no_death_until_its_process_is_killed(tmp_path):
-    record, pipes = tmp_path / "step.crashed", {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", HOLD_A_TRIAL, record], **pipes) as other:
-        other.stdout.readline()
-        with trial(record):
-            assert not was_fatal(record)
-        assert not was_fatal(record)
-        other.kill()
-    with ThreadPoolExecutor() as pool:
-        assert all(pool.map(was_fatal, [record] * 8))
+@pytest.mark.one_stack
+def test_a_model_stays_trusted_after_a_stop_while_it_samples(saved):
+    stop = INSTEAD_OF.format("nutpie", "sample", "os.kill(os.getpid(), signal.SIGTERM)")
+    assert abs(run(stop + FIT, saved.parent).returncode) == signal.SIGTERM
+    assert cache.load(saved) is not None
 
 
-def test_an_interrupt_is_no_death(tmp_path):
-    with pytest.raises(KeyboardInterrupt), trial(tmp_path / "step.crashed"):
+@pytest.mark.parametrize("stop", [name for name in ("SIGTERM", "SIGHUP", "SIGKILL") if hasattr(signal, name)])
+def test_a_stop_from_outside_is_no_crash(tmp_path, stop):
+    arguments = [sys.executable, "-c", WAIT_TO_BE_STOPPED, tmp_path / "log"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE) as other:
+        assert other.stdout.readline()
+        assert not has_crashed(tmp_path / "log")
+        other.send_signal(getattr(signal, stop))
+        other.kill()  # under nohup, SIGHUP is ignored
+    assert not has_crashed(tmp_path / "log")
+
+
+def test_a_crash_in_a_thread_of_the_sampler_is_logged(tmp_path):
+    subprocess.run([sys.executable, "-c", CRASH_IN_A_NATIVE_THREAD, tmp_path / "log"], capture_output=True)
+    assert has_crashed(tmp_path / "log")
+
+
+@pytest.mark.parametrize(
+    ("kind", "is_crash"), [("access violation", True), ("code 0xc000001d", True), ("code 0x8001010d", False)]
+)
+def test_an_exception_that_windows_handles_is_no_crash(tmp_path, kind, is_crash):
+    (tmp_path / "log").write_text(f"Windows fatal exception: {kind}\n")
+    assert has_crashed(tmp_path / "log") == is_crash
+
+
+def test_an_interrupt_is_no_crash_and_the_fault_handler_is_left_as_it_was(tmp_path):
+    was_enabled = faulthandler.is_enabled()
+    with pytest.raises(KeyboardInterrupt), logging_crashes(tmp_path / "a"), logging_crashes(tmp_path / "b"):
         raise KeyboardInterrupt
-    assert not was_fatal(tmp_path / "step.crashed")
+    assert not any(map(has_crashed, tmp_path.iterdir()))
+    assert faulthandler.is_enabled() == was_enabled
 
 
 def object_code(system):
