@@ -3,20 +3,26 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import nullcontext
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bayesmat.simulation.orphans import end_with_parent
+from bayesmat.simulation.worker_exit import end_with_parent
+from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_count
 from bayesmat.support.files import PathLike, read_versioned_json, write_text
 from bayesmat.support.progress import progress_bar
 
 FORMAT_VERSION = 2
 Task = Callable[[], pd.DataFrame]
+_SECONDS_WITHOUT_WORKERS = 900
+_SECONDS_BETWEEN_LOOKS = 0.2
+_RESUMING = "A study with a checkpoint resumes where it stopped."
 
 
 class Checkpoint:
@@ -73,7 +79,8 @@ def _keyed(key: str, task: Task) -> tuple[str, pd.DataFrame]:
 
 def _on_dask(tasks: Mapping[str, Task], scheduler: Any) -> Iterator[tuple[str, pd.DataFrame]]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client, KilledWorker, as_completed
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError('Running on a scheduler needs Dask. Install it with: pip install ".[dask]"') from None
     try:
@@ -82,13 +89,38 @@ def _on_dask(tasks: Mapping[str, Task], scheduler: Any) -> Iterator[tuple[str, p
         raise InputError(f"No Dask scheduler answers at {scheduler}. Check the address, and that it runs.") from error
     with connection as client:
         futures = [client.submit(_keyed, key, task, pure=False) for key, task in tasks.items()]
+        finished = as_completed(futures, loop=client.loop)
         try:
-            yield from (future.result() for future in as_completed(futures, loop=client.loop))
+            while not finished.is_empty():
+                if finished.has_ready():
+                    yield next(finished).result()
+                else:
+                    _wait_for_a_worker(client)
+        except (CancelledError, KilledWorker, ConnectionError, CommClosedError) as error:
+            raise InputError(f"The Dask cluster stopped before the work was done. See its logs. {_RESUMING}") from error
         finally:
-            client.cancel(futures)  # after Ctrl-C, a client that the user keeps open would work on
+            if client.status == "running":
+                client.cancel(futures)  # after Ctrl-C, a client that the user keeps open would work on
 
 
-def _finished(tasks: dict[str, Task], workers: int | None, scheduler: Any) -> Iterator[tuple[str, pd.DataFrame]]:
+def _wait_for_a_worker(client: Any) -> None:
+    """Pause briefly. Left to itself, Dask would wait for ever on a scheduler that has no workers."""
+    time.sleep(_SECONDS_BETWEEN_LOOKS)
+    deadline = time.monotonic() + _SECONDS_WITHOUT_WORKERS
+    while client.status == "running" and not client.nthreads():
+        if time.monotonic() > deadline:
+            raise InputError(
+                f"The Dask scheduler has had no workers for {_SECONDS_WITHOUT_WORKERS // 60} minutes. Start some; if "
+                f"they wait in a queue, call client.wait_for_workers(1) first. {_RESUMING}"
+            )
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    if client.status == "closed":  # it has given up on reaching the scheduler again
+        raise CancelledError
+
+
+def _finished(
+    tasks: dict[str, Task], workers: int | None, scheduler: Any
+) -> Generator[tuple[str, pd.DataFrame], None, None]:
     if scheduler is not None:
         yield from _on_dask(tasks, scheduler)
         return
@@ -99,7 +131,13 @@ def _finished(tasks: dict[str, Task], workers: int | None, scheduler: Any) -> It
     if rest:
         watch = {"initializer": end_with_parent, "initargs": (os.getpid(),)}
         pool = Parallel(workers or -1, return_as="generator_unordered", batch_size=1, **watch)
-        yield from pool(delayed(_keyed)(*task) for task in rest)
+        try:
+            yield from pool(delayed(_keyed)(*task) for task in rest)
+        except BrokenExecutor as error:
+            raise InputError(
+                "A worker process was stopped, perhaps because the computer ran out of memory. Try again with "
+                f"{setting('workers', 1)}. {_RESUMING}"
+            ) from error
 
 
 def run_tasks(
@@ -116,9 +154,13 @@ def run_tasks(
         require_count("workers", workers)
     done = {key: table for key in tasks if checkpoint and (table := checkpoint.load(key)) is not None}
     pending = {key: task for key, task in tasks.items() if key not in done}
-    with progress_bar(description, total=len(tasks), show=progress and bool(pending)) as advance:
+    with (
+        progress_bar(description, total=len(tasks), show=progress and bool(pending)) as advance,
+        # Closing stops the workers after an error here, which in a notebook would otherwise keep them running.
+        closing(_finished(pending, workers, scheduler)) as finished,
+    ):
         advance(len(done))
-        for key, table in _finished(pending, workers, scheduler) if pending else ():
+        for key, table in finished if pending else ():
             if checkpoint:
                 checkpoint.store(key, table)
             done[key] = table

@@ -1,7 +1,8 @@
-import signal
+import os
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,19 @@ from distributed import Client, LocalCluster
 from scipy import special
 
 import bayesmat as bm
-from bayesmat.simulation import OperatingModel, calibrate, compare_published, harry_stocks, performance, plan, study
+from bayesmat.simulation import (
+    OperatingModel,
+    calibrate,
+    compare_published,
+    harry_stocks,
+    performance,
+    plan,
+    runner,
+    study,
+)
 from bayesmat.simulation.calibration import uniformity
 from bayesmat.simulation.estimators import ML_METHODS
+from bayesmat.simulation.runner import run_tasks
 
 STOCKS = harry_stocks()
 GUMMY = {"gummy, high mesh": STOCKS["gummy, high mesh"]}
@@ -81,6 +92,32 @@ def test_results_do_not_depend_on_where_they_are_computed(fits):
             )
 
 
+def empty_cluster():
+    return LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None)
+
+
+def test_a_scheduler_with_no_workers_is_not_waited_for_for_ever(monkeypatch):
+    monkeypatch.setattr(runner, "_SECONDS_WITHOUT_WORKERS", 0)
+    with empty_cluster() as cluster, Client(cluster, set_as_default=False) as client:
+        with pytest.raises(bm.InputError, match="has had no workers"):
+            run_tasks({"a": pd.DataFrame}, "", workers=None, scheduler=client, progress=False)
+        assert client.status == "running"
+
+
+def test_a_scheduler_that_stops_ends_the_study(monkeypatch):
+    with empty_cluster() as cluster, Client(cluster.scheduler_address, timeout=5, set_as_default=False) as client:
+        waiting = runner._wait_for_a_worker
+        monkeypatch.setattr(runner, "_wait_for_a_worker", lambda client: (cluster.close(), waiting(client)))
+        with pytest.raises(bm.InputError, match="cluster stopped"):
+            run_tasks({"a": pd.DataFrame}, "", workers=None, scheduler=client, progress=False)
+
+
+@pytest.mark.one_stack
+def test_a_worker_that_is_killed_ends_the_study():
+    with pytest.raises(bm.InputError, match="worker process was stopped"):
+        run_tasks({"a": pd.DataFrame, "b": partial(os._exit, 1)}, "", workers=2, progress=False)
+
+
 def test_plots(fits):
     for plot in (
         bm.plots.study_bias,
@@ -101,8 +138,8 @@ def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as process:
         while len(list(tmp_path.glob("[!.]*.json"))) < 4 and process.poll() is None:
             time.sleep(0.02)
+        assert process.poll() is None
         process.kill()
-    assert process.returncode == -signal.SIGKILL
     saved = {path: path.stat().st_mtime_ns for path in tmp_path.glob("[!.]*.json")}
     resumed = study(checkpoint=tmp_path, **settings)
     assert saved == {path: path.stat().st_mtime_ns for path in saved}

@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 
@@ -18,7 +19,8 @@ def _watch(parent: int) -> None:
     if sys.platform == "win32":
         import _winapi
 
-        _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+        with suppress(OSError):  # the parent has gone already
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
     else:
         while os.getppid() == parent:  # an orphan is handed to another parent
             time.sleep(_SECONDS_BETWEEN_LOOKS)
