@@ -415,6 +415,14 @@ def test_a_tilde_in_a_model_file_is_the_home_folder(run, monkeypatch, tmp_path):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
     assert run("check", model("~/f.csv"))[0] == 0
+    if os.name == "nt":  # elsewhere the shell does this
+        assert run("check", "~/f.csv")[0] == 0
+
+
+def test_awkward_arguments_are_taken_as_typed(run):
+    Path("f.csv").rename("~sharks.csv")
+    Path("another file").touch()
+    assert run("check", "~sharks.csv", "--missing", "*")[0] == 0
 
 
 @pytest.mark.parametrize("read", ["read_samples", "read_life", "load"])

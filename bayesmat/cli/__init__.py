@@ -14,6 +14,7 @@ from bayesmat import __version__
 from bayesmat.cli import commands
 from bayesmat.support.advice import COMMAND_LINE, coming_from, offering
 from bayesmat.support.errors import BayesmatWarning, InputError
+from bayesmat.support.files import expand_home
 from bayesmat.support.inputs import guarding_inputs
 
 app = typer.Typer(
@@ -46,6 +47,11 @@ def _options(
     context.with_resource(offering({flag for option in chosen.params for flag in option.opts}))
 
 
+def _arguments() -> list[str]:
+    """Windows shells leave "~" to the program. Typer would also expand "~sharks.csv", and the * of --missing "*"."""
+    return list(map(expand_home, sys.argv[1:])) if sys.platform == "win32" else sys.argv[1:]
+
+
 def main() -> None:
     """Run the command line. A mistake in the input exits with 2 and no traceback."""
     os.environ["MPLBACKEND"] = "Agg"
@@ -63,7 +69,7 @@ def main() -> None:
     warnings.formatwarning = plain_format
     try:
         with coming_from(COMMAND_LINE):
-            app()
+            app(_arguments())
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

@@ -1,6 +1,6 @@
 """The tables of a model file that name a file of samples."""
 
-from contextlib import suppress
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +12,7 @@ from bayesmat.samples.dates import ORDERS
 from bayesmat.samples.headers import PER_YEAR
 from bayesmat.support.checked import Checked, Count, Flag, Number, Positive, one_of
 from bayesmat.support.errors import InputError
+from bayesmat.support.files import expand_home
 from bayesmat.support.inputs import note_input
 
 # TOML reads the start of "\tiger.csv" as a tab, which no Windows name can hold, so the backslash is certain.
@@ -103,12 +104,8 @@ class EarlierSampleTable(DataTable):
 
 def resolve(folder: Path, name: str) -> Path:
     """A path from a model file, which may have been written on Windows."""
-    path = Path(name.translate(_BACKSLASHES))
-    # "~sharks.csv" is a file's name, though Windows would make up a home folder for a user called sharks.csv.
-    with suppress(RuntimeError, OSError):
-        if not (folder / path).exists() and Path(*path.parts[:1]).expanduser().is_dir():
-            path = path.expanduser()
-    return folder / path
+    path = name.translate(_BACKSLASHES)
+    return folder / (path if os.path.lexists(folder / path) else expand_home(path))
 
 
 def note_data_files(tables: Checked, folder: Path) -> None:

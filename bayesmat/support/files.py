@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,17 @@ from bayesmat.support.scratch import scratch_files, try_writing
 
 PathLike = str | os.PathLike[str]
 _MOST_NAMED = 6
+
+
+def expand_home(path: str) -> str:
+    """Put the home folder in place of a leading "~" or "~name", if there is such a folder.
+
+    "~sharks.csv" is a file's name, though Windows would make up a home folder for a user called sharks.csv.
+    """
+    with suppress(RuntimeError, OSError):
+        if path.startswith("~") and Path(Path(path).parts[0]).expanduser().is_dir():
+            return str(Path(path).expanduser())
+    return path
 
 
 def refuse_existing(paths: Iterable[PathLike], *, overwrite: bool) -> None:
