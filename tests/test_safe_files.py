@@ -31,7 +31,6 @@ from tests.test_model_files import command  # noqa: F401 - a fixture
 FEMALES = "FL_cm,mature,maternal\n" + "".join(f"{100 + 5 * i},{int(i > 7)},{int(i > 9) * (i % 2)}\n" for i in range(20))
 OLD = {"a.csv": b"old a", "low/b.ss": b"old b", "z.txt": b"old z"}
 NEW = {"a.csv": b"new a", "low/b.ss": b"new b", "high/deep/c.ss": b"new c", "z.txt": b"new z"}
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, links and limits")
 
 
 def everything_in(folder):
@@ -63,9 +62,10 @@ def test_a_data_file_named_like_a_result_is_kept(run, tmp_path, name, rest):
     assert (code, "is an input of this command" in text, Path(name).read_text()) == (2, True, FEMALES)
 
 
-@posix_only
 @pytest.mark.parametrize("link", ["hard", "to the data", "from the data", "folder"])
 def test_an_input_is_known_through_any_link(run, link):
+    if os.name == "nt" and link != "hard":
+        pytest.skip("Windows lets only administrators and developers make symbolic links")
     Path("out").mkdir()
     if link in ("hard", "to the data"):
         (os.link if link == "hard" else os.symlink)(Path("f.csv").absolute(), "out/ogives.png")
@@ -309,7 +309,7 @@ def test_many_folders_and_none_outside(tmp_path):
         write_all(tmp_path / "ensemble", {"../x": ""}, overwrite=True)
 
 
-@posix_only
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on the size of a process's files")
 @pytest.mark.one_stack
 def test_a_limit_on_file_size_and_no_home_give_a_message(tmp_path):
     script = (
