@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bayesmat.elicitation.judgements import ANSWERS, Judgement
-from bayesmat.elicitation.percent_cells import with_percent_signs
+from bayesmat.elicitation.percent_cells import has_percent_sign, hides_percent_signs, without_percent_sign
 from bayesmat.elicitation.questions import CYCLE_QUESTION, HINTS, LONGER, QUANTITIES, question, question_names
 from bayesmat.samples.cells import row_list, text_of
 from bayesmat.samples.headers import squashed
@@ -98,8 +98,7 @@ def read_form(
             key: table.cells(key).map(_raw_text) for key in _TEXTS if squashed(key) in present or key in _TEXTS[:2]
         }
         cells = {key: table.cells(key) for key in _NUMBERS if squashed(key) in present}
-        numbers, is_percent, formats_known = with_percent_signs(source, cells)
-        columns |= {key: read_numbers(numbers[key], key, decimal=decimal) for key in cells}
+        columns |= {key: read_numbers(cells[key].map(without_percent_sign), key, decimal=decimal) for key in cells}
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
     rows = pd.DataFrame(columns)
@@ -110,9 +109,9 @@ def read_form(
         raise InputError(f"{table.name} holds no answers. Is it the blank form?")
     if not answered.all():
         warn(f"{table.name}: no answers in {row_list(rows.index[~answered])}.")
-    judgements = []
+    judgements, formats_known = [], not hides_percent_signs(source)
     for number, row in rows[answered].iterrows():
-        percents = {key for key in cells if is_percent[key][number]}
+        percents = {key for key in cells if has_percent_sign(cells[key][number])}
         try:
             judgements.append(_judgement_in(row.dropna().to_dict(), percents, formats_known))
         except InputError as error:

@@ -4,8 +4,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
+from odf import opendocument
+from odf.table import TableCell
 
 import bayesmat as bm
 from bayesmat.distributions import cdf
@@ -118,16 +121,36 @@ def test_a_typed_percent_sign_means_percent(tmp_path, quantity, cells):
     assert one.answers == {"lowest": 1, "best": 5, "highest": 15, "confidence": 80}
 
 
+def save_as(path, row, percent):
+    """A table of one row, whose cell named `percent` is formatted as a percentage."""
+    if path.suffix == ".xls":
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("answers")
+        for column, (key, value) in enumerate(row.items()):
+            sheet.write(0, column, key)
+            sheet.write(1, column, value, xlwt.easyxf(num_format_str="0%" if key == percent else "General"))
+    else:
+        pd.DataFrame([row]).to_excel(path, index=False, engine="odf")
+        book = opendocument.load(path)
+        book.getElementsByType(TableCell)[len(row) + list(row).index(percent)].setAttribute("valuetype", "percentage")
+    book.save(str(path))
+    return path
+
+
+@pytest.mark.parametrize("name", ["form.ods", "form.xls"])
+def test_an_answer_below_one_is_read_as_in_xlsx(tmp_path, name):
+    row = {"expert": "A", "quantity": "lag", "question": "percent", "lowest": 0.5, "best": 0.05, "highest": 15}
+    (one,) = read_form(save_as(tmp_path / name, row | {"confidence": 80}, percent="best"))
+    (in_xlsx,) = read_form(filled_form(tmp_path / "form.xlsx", (0.5, "5%", 15, 80), quantities="lag"))
+    assert one.answers == in_xlsx.answers == {"lowest": 0.5, "best": 5, "highest": 15, "confidence": 80}
+
+
 def test_percent_signs_in_other_files_and_on_other_scales(tmp_path):
     with pytest.raises(bm.InputError, match="row 2: the answer is in percent, but the question is in 'cm'"):
         read_form(filled_form(tmp_path / "a.xlsx", ("1%", "5%", "15%", 80), quantities="lag", reference=151, unit="cm"))
     row = {"expert": "A", "quantity": "M", "lowest": "5%", "best": "10,5 %", "highest": 20, "confidence": "80%"}
     pd.DataFrame([row]).to_csv(tmp_path / "a.csv", index=False)
     assert read_form(tmp_path / "a.csv")[0].best == 10.5
-    shares = pd.DataFrame([row | {"lowest": 0.05, "best": 0.1, "highest": 0.2}])
-    shares.to_excel(tmp_path / "a.ods", index=False, engine="odf")
-    with pytest.raises(bm.InputError, match="typed with a percent sign"):
-        read_form(tmp_path / "a.ods")
     with pytest.raises(bm.InputError, match="Write years_between under question"):
         read_form(pd.DataFrame([row | {"quantity": "P_Max", "unit": "years", "lowest": 1, "best": 2, "highest": 3}]))
 
