@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -7,6 +7,15 @@ from bayesmat.cli import options
 from bayesmat.cli.commands.workshop import Record, model_and_record
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
+
+
+def _check_named_record(file: Any, record: Path) -> None:
+    """The record that the model file names must pass the checks of any run. Another record is the user's choice."""
+    from bayesmat.modelfile.elicited import open_record
+
+    if file.workshop and record.samefile(file.workshop.path):
+        with file.naming("elicitation"):
+            open_record(file.tables.elicitation.given(), file.path.parent)
 
 
 def command(
@@ -32,6 +41,7 @@ def command(
     file, record = model_and_record(model, record)
     if not record.is_file():
         raise InputError(f"There is no record at {record}. Name the workshop's file with --record.")
+    _check_named_record(file, record)
     workshop, samples = Workshop(record), file.samples(data)
     if not (wanted := [name for name in FIT_QUANTITIES if name in workshop.quantities() and quantity in (None, name)]):
         raise InputError(f"{record.name} holds no judgement on {quantity or 'P_Max or the lag'} to compare.")
