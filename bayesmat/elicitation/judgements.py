@@ -6,9 +6,11 @@ from typing import Annotated, Any, Self
 import numpy as np
 import pandas as pd
 from pydantic import Field, StringConstraints, model_validator
+from scipy.special import ndtri
 
-from bayesmat.distributions import Distribution, Spec, cdf, quantile, to_preliz
+from bayesmat.distributions import Distribution, Spec, as_spec, cdf, quantile, to_preliz
 from bayesmat.distributions.least_squares import best_of
+from bayesmat.elicitation.limits import PROMISED, Answer
 from bayesmat.elicitation.questions import CYCLE_QUESTION, QUANTITIES, Question, question, question_names
 from bayesmat.elicitation.ties import fitting_points
 from bayesmat.support.checked import Checked, Count, NotNegative, Number, Positive, Whole, one_of
@@ -25,6 +27,7 @@ ANSWERS = {
     "roulette": ("edges", "chips"),
     "cycle_chances": ("annual", "biennial", "triennial", "longer"),
 }
+KEEP_LIMITS, LEAST_SQUARES = "keep_limits", "least_squares"
 POOR_FIT = 0.08
 _REFITS = 5
 # Experts' limits are plausible rather than absolute, so this much probability lies beyond each.
@@ -37,6 +40,14 @@ CYCLE_SHARES = {"annual": (0.95, 0.03), "biennial": (0.5, 0.04), "triennial": (1
 def best_fit(quantity: str, values: np.ndarray, probabilities: np.ndarray) -> tuple[Spec, float]:
     """The least-squares distribution within the quantity's bounds, and its largest error in probability."""
     return best_of(["Beta"] if quantity == "P_Max" else ["Gamma", "LogNormal"], values, probabilities)
+
+
+def keeping_limits(answer: Answer, plain: Spec, miss: float) -> tuple[Spec, float]:
+    """The `plain` fit and its `miss` in probability if it keeps the answer, or else a curve that does."""
+    if not answer.range or (miss <= POOR_FIT and answer.is_kept_by(plain)):
+        return plain, miss
+    curve = answer.curve()
+    return curve, answer.probability_error(curve)
 
 
 def feedback(spec: Spec, asked: Question) -> pd.Series:
@@ -67,6 +78,9 @@ class Judgement(Checked):
         Percent chances of each breeding cycle, for P_Max.
     round : int
     rationale : str
+    fitting : {"keep_limits", "least_squares"}
+        By default the curve keeps both limits, within 5% of the range between them. "least_squares" always fits one
+        Beta, Gamma or LogNormal, which can lose a limit of a skewed answer. Records of formats 1 and 2 use it.
     """
 
     expert: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -91,6 +105,7 @@ class Judgement(Checked):
     triennial: NotNegative | None = None
     longer: NotNegative | None = None
     rationale: str = ""
+    fitting: Annotated[str, one_of(KEEP_LIMITS, LEAST_SQUARES)] = KEEP_LIMITS
 
     @property
     def answers(self) -> dict[str, Any]:
@@ -169,6 +184,16 @@ class Judgement(Checked):
         weights = [chance / sum(chances.values()) for chance in chances.values()]
         return {"distribution": "Mixture", "components": parts, "weights": weights} if parts[1:] else parts[0]
 
+    @property
+    def _answer(self) -> Answer:
+        (values, levels), is_chips = self.points(), self.method == "roulette"
+        if is_chips:  # with over 50 chips the outer edges have less than 1% beyond them, so the limits lie further in
+            ends = _BEYOND_LIMIT, 1 - _BEYOND_LIMIT
+            lowest, highest = np.interp(ndtri(ends), ndtri(levels), values)
+            inner = (levels > ends[0]) & (levels < ends[1])
+            values, levels = np.r_[lowest, values[inner], highest], np.r_[ends[0], levels[inner], ends[1]]
+        return Answer(self.quantity, self.asked, values, levels, is_chips)
+
     @cached_property
     def _fit(self) -> tuple[Spec, float]:
         if self.method == "cycle_chances":
@@ -188,7 +213,15 @@ class Judgement(Checked):
             if miss <= POOR_FIT or np.array_equal(points.least, points.most):
                 break
             values = np.clip(quantile(spec, points.levels), points.least, points.most)
-        return spec, float(miss)
+        return (spec, float(miss)) if self.fitting == LEAST_SQUARES else keeping_limits(self._answer, spec, float(miss))
+
+    @classmethod
+    def _as_stored(cls, given: dict[str, Any], curve: Spec, miss: float) -> Self:
+        """A judgement with the curve that its expert saw. The answers are checked, but no mixture is fitted again."""
+        checked = cls(**given | {"fitting": LEAST_SQUARES})
+        one = cls.model_construct(**{key: given[key] if key == "fitting" else getattr(checked, key) for key in given})
+        one.__dict__["_fit"] = as_spec(curve), miss
+        return one
 
     @model_validator(mode="after")
     def _check_coherent(self) -> Self:
@@ -210,15 +243,24 @@ class Judgement(Checked):
         """The fitted distribution on the model's scale, in PreliZ."""
         return to_preliz(self.spec)
 
+    @cached_property
+    def _lost_limit(self) -> str | None:
+        """A sentence, if the curve misses a limit by more than 5% of the range."""
+        if self.method == "cycle_chances" or (answer := self._answer).limit_error(self.spec) <= PROMISED:
+            return None
+        (low, high), (lowest, highest) = answer.fitted_limits(self.spec), answer.stated[[0, -1]]
+        return (
+            f"The fitted curve has limits of {low:.3g} to {high:.3g}, where the answer has {lowest:g} to {highest:g} "
+            f"({self.asked.unit})."
+        )
+
     @property
     def poor_fit(self) -> str | None:
-        """A sentence, if no smooth distribution matches the answers well."""
-        if self._fit[1] <= POOR_FIT:
-            return None
-        return (
-            f"The fitted curve misses an answer by {100 * self._fit[1]:.0f} points of probability. Read back the "
-            "fitted values, and ask whether they will do."
-        )
+        """A sentence, if the curve does not match the answers well."""
+        problem = self._lost_limit
+        if self._fit[1] > POOR_FIT:
+            problem = f"The fitted curve misses an answer by {100 * self._fit[1]:.0f} points of probability."
+        return problem and f"{problem} Read back the fitted values, and ask whether they will do."
 
     def feedback(self) -> pd.Series:
         """Percentiles of the fitted distribution on the expert's own scale, to read back to them."""

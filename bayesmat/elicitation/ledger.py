@@ -9,11 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from bayesmat.elicitation.judgements import CONSENSUS, Judgement
+from bayesmat.elicitation.judgements import CONSENSUS, LEAST_SQUARES, Judgement
 from bayesmat.support.doubts import already_warned
 
-FORMAT, FORMAT_VERSION = "elicitation record", 2
-"""Format 2 adds entries of the kinds "invitation", "round" and "undo", and the stock."""
+FORMAT, FORMAT_VERSION = "elicitation record", 3
+"""Format 2 adds entries of the kinds "invitation", "round" and "undo", and the stock.
+
+Format 3 stores each judgement's ``curve``, and its largest ``miss`` in probability. An entry with no curve was fitted
+by least squares, and always will be.
+"""
 
 Entry = dict[str, Any]
 _UNDOABLE = ("judgement", "withdrawal", "pool", "round")
@@ -21,12 +25,26 @@ _UNDOABLE = ("judgement", "withdrawal", "pool", "round")
 
 @lru_cache(maxsize=4096)
 def _judgement(text: str) -> Judgement:
+    given, curve, miss = json.loads(text)
     with already_warned():
-        return Judgement(**json.loads(text))
+        return Judgement._as_stored(given, curve, miss) if curve else Judgement(**given, fitting=LEAST_SQUARES)
 
 
 def judgement_of(entry: Mapping[str, Any]) -> Judgement:
-    return _judgement(json.dumps(entry["judgement"]))
+    return _judgement(json.dumps([entry["judgement"], entry.get("curve"), entry.get("miss", 0.0)]))
+
+
+def entry_for(one: Judgement, expert: str) -> Entry:
+    """The entry that stores a judgement under the name `expert`."""
+    curve, miss = one._fit
+    return {"kind": "judgement", "judgement": one.given() | {"expert": expert}, "curve": curve, "miss": miss}
+
+
+def repeats(one: Judgement, entry: Entry) -> bool:
+    """Whether `one` only says again what `entry` holds. Unless it names a fitting, the stored curve then stays."""
+    stored = judgement_of(entry)
+    fitting = {"fitting": stored.fitting}
+    return fitting | one.given() | {"expert": stored.expert} == fitting | stored.given()
 
 
 def name_key(name: str) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bayesmat.distributions import Distribution, Spec, as_spec, is_number, quantile, to_preliz
-from bayesmat.elicitation.judgements import CONSENSUS, POOR_FIT, Judgement, best_fit
+from bayesmat.distributions import Distribution, Spec, as_spec, cdf, is_number, quantile, to_preliz
+from bayesmat.elicitation.beliefs import usual_question
+from bayesmat.elicitation.judgements import CONSENSUS, LEAST_SQUARES, POOR_FIT, Judgement, best_fit, keeping_limits
+from bayesmat.elicitation.limits import Answer
 from bayesmat.inference.cycle_beliefs import CYCLES, weights_from_prior
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
@@ -35,11 +37,7 @@ def pooled_spec(judgements: Sequence[Judgement], method: str, weights: Mapping[s
         raise InputError("At least one expert needs a weight above 0.")
     specs = [one.spec for one in experts.values()]
     if method == "quantile_average":
-        averages = np.average([quantile(spec, _LEVELS) for spec in specs], axis=0, weights=shares)
-        spec, error = best_fit(judgements[0].quantity, averages, _LEVELS)
-        if error > POOR_FIT:
-            warn("No single smooth curve fits the averaged quantiles well. The linear pool needs no fitting.")
-        return spec
+        return _quantile_average(shares_in_pool(judgements, method, weights))
     parts = [
         (part, share * inner)
         for spec, share in zip(specs, shares, strict=True)
@@ -54,6 +52,39 @@ def pooled_spec(judgements: Sequence[Judgement], method: str, weights: Mapping[s
     )
 
 
+def shares_in_pool(
+    judgements: Sequence[Judgement], method: str, weights: Mapping[str, float] | None
+) -> list[tuple[Judgement, float]]:
+    """The judgements that count in a pool, each with its weight."""
+    used = [one for one in judgements if (one.expert == CONSENSUS) == (method == "consensus")]
+    return [(one, share) for one in used if (share := (weights or {}).get(one.expert, 1.0))]
+
+
+def _quantile_average(shares: Sequence[tuple[Judgement, float]]) -> Spec:
+    judgements, weights = zip(*shares, strict=True)
+    quantity = judgements[0].quantity
+
+    def averages(levels: np.ndarray) -> np.ndarray:
+        return np.average([quantile(one.spec, levels) for one in judgements], axis=0, weights=weights)
+
+    spec, error = best_fit(quantity, averages(_LEVELS), _LEVELS)
+    if any(one.fitting != LEAST_SQUARES for one in judgements):  # an older record keeps the pool that its experts saw
+        levels, asked = _stated_levels(judgements), usual_question(judgements)
+        answer = Answer(quantity, asked, np.sort(asked.from_model(averages(levels))), levels)
+        spec = keeping_limits(answer, spec, error)[0]
+        error = np.abs(cdf(spec, averages(_LEVELS)) - _LEVELS).max()
+    if error > POOR_FIT:
+        warn("No single smooth curve fits the averaged quantiles well. The linear pool needs no fitting.")
+    return spec
+
+
+def _stated_levels(judgements: Sequence[Judgement]) -> np.ndarray:
+    """The quartiles, and the outermost and innermost levels at which any of the experts stated a limit."""
+    tails = [one.points()[1][0] for one in judgements if one.method != "cycle_chances"] or [_LEVELS[0]]
+    lower = np.unique(np.round([min(tails), max(tails), 0.25], 6))
+    return np.r_[lower, 0.5, 1 - lower[::-1]]
+
+
 def _cycle_weights(one: Judgement) -> dict[str, float]:
     if one.method != "cycle_chances":
         return weights_from_prior(one.spec)
@@ -66,8 +97,7 @@ def prior_from(judgements: Sequence[Judgement], method: str, weights: Mapping[st
     prior = to_preliz(spec)
     if judgements[0].quantity != "P_Max":
         return prior
-    used = [one for one in judgements if (one.expert == CONSENSUS) == (method == "consensus")]
-    shares = [(one, share) for one in used if (share := (weights or {}).get(one.expert, 1.0))]
+    shares = shares_in_pool(judgements, method, weights)
     if method == "quantile_average" and any(one.method != "cycle_chances" for one, _ in shares):
         prior.cycle_weights = weights_from_prior(spec)
         return prior

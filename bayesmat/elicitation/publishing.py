@@ -13,7 +13,7 @@ from bayesmat import pages, plots
 from bayesmat.distributions import describe
 from bayesmat.elicitation.beliefs import usual_question
 from bayesmat.elicitation.implications import Consequences, Outcome
-from bayesmat.elicitation.judgements import feedback
+from bayesmat.elicitation.judgements import KEEP_LIMITS, LEAST_SQUARES, feedback
 from bayesmat.elicitation.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME, TOPICS
 from bayesmat.elicitation.records import Workshop
 from bayesmat.pages import Block
@@ -144,6 +144,13 @@ def export_record(
         "to the points by least squares. Chances of breeding cycles became a mixture of narrow Betas. Each expert's "
         "latest round was pooled."
     )
+    fittings = {one.fitting for quantity in workshop.quantities() for one in workshop.judgements(quantity)}
+    if KEEP_LIMITS in fittings:
+        method += (
+            " Where the least-squares curve missed a limit or the middle value, it gave way to one that keeps both "
+            "limits within 5% of their range: usually a smooth mixture of a few Betas or Gammas."
+        )
+        method += " Some answers kept their least-squares curve all the same." * (LEAST_SQUARES in fittings)
     sections += [
         ("Method", [("text", method)]),
         ("History", [pages.table(workshop.history(), "Every entry, in order. Times are UTC.")]),

@@ -13,8 +13,17 @@ from filelock import FileLock
 from bayesmat.distributions import Distribution, Spec
 from bayesmat.elicitation.beliefs import Beliefs, usual_question
 from bayesmat.elicitation.judgements import Judgement, feedback
-from bayesmat.elicitation.ledger import FORMAT, FORMAT_VERSION, Entry, Ledger, judgement_of, name_key
-from bayesmat.elicitation.pooling import pooled_spec, prior_from
+from bayesmat.elicitation.ledger import (
+    FORMAT,
+    FORMAT_VERSION,
+    Entry,
+    Ledger,
+    entry_for,
+    judgement_of,
+    name_key,
+    repeats,
+)
+from bayesmat.elicitation.pooling import pooled_spec, prior_from, shares_in_pool
 from bayesmat.elicitation.questions import LIFE_ARGUMENT, PRACTICE, PRIOR_NAME, QUANTITIES
 from bayesmat.results.names import POOLED
 from bayesmat.support.advice import phrase
@@ -107,11 +116,11 @@ class Workshop:
                 raise InputError(f"{POOLED!r} is the name of the pool. Give the expert another name.")
         with self._lock():
             ledger, spelling, entries = self._ledger(), dict[str, str](), []
-            standing = {key: entry["judgement"] for key, entry in ledger.standing.items()}
+            standing = dict(ledger.standing)
             for one in judgements:
                 name = ledger.known_as(one.expert) or spelling.setdefault(name_key(one.expert), one.expert)
-                key, given = (one.quantity, name, one.round), json.loads(json.dumps(one.given() | {"expert": name}))
-                if given == standing.get(key):
+                key = one.quantity, name, one.round
+                if key in standing and repeats(one, standing[key]):
                     continue
                 if key in standing and name != one.expert:
                     warn(
@@ -124,8 +133,8 @@ class Workshop:
                         f"The pool goes on using their round {last}.",
                         f"To revise that, give round={last}.",
                     )
-                standing[key] = given
-                entries.append({"kind": "judgement", "judgement": given})
+                standing[key] = entry_for(one, name)
+                entries.append(standing[key])
             if entries:
                 self._append(*entries)
 
@@ -190,7 +199,7 @@ class Workshop:
         return pooled_spec(self.judgements(quantity), **self.pool_choice(quantity))
 
     def _handed_on(self, names: Mapping[str, str]) -> list[str]:
-        """Those of `names` that have been elicited, with a warning where a consensus is left unused."""
+        """Those of `names` that have been elicited, with a warning where a consensus is unused or a limit lost."""
         quantities = [quantity for quantity in self.quantities() if quantity in names]
         for quantity in filter(self._ledger().consensus_is_overlooked, quantities):
             on_page = "On the workshop page, under Pool, choose the consensus or confirm the pool."
@@ -200,6 +209,14 @@ class Workshop:
                 "The prior is the pool of the experts' own answers.",
                 phrase(python=in_python, model_file=on_page, flag=on_page),
             )
+        for quantity in quantities:
+            for one, _ in shares_in_pool(self.judgements(quantity), **self.pool_choice(quantity)):
+                if one._lost_limit:
+                    warn(
+                        f"{self.path.name}, {self.labels()[one.expert]}, on {quantity}: {one._lost_limit}",
+                        "The prior uses this curve, since it is the one that the workshop saw.",
+                        "For a curve that keeps both limits, enter the answer again in a new round.",
+                    )
         return quantities
 
     def beliefs(self, quantity: str) -> dict[str, Spec]:

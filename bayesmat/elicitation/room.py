@@ -11,7 +11,7 @@ import segno
 from bayesmat.elicitation import handouts, messages
 from bayesmat.elicitation.implications import Consequences
 from bayesmat.elicitation.judgements import CONSENSUS, Judgement
-from bayesmat.elicitation.ledger import judgement_of, name_key, subject
+from bayesmat.elicitation.ledger import judgement_of, name_key, repeats, subject
 from bayesmat.elicitation.links import FACILITATOR, Links
 from bayesmat.elicitation.questions import LONGER, TOPICS, question_names
 from bayesmat.elicitation.records import Workshop
@@ -129,10 +129,10 @@ class Room:
         name = ledger.known_as(one.expert) or one.expert
         label, questions = ledger.labels.get(name, name), self.consequences.queries(one)
         if entry := ledger.standing.get((one.quantity, name, one.round)):
-            if (earlier := judgement_of(entry)).given() == one.given() | {"expert": name}:
+            if repeats(one, entry):
                 return []  # a save whose reply was lost can simply be sent again
             whose = "your answer" if own else f"the answer of {label}"
-            questions.append(f"This replaces {whose} in round {one.round}: {earlier.in_words}.")
+            questions.append(f"This replaces {whose} in round {one.round}: {judgement_of(entry).in_words}.")
         return questions
 
     def _save(self, who: str, request: messages.Answer) -> View:

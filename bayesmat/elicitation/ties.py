@@ -22,8 +22,10 @@ class Points(NamedTuple):
     most: np.ndarray
 
 
-def fitting_points(stated: np.ndarray, levels: np.ndarray, asked: Question, *, is_share: bool) -> Points:
-    """The points of the cumulative distribution, from rising `stated` values on the scale of the question.
+def spread_repeats(
+    stated: np.ndarray, levels: np.ndarray, asked: Question, *, is_share: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rising `stated` values with no two equal, and how far either way each may stand from what was stated.
 
     A value given more than once is read as rounded, so its repeats are spread over the values that round to it.
     The median stays where it was put, unless that is on a bound.
@@ -41,6 +43,12 @@ def fitting_points(stated: np.ndarray, levels: np.ndarray, asked: Question, *, i
         gap = min(_LONE_GAP * value if nearest is None else abs(nearest - value), value - low, high - value)
         centre = next((i for i in tied if levels[i] == 0.5), tied.mean())
         values[tied], reach[tied] = value + (tied - centre) * gap / (tied.size + 1), gap / 2
+    return values, reach
+
+
+def fitting_points(stated: np.ndarray, levels: np.ndarray, asked: Question, *, is_share: bool) -> Points:
+    """The points of the cumulative distribution, from rising `stated` values on the scale of the question."""
+    (low, high), (values, reach) = asked.bounds, spread_repeats(stated, levels, asked, is_share=is_share)
     centres = np.where(reach > 0, stated, values)
     table = np.array([values, levels, centres - reach, centres + reach])
     if np.sum((values > low) & (values < high)) < 2:  # such as every chip in the last bin: spread evenly within it

@@ -124,7 +124,7 @@ def test_consequences_agree_with_demography(sandbar_life):
         ("litter", litter, {"litter": litter}),
     ):
         row = Consequences(life, draws=5000).of({"A": belief}, quantity=quantity).table.loc["A"]
-        with pytest.warns(match="cannot grow") if quantity == "P_Max" else np.errstate():
+        with pytest.warns(match="cannot grow"):
             full = bm.demography(life.replace(**changes), draws=20_000, seed=1)
         assert row[["r_max", "r_max_lower", "r_max_upper"]].tolist() == pytest.approx(
             bm.summary(full).loc["r_max"].tolist()[:3], abs=0.002
@@ -132,7 +132,6 @@ def test_consequences_agree_with_demography(sandbar_life):
         assert row["cannot_grow"] == pytest.approx(bm.metadata(full)["demography"]["not_growing"], abs=0.015)
 
 
-@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
 @pytest.mark.parametrize("months", [None, 0, 11])
 def test_consequences_book_births_as_demography_does(months):
     """For a small, fast shark, where the wait until birth matters most."""

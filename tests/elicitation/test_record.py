@@ -6,6 +6,7 @@ import tomllib
 import warnings
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -14,7 +15,17 @@ from typer.testing import CliRunner
 import bayesmat as bm
 from bayesmat.cli import app
 from bayesmat.cli.commands.workshop import model_and_record
-from bayesmat.elicitation import CONSENSUS, Workshop, compare_with_data, export_record, read_form, write_form
+from bayesmat.distributions import as_spec
+from bayesmat.elicitation import (
+    CONSENSUS,
+    Judgement,
+    Workshop,
+    compare_with_data,
+    export_record,
+    pool,
+    read_form,
+    write_form,
+)
 from bayesmat.elicitation.links import FACILITATOR
 from bayesmat.elicitation.plausibility import other_stock
 from bayesmat.elicitation.room import Room
@@ -167,9 +178,9 @@ def test_a_released_record_is_unchanged_by_opening_and_whole_after_additions(tmp
     view = Room(workshop, consequences).handle(FACILITATOR, "look", {"step": "pool"})["view"]
     assert ([row["label"] for row in view["group"]["rows"]], view["ask"]["round"]) == (["E1", "E2", "E3", "Pooled"], 2)
     assert path.read_bytes() == (FIXTURES / "workshop-1.json").read_bytes()
-    # As bayesmat 0.1.0 gives them.
+    # As bayesmat 0.1.0 gives them. The last is the exact quantile of its mixture, which it interpolated as 55.86896.
     assert workshop.source()["sha256"].startswith("15c63608d3fbfa14")
-    assert workshop.rounds("P_Max")["95%"].tolist() == pytest.approx([38.33222, 55.78035, 55.86896])
+    assert workshop.rounds("P_Max")["95%"].tolist() == pytest.approx([38.33222, 55.78035, 55.86888])
     before = json.loads(path.read_text())["entries"]
     workshop.undo()
     assert json.loads(path.read_text())["entries"][:-1] == before
@@ -181,6 +192,69 @@ def test_record_format_2():
     assert workshop.quantities() == ["P_Max", "gestation"]
     assert workshop._ledger().round("P_Max").is_open
     assert "undone" in workshop.history()["status"].tolist()
+
+
+def test_record_format_3():
+    workshop = Workshop(FIXTURES / "workshop-3.json")
+    entries = json.loads(workshop.path.read_text())["entries"]
+    judgements = workshop.judgements("lifespan")
+    assert [one.spec for one in judgements] == [entry["curve"] for entry in entries]
+    assert [one.fitting for one in judgements] == ["keep_limits", "keep_limits", "least_squares"]
+    limits = workshop.rounds("lifespan")[["5%", "95%"]].to_numpy()
+    assert limits == pytest.approx(np.array([[15, 35], [25, 45], [25.5, 35]]), abs=0.1)
+
+
+def test_a_stored_curve_is_never_fitted_again(workshop):
+    content = json.loads(workshop.path.read_text())
+    content["entries"][0]["curve"]["alpha"] = 31.25
+    workshop.path.write_text(json.dumps(content))
+    stored = Workshop(workshop.path).judgements("P_Max")[0]
+    assert (stored.spec["alpha"], stored.replace(round=2).spec) == (31.25, LOW.spec)
+
+
+def released_record(model, version):
+    """Made-up skewed answers, as a release stored them."""
+    lifespan = {"quantity": "lifespan", "best": 30.0, "confidence": 90.0}
+    answers = [{"expert": "A", "lowest": 15.0, "highest": 35.0}, {"expert": "B", "lowest": 25.0, "highest": 45.0}]
+    time = {"time": "2026-12-20T02:15:52+00:00"}
+    entries = [{"kind": "judgement", **time, "judgement": lifespan | answer} for answer in answers]
+    heading = {"format": "elicitation record", "format_version": version, "title": "Old", "made_up": True}
+    model.with_name("old.json").write_text(json.dumps(heading | {"entries": entries}))
+    return Workshop(model.with_name("old.json")), [Judgement(**entry["judgement"]) for entry in entries]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_record_keeps_the_curves_that_its_experts_saw(model, version):
+    workshop, same_answers = released_record(model, version)
+    seen = [  # as both releases give them
+        pytest.approx({"distribution": "Gamma", "alpha": 108.364046, "beta": 3.60102986}),
+        pytest.approx({"distribution": "LogNormal", "mu": 3.40125593, "sigma": 0.111241795}),
+    ]
+    average = pytest.approx({"distribution": "LogNormal", "mu": 3.40097952, "sigma": 0.103727398})
+    before = workshop.path.read_bytes()
+    workshop.add(*same_answers)  # as when a script is run again
+    assert workshop.path.read_bytes() == before
+    assert as_spec(pool(workshop.judgements("lifespan")))["components"] == seen
+    workshop.add(LOW)
+    workshop.choose_pool("lifespan", method="quantile_average")
+    assert list(Workshop(workshop.path).beliefs("lifespan").values()) == [*seen, average]
+    model.write_text(model.read_text() + '[elicitation]\nrecord = "old.json"\nreplaces = ["lifespan"]')
+    with pytest.warns(bm.BayesmatWarning, match="on lifespan: The fitted curve has limits of 25"):
+        assert read_model(model).life().lifespan == average
+    workshop.add(same_answers[0].replace(round=2))
+    assert workshop.rounds("lifespan")["5%"].tolist() == pytest.approx([25.5, 15, 25], abs=0.1)
+
+
+@pytest.mark.parametrize("flags", [[], ["--record", "workshop.json"]])
+def test_experts_refuses_a_changed_record_as_check_does(workshop, model_with_data, monkeypatch, flags):
+    monkeypatch.chdir(model_with_data.parent)
+    table = f'[elicitation]\nrecord = "workshop.json"\nsha256 = "{workshop.source()["sha256"]}"'
+    model_with_data.write_text(model_with_data.read_text() + table)
+    workshop.add(LOW.replace(median=29))
+    commands = (["check", "model.toml"], ["experts", "model.toml", *flags])
+    check, experts = (str(CliRunner().invoke(app, command).exception) for command in commands)
+    assert "has changed since sha256 was noted" in check
+    assert experts == check
 
 
 def test_a_rehearsal_and_a_real_record_are_kept_apart(model):

@@ -6,7 +6,6 @@ import bayesmat as bm
 from bayesmat.elicitation import Consequences, Judgement, Workshop, export_record
 
 
-@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
 def test_the_pasted_export_runs_and_gives_the_r_max_shown_in_the_room(tmp_path):
     workshop = Workshop(tmp_path / "record.json", made_up=True)
     workshop.add(Judgement(expert="A", quantity="P_Max", annual=30, biennial=70))
