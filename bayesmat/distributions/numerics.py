@@ -1,96 +1,97 @@
-"""Quantiles, probabilities and densities of stored distributions.
+"""Quantiles, probabilities and densities of stored distributions, summed over their pieces.
 
-PreliZ compiles each of its methods on first use, at a second or two apiece, and its `Mixture.logpdf` is
-not the log of its density. So SciPy evaluates the usual families, and mixtures are summed here.
+PreliZ says what each distribution is, and the tests hold these functions to it. Its own methods are not enough: it
+cannot truncate a mixture, it loses a far tail, and in 0.24 its `Mixture.logpdf` is not the log of its density.
 """
 
 import json
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import scipy  # its submodules load on first use, and reading a file needs none
 from numpy.typing import ArrayLike
 
-from bayesmat.distributions.specs import Spec, describe, is_number, to_preliz
+from bayesmat.distributions.pieces import ROUNDING, Piece, cut, pieces
+from bayesmat.distributions.specs import Spec, describe, is_number, log_hint
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 
-_SCIPY: dict[str, Any] = {
-    "Beta": lambda alpha, beta: scipy.stats.beta(alpha, beta),
-    "BetaScaled": lambda alpha, beta, lower, upper: scipy.stats.beta(alpha, beta, lower, upper - lower),
-    "Gamma": lambda alpha, beta: scipy.stats.gamma(alpha, scale=1 / beta),
-    "HalfNormal": lambda sigma: scipy.stats.halfnorm(scale=sigma),
-    "LogNormal": lambda mu, sigma: scipy.stats.lognorm(sigma, scale=np.exp(mu)),
-    "Normal": lambda mu, sigma: scipy.stats.norm(mu, sigma),
-    "TruncatedNormal": lambda mu, sigma, lower=-np.inf, upper=np.inf: scipy.stats.truncnorm(
-        (lower - mu) / sigma, (upper - mu) / sigma, mu, sigma
-    ),
-    "Uniform": lambda lower, upper: scipy.stats.uniform(lower, upper - lower),
-}
-_MIXTURE_KNOTS = 2000
-
-
-@lru_cache(maxsize=256)
-def _frozen_from_text(text: str) -> Any:
-    parameters = json.loads(text)
-    if parameters["distribution"] in _SCIPY:
-        return _SCIPY[parameters.pop("distribution")](**parameters)
-    return to_preliz(parameters)
-
-
-def _frozen(spec: Spec) -> Any:
-    return _frozen_from_text(json.dumps(spec))
-
-
-def _kept_probabilities(truncated: Spec) -> np.ndarray:
-    limits = np.array([truncated.get("lower", -np.inf), truncated.get("upper", np.inf)])
-    return cdf(truncated["base"], limits)
+_MIXTURE_ERROR = 1e-5
+"""A mixture's quantile at level p is right to about this, times the root of p (1 - p), in probability."""
+_MOST_REFINEMENTS = 30
 
 
 def support(spec: Spec) -> tuple[float, float]:
     """The lowest and highest possible values."""
     if is_number(spec):
         return spec, spec
-    if spec["distribution"] == "Mixture":
-        lows, highs = zip(*map(support, spec["components"]), strict=True)
-        return min(lows), max(highs)
-    if spec["distribution"] == "Truncated":
-        low, high = support(spec["base"])
-        return max(low, spec.get("lower", low)), min(high, spec.get("upper", high))
-    limits = _frozen(spec).support
-    low, high = limits() if callable(limits) else limits
-    return float(spec.get("lower", low)), float(spec.get("upper", high))
+    lows, highs = zip(*(piece.ends() for piece in pieces(spec)), strict=True)
+    return min(lows), max(highs)
 
 
 def cdf(spec: Spec, x: ArrayLike) -> np.ndarray:
     """The probability of a value no greater than `x`."""
-    points = np.asarray(x, dtype=float)
-    if spec["distribution"] == "Mixture":
-        return np.tensordot(spec["weights"], [cdf(part, points) for part in spec["components"]], 1)
-    if spec["distribution"] == "Truncated":
-        low, high = _kept_probabilities(spec)
-        return np.clip((cdf(spec["base"], points) - low) / (high - low), 0, 1)
-    finite = np.isfinite(points)
-    return np.where(finite, _frozen(spec).cdf(np.where(finite, points, 0.0)), points > 0)
+    return _summed_cdf(pieces(spec), np.asarray(x, dtype=float))
+
+
+def _summed_cdf(parts: Sequence[Piece], x: np.ndarray) -> np.ndarray:
+    return np.minimum(sum(piece.weight * piece.cdf(x) for piece in parts), 1.0)
 
 
 def quantile(spec: Spec, probability: ArrayLike) -> np.ndarray:
-    """The inverse of `cdf`. Uniform random numbers give random draws."""
+    """The least value at which `cdf` reaches `probability`. Uniform random numbers give random draws."""
     levels = np.asarray(probability, dtype=float)
     if is_number(spec):
         return np.full(levels.shape, spec)
-    if spec["distribution"] == "Mixture":
-        grid = scipy.special.ndtr(np.linspace(-5.5, 5.5, max(_MIXTURE_KNOTS // len(spec["weights"]), 100)))
-        knots = np.unique([quantile(part, grid) for part in spec["components"]])
-        heights = cdf(spec, knots)
-        if np.all(knots == np.round(knots)):  # whole-number components have no values in between
-            return knots[np.minimum(np.searchsorted(heights, levels), knots.size - 1)]
-        return np.interp(levels, heights, knots)
-    if spec["distribution"] == "Truncated":
-        low, high = _kept_probabilities(spec)
-        return quantile(spec["base"], low + levels * (high - low))
-    return np.asarray(_frozen(spec).ppf(levels), dtype=float)
+    (low, high), inside = support(spec), (levels > 0) & (levels < 1)
+    found = np.where(levels == 0, low, np.where(levels == 1, high, np.nan))
+    if inside.any():
+        first, *others = pieces(spec)
+        found[inside] = _mixture_quantile(spec, levels[inside]) if others else first.quantile(levels[inside])
+    return found
+
+
+def _mixture_quantile(spec: Spec, levels: np.ndarray) -> np.ndarray:
+    knots, heights = _outline(json.dumps(spec))
+    # The first knot to reach the level, so that a level at which the curve is flat does not land in the gap.
+    above = np.clip(np.searchsorted(heights, levels - ROUNDING * levels), 1, knots.size - 1)
+    rise = heights[above] - heights[above - 1]
+    short = np.divide(heights[above] - levels, rise, out=np.zeros(levels.shape), where=rise > 0)
+    return np.clip(knots[above] - short * (knots[above] - knots[above - 1]), knots[above - 1], knots[above])
+
+
+@lru_cache(maxsize=256)
+def _outline(text: str) -> tuple[np.ndarray, np.ndarray]:
+    """Points on a mixture's `cdf`, close enough to join by straight lines. A step has one at its foot and its top."""
+    parts = pieces(json.loads(text))
+    smooth = [piece for piece in parts if not piece.family.is_discrete]
+    stepped = [piece for piece in parts if piece.family.is_discrete]
+    levels = scipy.special.ndtr(np.linspace(-7.5, 7.5, 31))
+    steps = np.unique(np.concatenate([piece.values() for piece in parts]))
+    knots = np.unique(np.concatenate([steps, *(np.r_[piece.ends(), piece.quantile(levels)] for piece in smooth)]))
+    knots = knots[np.isfinite(knots)]
+    heights = np.zeros(knots.size) + _summed_cdf(smooth, knots)
+
+    # Each stretch is divided in four until a straight line across it is close enough.
+    shares, rough = np.array([[0.25], [0.5], [0.75]]), np.flatnonzero(np.diff(heights) > 0)
+    for _ in range(_MOST_REFINEMENTS):
+        if not rough.size:
+            break
+        inner = knots[rough] + shares * np.diff(knots)[rough]
+        found = _summed_cdf(smooth, inner)
+        error = np.abs(found - heights[rough] - shares * np.diff(heights)[rough])
+        # Dividing in four cuts the error about sixteenfold.
+        is_rough = (error > 8 * _MIXTURE_ERROR * np.sqrt(found * (1 - found)) + 1e-13).any(axis=0)
+        starts = np.r_[knots[rough][is_rough], inner[:, is_rough].ravel()]
+        size, (knots, order) = knots.size, np.unique(np.r_[knots, inner.ravel()], return_index=True)
+        heights = np.r_[heights, found.ravel()][order]
+        rough = np.flatnonzero(np.isin(knots[:-1], starts) & (knots.size > size))
+
+    if stepped:
+        feet, tops = (heights + _summed_cdf(stepped, x) for x in (np.nextafter(knots, -np.inf), knots))
+        knots, heights = np.repeat(knots, 2), np.column_stack([feet, tops]).ravel()
+    return knots, np.maximum.accumulate(heights)
 
 
 def median(spec: Spec) -> float:
@@ -99,24 +100,28 @@ def median(spec: Spec) -> float:
 
 
 def log_density(spec: Spec, x: ArrayLike) -> np.ndarray:
-    """The log of the probability density at `x`."""
-    points = np.asarray(x, dtype=float)
-    if spec["distribution"] == "Mixture":
-        parts = zip(spec["weights"], spec["components"], strict=True)
-        return np.logaddexp.reduce([np.log(weight) + log_density(part, points) for weight, part in parts])
-    if spec["distribution"] == "Truncated":
-        low, high = support(spec)
-        kept = np.diff(_kept_probabilities(spec))[0]
-        inside = (points >= low) & (points <= high)
-        return np.where(inside, log_density(spec["base"], points) - np.log(kept), -np.inf)
-    return np.asarray(_frozen(spec).logpdf(points))
+    """The log of the probability density at `x`, or of the probability itself where that one value has any."""
+    points, parts = np.asarray(x, dtype=float), pieces(spec)
+
+    def summed(*, discrete: bool) -> np.ndarray:
+        logs = [np.log(one.weight) + one.log_density(points) for one in parts if one.family.is_discrete == discrete]
+        with np.errstate(invalid="ignore"):  # NaN gives NaN
+            return np.logaddexp.reduce([np.full(points.shape, -np.inf), *logs])
+
+    chances = summed(discrete=True)
+    return np.where(chances > -np.inf, chances, summed(discrete=False))
 
 
 def is_discrete(spec: Spec) -> bool:
-    """Whether the distribution takes whole numbers only."""
-    if spec["distribution"] in ("Mixture", "Truncated"):
-        return any(map(is_discrete, spec.get("components") or [spec["base"]]))
-    return getattr(_frozen(spec), "kind", None) == "discrete"
+    """Whether any part of the distribution takes whole numbers only, so that it has no density."""
+    return any(piece.family.is_discrete for piece in pieces(spec))
+
+
+def _joined(parts: Sequence[Piece]) -> Spec:
+    if len(parts) == 1:
+        return parts[0].spec()
+    weights = [piece.weight for piece in parts]
+    return {"distribution": "Mixture", "components": [piece.spec() for piece in parts], "weights": weights}
 
 
 def restrict(name: str, spec: Spec, lower: float, upper: float) -> Spec:
@@ -124,24 +129,17 @@ def restrict(name: str, spec: Spec, lower: float, upper: float) -> Spec:
     allowed = f"between {lower:g} and {upper:g}" if np.isfinite(upper) else f"above {lower:g}"
     low, high = support(spec)
     if lower <= low and high <= upper:
-        return spec
-    outside = 1.0 if is_number(spec) else 1 - np.diff(cdf(spec, [lower, upper]))[0]
-    if outside >= 0.5:
-        raise InputError(f"{name} must lie {allowed}, but its prior is {describe(spec)}. Check its scale.")
-    if outside > 0.01:
+        # The sampler guards against several peaks only where it sees a Mixture.
+        hides_mixture = not is_number(spec) and spec["distribution"] == "Truncated" and len(pieces(spec)) > 1
+        return _joined(pieces(spec)) if hides_mixture else spec
+    parts, kept = ((), 0.0) if is_number(spec) else cut(pieces(spec), lower, upper)
+    if kept <= 0.5:
+        raise InputError(
+            f"{name} must lie {allowed}, but its prior is {describe(spec)}. Check its scale.{log_hint(spec)}"
+        )
+    if kept < 0.99:
         warn(
-            f"{name} must lie {allowed}, so {outside:.0%} of its prior, {describe(spec)}, was cut off. "
+            f"{name} must lie {allowed}, so {1 - kept:.0%} of its prior, {describe(spec)}, was cut off. "
             "A Beta (for a share) or a LogNormal (for a size) needs no cutting."
         )
-    limits = {"lower": max(low, lower), "upper": min(high, upper)}
-    limits = {side: limit for side, limit in limits.items() if np.isfinite(limit)}
-    if spec["distribution"] in ("Normal", "TruncatedNormal"):
-        return {"distribution": "TruncatedNormal", "mu": spec["mu"], "sigma": spec["sigma"], **limits}
-    if spec["distribution"] == "Uniform":
-        return {"distribution": "Uniform", **limits}
-    if spec["distribution"] == "Mixture":
-        masses = [np.diff(cdf(part, [lower, upper]))[0] for part in spec["components"]]
-        weights = np.multiply(spec["weights"], masses) / (1 - outside)
-        parts = [{"distribution": "Truncated", "base": part, **limits} for part in spec["components"]]
-        return {"distribution": "Mixture", "components": parts, "weights": weights.tolist()}
-    return {"distribution": "Truncated", "base": spec.get("base", spec), **limits}
+    return _joined(parts)

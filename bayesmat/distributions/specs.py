@@ -6,7 +6,7 @@ PreliZ imports PyMC, which takes seconds, so it is imported only where a table c
 import inspect
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,6 +32,7 @@ STANDARD_PARAMETERS = {
     "TruncatedNormal": ("mu", "sigma", "lower", "upper"),
     "Uniform": ("lower", "upper"),
 }
+_HIGHEST_LOG = 20.0  # of 500 million
 _NUMBER = r"(-?\d+(?:\.\d+)?)"
 _IN_WORDS = {
     ("lower", "upper"): re.compile(rf"{_NUMBER} ?(?:-|\N{{EN DASH}}|to|:|\.\.) ?{_NUMBER}"),
@@ -86,7 +87,7 @@ def _table_of(distribution: Distribution) -> dict[str, Any]:
         return {"distribution": family, "base": distribution.dist, **limits}
     if family in ("Censored", "Hurdle"):
         raise InputError(f"{family} distributions cannot be used here. Use a Truncated or a Mixture.")
-    names = STANDARD_PARAMETERS.get(family, distribution.param_names)
+    names = ("p",) if family == "Categorical" else STANDARD_PARAMETERS.get(family, distribution.param_names)
     return {"distribution": family} | {n: np.asarray(getattr(distribution, n)).tolist() for n in names}
 
 
@@ -94,6 +95,8 @@ def _checked(table: dict[str, Any]) -> dict[str, Any]:
     family = str(table.pop("distribution"))
     if family == "Mixture":
         return _checked_mixture(table)
+    if family == "Categorical" and table.keys() == {"p"}:
+        return _checked_categorical(table["p"])
     base = {"base": _distribution_only(table.pop("base", None))} if family == "Truncated" else {}
     for name, value in table.items():
         is_vector = family == "Categorical" and isinstance(value, list)
@@ -115,6 +118,9 @@ def _checked(table: dict[str, Any]) -> dict[str, Any]:
         )
     if family != "TruncatedNormal" and not base and not np.isfinite(list(table.values())).all():
         raise InputError(f"The parameters of {family} must be finite; got {shown(table)}.")
+    if family == "LogNormal" and table["mu"] > _HIGHEST_LOG:
+        meant = as_meant({"distribution": family, **table})
+        raise InputError(f"A LogNormal's mu is the log of its median, and {table['mu']:g} is too large. {meant}")
     # JSON has no infinity, so an open limit is stored by leaving it out.
     return {"distribution": family, **base} | {n: float(table[n]) for n in expected if np.isfinite(table[n])}
 
@@ -138,9 +144,19 @@ def _checked_mixture(table: dict[str, Any]) -> dict[str, Any]:
     return {"distribution": "Mixture", "components": [k[0] for k in kept], "weights": [k[1] for k in kept]}
 
 
+def _checked_categorical(chances: Any) -> dict[str, Any]:
+    is_list = isinstance(chances, list | tuple | np.ndarray) and all(is_number(p) and p >= 0 for p in chances)
+    # Thirds may be typed as 0.33, but a larger shortfall is a value left out.
+    if not is_list or abs(sum(chances) - 1) > 0.021:
+        raise InputError(
+            f"p of Categorical must list the chances of 0, 1, 2, ..., and they must sum to 1; got {shown(chances)}."
+        )
+    return {"distribution": "Categorical", "p": [float(p / sum(chances)) for p in chances]}
+
+
 def _checked_by_preliz(family: str, parameters: dict[str, Any]) -> dict[str, Any]:
     made = to_preliz({"distribution": family, **parameters})
-    if family in STANDARD_PARAMETERS:
+    if family in (*STANDARD_PARAMETERS, "Categorical"):
         return _checked(_table_of(made))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -198,3 +214,27 @@ def describe(spec: Spec) -> str:
         if name != "distribution"
     ]
     return f"{spec['distribution']}({', '.join(terms)})"
+
+
+def lognormals_in(value: Any) -> Iterator[Spec]:
+    """Each LogNormal in an uncertain value, however it is truncated or mixed."""
+    if isinstance(value, Mapping):
+        if value.get("distribution") == "LogNormal":
+            yield value
+        for part in [*value.get("components", ()), value.get("base")]:
+            yield from lognormals_in(part)
+
+
+def as_meant(lognormal: Spec) -> str:
+    """How to write a LogNormal whose mu was meant as the value itself."""
+    mu, sigma = lognormal["mu"], lognormal["sigma"]
+    return (
+        f"For a median of {mu:g}, give mu as its log, {np.log(mu):.6f}; sigma is then about the CV. For an estimate "
+        f"and its standard error, write {written_as({'estimate': mu, 'se': sigma})}."
+    )
+
+
+def log_hint(value: Any) -> str:
+    """To end the refusal of a value that is too large, if a LogNormal's mu may be the cause."""
+    suspect = next((part for part in lognormals_in(value) if part["mu"] > 0), None)
+    return f" A LogNormal's mu is the log of its median. {as_meant(suspect)}" if suspect else ""

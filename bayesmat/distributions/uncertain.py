@@ -1,6 +1,7 @@
 """A value that may be a number, a distribution or posterior draws."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,10 +29,21 @@ class Draws:
         return {"draws": self.values.size, "median": float(np.median(self.values)), "sha256": digest}
 
 
+def names_ages(label: object) -> bool:
+    """Whether the name of an index, a column or a dimension is "age", "Age (years)" or the like."""
+    return bool(re.fullmatch(r"ages?([\W_]*(in[\W_])?(y|yrs?|years?|class)\W*)?", str(label).strip().casefold()))
+
+
 def as_uncertain(value: Any) -> Any:
     """A number, a stored distribution or `Draws`."""
     if isinstance(value, Draws):
         return value
+    is_series = isinstance(value, pd.Series)
+    labels = value.dims if isinstance(value, xr.DataArray) else value.index.names if is_series else ()
+    if any(map(names_ages, labels)):
+        raise InputError(
+            "these values vary by age, and would be read as posterior draws. Give them as at_age, or select one age."
+        )
     if isinstance(value, xr.DataArray):
         if extra := set(value.dims) - {"chain", "draw"} if value.ndim > 1 else None:
             raise InputError(f"these draws also vary by {extra.pop()}. Select one value of it with .sel().")
