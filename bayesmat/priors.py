@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesmat.distributions import Spec, describe, is_discrete, is_number, median, quantile, restrict, support
 from bayesmat.distributions.least_squares import best_of
+from bayesmat.distributions.log_scale import log_scale_doubts, usual_range
 from bayesmat.distributions.uncertain import Draws, as_uncertain
 from bayesmat.results.names import point_names
 from bayesmat.support.advice import phrase
@@ -115,7 +116,13 @@ def checked_prior(name: str, value: Any) -> Spec:
             raise InputError("cannot be fixed at 0.")
     except InputError as error:
         raise InputError(f"priors.{name}: {error}") from None
+    _doubt_log_scale(name, spec, usual_range(name))
     return spec
+
+
+def _doubt_log_scale(name: str, spec: Spec, usual: tuple[float, float] | None) -> None:
+    for doubt in log_scale_doubts(f"The prior for {name}", spec, usual):
+        warn(doubt.problem, doubt.effect, doubt.remedy)
 
 
 def refuse_other_unit(name: str, spec: Spec, sizes: Any, smallest: float) -> None:
@@ -126,6 +133,8 @@ def refuse_other_unit(name: str, spec: Spec, sizes: Any, smallest: float) -> Non
             f"priors.{name} lies near {median(spec):.4g}, but the animals run from {sizes.min():g} to "
             f"{sizes.max():g}. Give it in the unit of the data. (A LogNormal's mu is the log of its median.)"
         )
+    if name.startswith("L"):  # in metres, a length taken for its log is not far enough out to be refused
+        _doubt_log_scale(name, spec, (sizes.max() / 8, sizes.max() * (0.6 if name == "L0" else 1.5)))
 
 
 def curve_points(values: Mapping[str, Any], by: str) -> dict[str, Any]:

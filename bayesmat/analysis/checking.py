@@ -3,14 +3,17 @@
 from typing import Any
 
 from bayesmat.analysis.running import Analysis
+from bayesmat.distributions import is_number
 from bayesmat.inference import cycle
 from bayesmat.inference.preparing import CurveSettings, prepare
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.plausibility import value_doubts
 from bayesmat.modelfile.schema import ModelTables
 from bayesmat.population.monte_carlo import DEFAULT_DRAWS
+from bayesmat.priors import checked_prior
 from bayesmat.results.container import InferenceData, group_names, record
 from bayesmat.sampling.rehearsing import rehearsing
-from bayesmat.support.doubts import already_warned
+from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError
 
 _STRETCHES = (1.0, 0.85, 1.15)
@@ -102,4 +105,16 @@ def warn_of_inputs(analysis: Analysis) -> LifeHistory | None:
         settings = {key: value for key, value in tables.fit.given().items() if key in CurveSettings.model_fields}
         with analysis.model.naming():
             prepare(analysis.samples, priors, CurveSettings(**settings))
-    return analysis.model.life() if tables.life and not (tables.growth_fit or tables.litter_fit) else None
+    for key in ("growth_fit", "litter_fit"):
+        with analysis.model.naming(key):
+            for name, prior in (getattr(getattr(tables, key), "priors", None) or {}).items():
+                if not is_number(prior):
+                    checked_prior(name, prior)
+    if tables.life is None:
+        return None
+    if not (tables.growth_fit or tables.litter_fit):
+        return analysis.model.life()
+    with analysis.model.naming("life"):
+        for doubt in value_doubts(tables.life):
+            warn(doubt.problem, doubt.effect, doubt.remedy)
+    return None

@@ -19,6 +19,14 @@ def leaves(part: Checked, prefix: str = "") -> dict[str, Any]:
     return found
 
 
+def variable_name(key: str) -> str:
+    """The name in a result of the input with this dotted key: "litter.slope" is "litter_slope"."""
+    part, _, name = key.rpartition(".")
+    if key in ("mortality", "mortality.constant"):
+        return "M_constant"
+    return f"litter_{name}".removesuffix("_mean") if part == "litter" else name
+
+
 def plain(value: Any) -> Any:
     if isinstance(value, Checked):
         return {key: plain(inner) for key, inner in value.given().items()}

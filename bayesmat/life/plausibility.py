@@ -1,4 +1,4 @@
-"""Lengths that cannot be in the unit or kind that they were taken to be in."""
+"""Inputs that cannot be on the scale, or in the unit or kind of length, that they were taken to be in."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -6,16 +6,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayesmat import curves
+from bayesmat.distributions.log_scale import SMALL, log_scale_doubts, usual_range
 from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.life.conversions import kind_of_growth
+from bayesmat.life.description import leaves, variable_name
 from bayesmat.life.mortality import HIGHEST_M
+from bayesmat.life.parts import Lifespan
 from bayesmat.life.uncertain import centre
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import Doubt, warn
 from bayesmat.support.errors import InputError
 
 if TYPE_CHECKING:
-    from bayesmat.life.life_history import LifeHistory
+    from bayesmat.life.life_history import LifeHistory, LifeInputs
+
+_LARGEST_LITTER = 350
+"""Some way above the 300 or so embryos of one whale shark."""
+_HEAVIEST_LITTER = 2.5
+"""Times the mother's weight. A real litter weighs well under her, but a growth curve may overstate the pups' length."""
 
 
 def smallest_credible(L0: float, Linf: float) -> float:
@@ -66,6 +74,11 @@ def check_lengths(life: "LifeHistory") -> None:
         )
 
 
+def _load(pups: float, L0: float, Linf: float) -> float:
+    """The weight of a litter over that of a full-grown female, if both have one shape."""
+    return pups * (L0 / Linf) ** 3
+
+
 def _litter_problem(life: "LifeHistory") -> str | None:
     litter = life.litter
     if litter.by != "length" or litter.origin:
@@ -77,9 +90,8 @@ def _litter_problem(life: "LifeHistory") -> str | None:
     bears = f"By the litter curve a full-grown female ({Linf:.4g} {unit}) bears"
     if pups < 0.9:
         return f"{bears} {f'{pups:.2g}' if pups else 'no'} pups in a litter."
-    # A real litter weighs well under its mother, though a growth curve may overstate the length at birth.
-    load, starts_tiny = pups * (L0 / Linf) ** 3, tiny > 0 and given.get("litter_intercept", 0) < 0
-    if load > (1 if starts_tiny else 2.5) and pups > 1.5 * born:
+    load, starts_tiny = _load(pups, L0, Linf), tiny > 0 and given.get("litter_intercept", 0) < 0
+    if load > (1 if starts_tiny else _HEAVIEST_LITTER) and pups > 1.5 * born:
         return (
             f"{bears} {pups:.3g} pups, which at the length at birth ({L0:.4g} {unit}) would weigh {load:.2g} times "
             "as much as she does: its lengths are too small."
@@ -87,9 +99,65 @@ def _litter_problem(life: "LifeHistory") -> str | None:
     return None
 
 
+def _usual_range(life: "LifeInputs", key: str) -> tuple[float, float] | None:
+    part, name = getattr(life, key.partition(".")[0]), variable_name(key)
+    unit = getattr(part, "unit", None) or (life.growth and life.growth.unit)
+    if name in ("Linf", "L0", "L50", "L95") and unit:
+        return 10 / CM_PER_UNIT[unit], (100 if name == "L0" else 400) / CM_PER_UNIT[unit]
+    if name in ("slope", "litter_slope", "litter_rate"):
+        if part.by == "age" or getattr(part, "A50", None):
+            return SMALL if name == "litter_rate" else (0.5, 5.0)
+        return (4.0, 100.0) if unit == "m" else SMALL
+    return usual_range(name)
+
+
+def _largest_mean_litter(life: "LifeInputs") -> float:
+    """Of a litter that is given as a number or by age. A curve in length has its own check, and a fit its data."""
+    litter = life.litter
+    if litter is None or litter.origin or litter.by == "length":
+        return 0.0
+    if litter.by is None or litter.at_age:
+        return max(litter.at_age or [centre(litter.mean)])
+    if isinstance(life.lifespan, str | Lifespan):
+        oldest = getattr(life.lifespan, "observed", 0.0)
+    else:
+        oldest = centre(life.lifespan)
+    with np.errstate(over="ignore"):
+        return float(curves.litter_size(oldest, {f"litter_{key}": value for key, value in litter.centres().items()}))
+
+
+def _large_litter(life: "LifeInputs") -> list[Doubt]:
+    pups = _largest_mean_litter(life)
+    ends = life.growth.complete(life.growth.centres()) if life.growth else None
+    if pups > _LARGEST_LITTER:
+        reason = "The largest litter known of any shark or ray, a whale shark's, was about 300."
+    elif ends and (load := _load(pups, ends["L0"], ends["Linf"])) > _HEAVIEST_LITTER:
+        reason = f"At the growth curve's length at birth they would weigh {load:.2g} times as much as their mother."
+    else:
+        return []
+    return [
+        Doubt(
+            f"The mean litter comes to {pups:,.4g} pups. {reason}",
+            "Too large a litter overstates r_max and steepness.",
+            f"Check {setting('life.litter')}: it is the number of pups in one litter.",
+        )
+    ]
+
+
+def value_doubts(life: "LifeInputs") -> list[Doubt]:
+    """Values that were probably meant otherwise. These can be judged before any part is fitted."""
+    found = {
+        key: log_scale_doubts(key.removesuffix(".mean").removesuffix(".constant"), value, _usual_range(life, key))
+        for key, value in leaves(life).items()
+        if isinstance(value, dict)
+    }
+    is_explained = any(doubts for key, doubts in found.items() if key.startswith(("litter", "growth")))
+    return [doubt for doubts in found.values() for doubt in doubts] + ([] if is_explained else _large_litter(life))
+
+
 def length_doubts(life: "LifeHistory") -> list[Doubt]:
     """What looks out of scale, but may be right."""
-    found = []
+    found = value_doubts(life)
     if life.litter.unit is not None and (problem := _litter_problem(life)):
         found.append(Doubt(problem, "r_max would be far out.", f"Check {setting('life.litter.unit')}."))
     if life.weight is not None:

@@ -9,6 +9,7 @@ from pydantic import PlainValidator
 from scipy.special import ndtr
 
 from bayesmat.distributions import is_number, median, quantile
+from bayesmat.distributions.specs import log_hint
 from bayesmat.distributions.uncertain import Draws, as_uncertain
 from bayesmat.support.errors import InputError
 from bayesmat.support.seeds import stream
@@ -28,7 +29,7 @@ def within(lower: float, upper: float = np.inf, *, closed: bool = False) -> Any:
         if middle < lower or (middle == lower and not closed) or middle > upper:
             floor = f"{lower:g} or more" if closed else f"above {lower:g}"
             ceiling = f" and at most {upper:g}" if np.isfinite(upper) else ""
-            raise InputError(f"must be {floor}{ceiling}; got {middle:g}.")
+            raise InputError(f"must be {floor}{ceiling}; got {middle:g}.{log_hint(checked) * (middle > upper)}")
         return checked
 
     return PlainValidator(check)

@@ -149,6 +149,44 @@ def test_check_gives_the_warnings_about_priors(command, write):
         command("check", "m.toml")
 
 
+def shown_inputs(text):
+    rows = re.findall(r"^([a-z_]+\.\S+(?:, item \d)?) +(-?[\d.]+) +(-?[\d.]+) +(-?[\d.]+) *(.*)$", text, re.MULTILINE)
+    return {key: (*map(float, numbers), units) for key, *numbers, units in rows}
+
+
+def test_check_shows_each_uncertain_input(command, write):
+    def normal(mean, se):
+        return {"estimate": mean, "se": se}
+
+    def row(mean, se, units):
+        return (*(pytest.approx(mean + z * se, rel=1e-3) for z in (0, -1.96, 1.96)), units)
+
+    changes = {"fit.gestation_months": normal(11, 1), "priors.L50": normal(110, 5), "life.litter": normal(6, 1)}
+    changes |= {"growth_fit.priors": {"K": normal(0.15, 0.01)}, "life.mortality": {"constant": 0.15, "error": 0.3}}
+    changes |= {"priors.P_Max": {"distribution": "Uniform", "lower": 0.2, "upper": 1.001}}
+    write(PREGNANT | FITTED_GROWTH | changes | {"scenarios.grid": {"lifespan": [25, normal(30, 2)]}})
+    code, text = command("check", "m.toml")
+    assert code == 0, text
+    assert shown_inputs(text) == {
+        "fit.gestation_months": row(11, 1, "months"),
+        "priors.L50": row(110, 5, "cm"),
+        "priors.P_Max": (0.6, 0.22, 0.98, ""),
+        "growth_fit.priors.K": row(0.15, 0.01, "per year"),
+        "life.litter": row(6, 1, "pups"),
+        "life.mortality.error": (1, 0.5554, 1.8, "times M"),
+        "scenarios.grid.lifespan, item 2": row(30, 2, "years"),
+    }
+
+
+@pytest.mark.parametrize("growth", [{}, FITTED_GROWTH])
+def test_check_doubts_a_lognormal_whose_mu_was_meant_as_the_value(command, write, growth):
+    write(growth | {"life.litter": {"distribution": "LogNormal", "mu": 6, "sigma": 0.2}})
+    with pytest.warns(bm.BayesmatWarning, match="the median is 403.*{ estimate = 6") as caught:
+        text = command("check", "m.toml")[1]
+    assert (len(caught), shown_inputs(text)) == (1, {"life.litter": (403.4, 272.6, 597, "pups")})
+    assert not PYTHON.search(str(caught[0].message))
+
+
 def test_check_imports_no_pymc():
     code = "import sys, bayesmat.cli as c; c.app(['check', 'spottail'], standalone_mode=False); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

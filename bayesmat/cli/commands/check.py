@@ -98,9 +98,19 @@ def _check_table(path: Path, given: dict[str, Any]) -> None:
             raise
 
 
+def _show_uncertain(table: Any) -> None:
+    if table.empty:
+        return
+    typer.echo("\nUncertain inputs. Check that each median and 95% interval is what you meant.")
+    lines = table.drop(columns="units").to_string(float_format=lambda value: f"{value:.4g}", col_space=8).splitlines()
+    for line, units in zip(lines, ["", *table["units"]], strict=True):
+        typer.echo(f"{line}  {units}".rstrip())
+
+
 def _check_model(file: str, data: Path | None) -> None:
     from bayesmat.analysis.checking import rehearse, warn_of_inputs
     from bayesmat.analysis.running import Analysis
+    from bayesmat.analysis.uncertain_inputs import uncertain_inputs
     from bayesmat.modelfile.reading import read_model
 
     model = read_model(file)
@@ -113,6 +123,7 @@ def _check_model(file: str, data: Path | None) -> None:
     likely = rehearse(analysis)
     if life := warn_of_inputs(analysis):
         typer.echo(f"\n{life}")
+    _show_uncertain(uncertain_inputs(analysis, life))
     if likely:
         text = f"The run will probably stop. With rough values in place of the fit: {likely}"
         typer.echo("\n" + textwrap.fill(text, 110), err=True)
