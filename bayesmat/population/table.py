@@ -8,10 +8,26 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from bayesmat.life.vectors import by_age
 from bayesmat.population.euler_lotka import vital_statistics
 from bayesmat.results.container import InferenceData, life_tables, record
 from bayesmat.results.names import label
 from bayesmat.support.errors import InputError, require_choice
+
+
+def _aligned(mortality: ArrayLike, fecundity: ArrayLike) -> tuple[Any, Any]:
+    """Labelled rates from age 0, with populations matched by label. No newborn breeds, so that age may be left out."""
+    M, m = by_age(mortality, "mortality"), by_age(fecundity, "fecundity", newborn=0.0)
+    if not all(isinstance(rates, xr.DataArray) and rates.ndim for rates in (M, m)):
+        return M, m
+    for dim in (dim for dim in M.dims if dim in m.dims):
+        first, second = (rates[dim].to_numpy().tolist() for rates in (M, m))
+        if odd := [one for one in first + second if (one in first) != (one in second)] if first != second else []:
+            raise InputError(
+                f"mortality and fecundity must have the same ages and populations, but only one has {dim} {odd[0]}."
+            )
+    M, m = (rates.transpose(..., "age") for rates in xr.broadcast(M, m))
+    return M, m
 
 
 def _checked_rates(mortality: ArrayLike, fecundity: ArrayLike, plus_group: bool) -> tuple[np.ndarray, ...]:
@@ -38,9 +54,10 @@ def life_table(mortality: ArrayLike, fecundity: ArrayLike, *, plus_group: bool =
     ----------
     mortality : array
         Per year, acting from each age to the next. Ages 0 to the lifespan lie along the last axis; any
-        axes before it are separate populations. One number holds at all ages.
+        axes before it are separate populations. One number holds at all ages. The index of a Series, and an index,
+        column or coordinate named "age", are read as ages, and must start at 0.
     fecundity : array
-        Female pups per female per year, 0 at age 0.
+        Female pups per female per year, 0 at age 0. Its labelled ages may therefore start at 1.
     plus_group : bool
         Let females live on at the rates of the last age.
 
@@ -49,9 +66,8 @@ def life_table(mortality: ArrayLike, fecundity: ArrayLike, *, plus_group: bool =
     xarray.Dataset
         r_max, h, SPR_MER, generation_time, R0 and the rest, with M and fecundity by age.
     """
+    mortality, fecundity = _aligned(mortality, fecundity)
     labelled = [rates for rates in (mortality, fecundity) if isinstance(rates, xr.DataArray) and rates.ndim]
-    if len(labelled) == 2 and all("age" in rates.dims for rates in labelled):
-        mortality, fecundity = labelled = [rates.transpose(..., "age") for rates in xr.broadcast(*labelled)]
     M, m = _checked_rates(mortality, fecundity, plus_group)
     like = next((rates for rates in labelled if rates.shape == M.shape), xr.DataArray(M))
     dims = (*like.dims[:-1], "age")
@@ -73,8 +89,10 @@ class Rates:
 
     @classmethod
     def from_dataset(cls, table: xr.Dataset, plus_group: bool) -> Self:
-        by_age = (table[name].transpose("age", ...).to_numpy() for name in ("M", "fecundity"))
-        mortality, fecundity = (np.ascontiguousarray(rates.reshape(len(rates), -1)) for rates in by_age)
+        if not np.array_equal(table["age"], np.arange(table.sizes["age"])):
+            raise InputError("This needs the life table at every age from 0, in order. Select ages from the answer.")
+        both = (table[name].transpose("age", ...).to_numpy() for name in ("M", "fecundity"))
+        mortality, fecundity = (np.ascontiguousarray(rates.reshape(len(rates), -1)) for rates in both)
         return cls(table, mortality, fecundity, plus_group)
 
     @classmethod
@@ -118,7 +136,7 @@ def leslie_matrix(
         ``F_x = P_0 m_x``.
     """
     require_choice("census", census, ("post", "pre"))
-    M, m = _checked_rates(mortality, fecundity, plus_group)
+    M, m = _checked_rates(*_aligned(mortality, fecundity), plus_group)
     survival = np.exp(-M)
     if census == "post":
         fertility = survival * np.concatenate([m[..., 1:], m[..., -1:] * plus_group], axis=-1)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given
@@ -116,3 +117,78 @@ def test_leading_axes_and_labels_are_kept():
 def test_bad_rates(mortality, fecundity, message):
     with pytest.raises(bm.InputError, match=message):
         bm.life_table(mortality, fecundity)
+
+
+FECUNDITY = pd.Series([0, 0, 0, 0.5, 1.5, 2, 2, 2], pd.RangeIndex(8, name="age"))
+MORTALITY = pd.Series(np.linspace(0.4, 0.15, 8), FECUNDITY.index)
+
+
+def test_a_series_from_age_1_is_not_read_a_year_early():
+    fecundity = pd.Series([0, 0, 2.0], index=[1, 2, 3])
+    assert float(bm.life_table(0.1, fecundity)["r_max"]) == pytest.approx(np.log(2) / 3 - 0.1)
+    assert bm.leslie_matrix(0.1, fecundity) == pytest.approx(bm.leslie_matrix(0.1, [0, 0, 0, 2]))
+
+
+@pytest.mark.parametrize(
+    ("mortality", "fecundity"),
+    [
+        (MORTALITY, FECUNDITY[1:]),
+        (MORTALITY.tolist(), FECUNDITY[1:].rename_axis(None)),
+        (MORTALITY[::-1], FECUNDITY.set_axis(list("01234567"))),
+        (MORTALITY.to_frame("north"), FECUNDITY[1:].to_xarray()),
+        (MORTALITY.rename_axis("Age (years)").reset_index(name="M"), FECUNDITY),
+        (MORTALITY.to_frame().T.rename_axis(columns=None), FECUNDITY),
+        (MORTALITY.to_xarray().expand_dims(stock=8, axis=1), FECUNDITY.to_numpy()),
+        (xr.DataArray(MORTALITY.to_numpy()[::-1], {"age": ("row", np.arange(8)[::-1])}, "row"), FECUNDITY),
+    ],
+)
+def test_labelled_ages_mean_what_they_say(mortality, fecundity):
+    plain = MORTALITY.to_numpy(), FECUNDITY.to_numpy()
+    assert bm.life_table(mortality, fecundity)["r_max"].values == pytest.approx(float(bm.life_table(*plain)["r_max"]))
+    assert np.allclose(bm.leslie_matrix(mortality, fecundity), bm.leslie_matrix(*plain))
+
+
+def test_columns_are_matched_by_name():
+    mortality = pd.DataFrame({"north": MORTALITY, "south": 2 * MORTALITY})
+    table = bm.life_table(mortality, pd.DataFrame({"south": 3 * FECUNDITY, "north": FECUNDITY}))
+    expected = bm.life_table(2 * MORTALITY, 3 * FECUNDITY)["r_max"]
+    assert float(table["r_max"].sel(dim_0="south")) == pytest.approx(float(expected))
+
+
+@pytest.mark.parametrize("function", [bm.life_table, bm.leslie_matrix])
+@pytest.mark.parametrize(
+    ("mortality", "fecundity", "message"),
+    [
+        (MORTALITY[1:], FECUNDITY[1:], "mortality must run from age 0.*Add age 0"),
+        (MORTALITY[1:].to_xarray(), FECUNDITY, "starts at 1"),
+        (0.1, FECUNDITY[3:], "Add ages 0 to 2"),
+        (0.1, FECUNDITY[::2], "has 2 where age 1 belongs"),
+        (0.1, FECUNDITY.set_axis(np.arange(8) + 0.5), "has 0.5 where age 0 belongs"),
+        (0.1, FECUNDITY.set_axis([0, 1, 3, 2, 4, 5, 6, 7]), "drop it with .to_numpy"),
+        (MORTALITY[:6], FECUNDITY, "only one has age 6"),
+        (MORTALITY.to_frame("a"), FECUNDITY.to_frame("b"), "same ages and populations"),
+        (pd.DataFrame({"a": [0.1, 0.2], "b": [0.1, 0.2]}), [0, 1], "does not say where its ages are"),
+    ],
+)
+def test_ages_that_would_need_a_guess_are_refused(function, mortality, fecundity, message):
+    with pytest.raises(bm.InputError, match=message):
+        function(mortality, fecundity)
+
+
+@pytest.mark.parametrize("part", [bm.Mortality, bm.Litter, bm.Maturity, bm.Maternity, bm.Selectivity])
+@pytest.mark.parametrize("form", [pd.Series, pd.Series.to_xarray, pd.Series.reset_index])
+def test_every_vector_at_age_reads_its_labels(part, form):
+    values = pd.Series([0.1, 0.3, 0.8, 1.0], pd.RangeIndex(4, name="age"))
+    assert part(at_age=form(values[::-1])).at_age == values.tolist()
+    for ages in ([1, 2, 3, 4], [2, 3, 4, 5], [0, 2, 4, 6]):
+        with pytest.raises(bm.InputError, match="must run from age 0"):
+            part(at_age=form(values.set_axis(pd.Index(ages, name="age"))))
+
+
+def test_other_values_by_age_are_not_misread(blue_shark):
+    with pytest.raises(bm.InputError, match="weight must run from age 0"):
+        bm.reference_points(blue_shark, bm.Selectivity(A50=2, A95=4), weight=pd.Series([5.0, 9, 14], [1, 2, 3]))
+    with pytest.raises(bm.InputError, match="would be read as posterior draws"):
+        bm.Mortality(constant=pd.Series(0.05, pd.RangeIndex(120, name="age")))
+    with pytest.raises(bm.InputError, match="at every age from 0"):
+        bm.elasticities(bm.life_table(MORTALITY, FECUNDITY).sel(age=slice(1, None)))
