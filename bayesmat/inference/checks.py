@@ -13,6 +13,7 @@ from bayesmat.inference.predictive import fitted
 from bayesmat.results.container import InferenceData, groups, metadata, record, select_group, variable
 from bayesmat.support.errors import InputError, require_count
 from bayesmat.support.quiet import quiet_libraries
+from bayesmat.support.whole_numbers import whole_numbers
 
 SENSITIVE = 0.05
 _POWER = 1.01
@@ -68,6 +69,7 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
     return table
 
 
+@whole_numbers
 def least_credible(idata: InferenceData, *, top: int | None = 10) -> pd.DataFrame:
     """The records that the curves find hardest to believe, by their row in the file. ``top=None`` gives all.
 

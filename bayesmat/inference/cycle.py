@@ -35,6 +35,7 @@ from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.progress import progress_bar
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 _DRAWS_TO_WEIGH, _DRAWS_TO_AVERAGE = 5_000, 20_000
 
@@ -125,6 +126,7 @@ def _weigh(
     return model, candidates, table
 
 
+@whole_numbers
 def cycles(
     idata: InferenceData,
     *,
@@ -157,6 +159,7 @@ def cycles(
     return _weigh(select_group(idata, group), weights, seed, _DRAWS_TO_WEIGH, progress)[2]
 
 
+@whole_numbers
 def average_cycles(
     idata: InferenceData,
     *,

@@ -13,6 +13,7 @@ from bayesmat.results.names import point_names
 from bayesmat.results.summaries import PROBABILITY, bands
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.seeds import stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 _BLOCK = 500
 _CHECKED_DRAWS = 1000
@@ -134,6 +135,7 @@ def misfit(table: pd.DataFrame, role: str, by: str) -> str | None:
     )
 
 
+@whole_numbers
 def predictive_check(
     idata: InferenceData,
     *,

@@ -21,11 +21,13 @@ from bayesmat.sampling.problem import from_unbounded
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.whole_numbers import whole_numbers
 
 _SHAPES = ("width", "width_maternity", "width_ratio", "lag")
 _ONLY_IN_OTHER_FITS = ("sigma", "centre", "spread", "trend")
 
 
+@whole_numbers
 def from_trace(
     trace: Any,
     samples: Samples,

@@ -19,12 +19,14 @@ from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.progress import progress_bar
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 STATUS_NAMES = np.array(["regular", "step", "on a bound", "no rise"])
 _OUTCOME = {"maternity": "maternal", "maturity": "mature", "litter": "litter", "growth": "length"}
 _RESAMPLED_CELLS = 2_000_000
 
 
+@whole_numbers
 def fit_ml(
     samples: Samples,
     *,

@@ -18,10 +18,12 @@ from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.files import PathLike
+from bayesmat.support.whole_numbers import whole_numbers
 
 ROLES = ("length", "age", "mature", "maternal", "pregnant", "litter", "count", "group", "month", "year")
 
 
+@whole_numbers
 def read_samples(
     source: PathLike | pd.DataFrame,
     *,

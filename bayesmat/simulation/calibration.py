@@ -13,6 +13,7 @@ from bayesmat.simulation.estimators import quick_fit
 from bayesmat.simulation.runner import blocks, run_tasks
 from bayesmat.support.errors import require_choice, require_count
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 _THINNED_DRAWS = 99
 _CLASSES = 10
@@ -58,6 +59,7 @@ def uniformity(ranks: pd.DataFrame) -> pd.DataFrame:
     return table.assign(passed=table["p_value"] > _FALSE_ALARM / len(table))
 
 
+@whole_numbers
 def calibrate(
     *,
     datasets: int = 1000,

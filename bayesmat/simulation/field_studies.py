@@ -23,6 +23,7 @@ from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.files import PathLike
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 SCENARIO = ("stock", "status", "by", "size")
 
@@ -71,6 +72,7 @@ def _task(stock: IndividualStock, scenario: dict[str, Any], numbers: range, sett
     return pd.DataFrame(rows)
 
 
+@whole_numbers
 def field_study(
     stocks: Mapping[str, IndividualStock] | None = None,
     *,

@@ -30,6 +30,7 @@ from bayesmat.support.checked import Checked, Number, Positive, Whole, one_of
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 SURE = 0.9
 """The posterior probability at which one of two cycles counts as told from the other."""
@@ -70,6 +71,7 @@ def _trials(stock: OperatingModel, priors: Any, size: int, numbers: range, count
     return pd.DataFrame(rows)
 
 
+@whole_numbers
 def plan(
     life: LifeHistory,
     idata: InferenceData | None = None,

@@ -20,6 +20,7 @@ from bayesmat.simulation.stocks import harry_stocks
 from bayesmat.support.checked import Checked, Count, Number, Whole, one_of
 from bayesmat.support.files import PathLike
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 P_MAX = (1, 3 / 4, 2 / 3, 1 / 2, 1 / 3, 1 / 4)
 SIZES = (50, 100, 250, 500, 1000, 2500)
@@ -79,6 +80,7 @@ def _bayes_task(scenario: _Scenario, numbers: range, methods: list[str], priors:
     return scenario.table(numbers, datasets, rows)
 
 
+@whole_numbers
 def study(
     stocks: Mapping[str, OperatingModel] | None = None,
     *,

@@ -6,8 +6,10 @@ import zlib
 import numpy as np
 
 from bayesmat.support.errors import require_count
+from bayesmat.support.whole_numbers import whole_numbers
 
 
+@whole_numbers
 def resolve_seed(seed: int | None) -> int:
     """The user's seed, or a fresh one to record."""
     if seed is None:
