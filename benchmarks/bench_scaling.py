@@ -52,7 +52,39 @@ def _a_million_rows() -> Figure:
     return Figure(name, run["ours"] / run["plain"], "times", at_most=3, detail=detail)
 
 
+# The default settings, as a user would run it: the result, every table and plot, and the report.
+_RUN = """
+import sys, time
+from bayesmat.cli import main
+sys.argv = ["bayesmat", "run", "sandbar", "--quiet", "--overwrite", "--data", {path!r}, "--out", {out!r}]
+try:
+    main()
+except SystemExit as stop:
+    assert not stop.code
+out["cpu"] = time.process_time()
+"""
+
+
+def _ten_thousand_unrounded_lengths() -> Iterator[Figure]:
+    rng = np.random.default_rng(1)
+    length = rng.normal(157, 15, 10_000)
+    # A steeper curve allows less rounding.
+    for name, curves in (("", ((151, 168), (160, 174, 0.48))), (", steep curves", ((151, 154), (160, 163, 0.48)))):
+        mature, maternal = statuses(length, *curves, rng)
+        with tempfile.TemporaryDirectory() as folder:
+            path, runs = str(Path(folder) / "females.csv"), []
+            for x in (length.round(), length):  # the first also warms the model cache, so it is run twice
+                pd.DataFrame({"x": x, "y": mature, "z": maternal}).to_csv(path, index=False)
+                script = _RUN.format(path=path, out=str(Path(folder) / "results"))
+                runs += [in_new_process(script) for _ in range(1 if runs else 2)]
+        _, rounded, run = runs
+        title, ratio = f"a run on 10,000 unrounded lengths{name}", run["cpu"] / rounded["cpu"]
+        yield Figure(title, run["cpu"], "s of CPU", at_most=40, detail=f"({ratio:.2f} times that in whole cm)")
+        yield Figure(f"{title}, peak memory", run["peak_gb"], "GB", at_most=1.2)
+
+
 def measure() -> Iterator[Figure]:
+    yield from _ten_thousand_unrounded_lengths()
     yield _a_million_rows()
     for name, places in (("rounded", 0), ("unrounded", 6)):
         runs = []

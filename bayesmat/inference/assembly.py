@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesmat.inference.diagnostics import convergence
+from bayesmat.inference.diagnostics import convergence, divergences_at_draws
 from bayesmat.results.container import InferenceData, assemble, from_flat_draws
 from bayesmat.results.doubts import reading_doubts, with_doubts
 from bayesmat.results.names import label
@@ -71,9 +71,7 @@ def checked_result(
 ) -> InferenceData:
     """The result of a fit, after checking the sampler. Call it inside the `collecting` block that gave `raised`."""
     (table,) = records.keys() & {"fit", "growth_fit", "litter_fit"}
-    diagnostics = convergence(
-        datasets["posterior"], int(statistics.get("divergences", statistics["diverging"]).sum()), table
-    )
+    diagnostics = convergence(datasets["posterior"], int(divergences_at_draws(statistics).sum()), table, records[table])
     diagnostics["cautions"] = [str(doubt) for doubt in raised if doubt.level == "warning"]
     sample_stats = from_flat_draws(statistics, datasets["posterior"].sizes["chain"])
     for name, array in sample_stats.items():

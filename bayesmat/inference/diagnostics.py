@@ -1,10 +1,12 @@
 """Whether the sampler's draws can be trusted, in words."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from bayesmat.support import limits
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import Doubt, warn
 from bayesmat.support.quiet import quiet_libraries
@@ -15,11 +17,13 @@ _DERIVED = ("cycle_years", "ceiling", "wait")
 _MOST_VALUES = 200
 
 
-def convergence(posterior: xr.Dataset, divergences: int, table: str) -> dict[str, Any]:
-    """R-hat and effective sample size (Vehtari et al. 2021), with a doubt for each check that fails.
+def divergences_at_draws(statistics: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The number at each draw kept, with those of any draws thinned out before it."""
+    return statistics.get("divergences", statistics["diverging"]).astype(int)
 
-    `table` is the table of a model file that holds this sampler's settings.
-    """
+
+def mixing(posterior: xr.Dataset) -> dict[str, dict[str, float]]:
+    """The ``r_hat`` and effective sample size (``ess``) of each value that varies (Vehtari et al. 2021)."""
     variables = {}
     with quiet_libraries():
         from arviz_stats.base import array_stats
@@ -32,12 +36,21 @@ def convergence(posterior: xr.Dataset, divergences: int, table: str) -> dict[str
                     tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))
                     ess = np.fmin(array_stats.ess(values, method="bulk"), tail)
                     variables[key] = {"r_hat": float(array_stats.rhat(chains)), "ess": float(ess)}
-    if not variables:
+    return variables
+
+
+def convergence(posterior: xr.Dataset, divergences: int, table: str, used: Mapping[str, Any]) -> dict[str, Any]:
+    """The "diagnostics" record, with a doubt for each check that fails.
+
+    `table` is the table of a model file that holds this sampler's settings, and `used` is the record of them.
+    """
+    if not (variables := mixing(posterior)):
         return verdict([_failed("The sampler never moved.", "", "Check that the priors are in the unit of the data.")])
     least_settled = max(variables, key=lambda key: np.nan_to_num(variables[key]["r_hat"], nan=np.inf))
     thinnest = min(variables, key=lambda key: np.nan_to_num(variables[key]["ess"]))
     r_hat, ess, problems = variables[least_settled]["r_hat"], variables[thinnest]["ess"], []
-    more_draws = setting(f"{table}.draws", 4000)
+    longer = int(np.clip(4 * used["draws"] * used.get("thinning", 1), 4000, limits.DRAWS_PER_CHAIN))
+    more_draws = setting(f"{table}.draws", longer)
     # Each figure is rounded away from its limit, so that it never seems to meet the limit that it failed.
     if not r_hat <= MAX_R_HAT:
         problems.append(
@@ -58,11 +71,12 @@ def convergence(posterior: xr.Dataset, divergences: int, table: str) -> dict[str
             )
         )
     if divergences:
+        smaller_steps = f"Fit again with {setting(f'{table}.target_accept', 0.995)}; if that fails, give firmer priors."
         problems.append(
             _failed(
                 f"The sampler lost its footing {divergences} time(s) (divergences).",
                 "It may have missed some plausible curves.",
-                f"Fit again with {setting(f'{table}.target_accept', 0.995)}; if that fails, give firmer priors.",
+                smaller_steps if used.get("target_accept", 0) < 0.995 else "Give firmer priors.",
             )
         )
     return verdict(problems, divergences=divergences, max_r_hat=r_hat, min_ess=ess, variables=variables)

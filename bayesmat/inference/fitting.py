@@ -1,19 +1,27 @@
 """Fitting the maturity and maternity curves."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from bayesmat.inference.assembly import checked_result
+from bayesmat.inference.converging import Run, sample_until_converged
 from bayesmat.inference.information import doubt_the_curves
+from bayesmat.inference.ogive_model import OgiveModel
 from bayesmat.inference.ogive_results import before_sampling, curve_dataset, for_arviz, timing_record
 from bayesmat.inference.preparing import CurveSettings, prepare
+from bayesmat.inference.rounding import fit_rounded
 from bayesmat.results.container import InferenceData, assemble, flat_draws
 from bayesmat.results.doubts import reading_doubts, with_doubts
 from bayesmat.samples import Samples
-from bayesmat.sampling.nuts import Sampler, sample
+from bayesmat.sampling.nuts import Draws, Sampler
 from bayesmat.support.doubts import collecting
 from bayesmat.support.errors import require_choice
-from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.seeds import resolve_seed, stream
 
 
 def build_model(
@@ -55,7 +63,7 @@ def sample_prior(
 
     The arguments are those of `build_model`.
     """
-    Sampler(draws=draws, chains=1)
+    draws = Sampler(draws=draws, chains=1).draws
     with collecting("fit") as raised:
         model, record = prepare(samples, priors, CurveSettings(by=by, pooling=pooling, **settings))
     record["seed"] = resolve_seed(seed)
@@ -76,12 +84,13 @@ def fit(
     birth_month: Any = None,
     trend: str | None = None,
     seed: int | None = None,
-    draws: int = 1000,
+    draws: int | None = None,
     tune: int = 1000,
     chains: int = 4,
     target_accept: float | None = None,
     log_likelihood: bool | None = None,
     posterior_predictive: bool | None = None,
+    round_sizes: bool = True,
     progress: bool = True,
 ) -> InferenceData:
     """Fit whichever of maturity and maternity the samples hold, and check the fit.
@@ -110,32 +119,54 @@ def fit(
         Let P_Max change with the year of capture, or with size among adults. See `p_max_trend`.
     seed : int, optional
     draws, tune, chains, target_accept
-        The sampler's settings. `draws` and `tune` are per chain. `target_accept` is 0.95 by default, or 0.99
-        with partial pooling.
+        The sampler's settings. `draws` and `tune` are per chain. By default it keeps 1,000 draws, and if they have
+        not converged it runs up to 16 times as long and thins them. `target_accept` starts at 0.95 (0.99 with
+        partial pooling), and rises as far as 0.999 after a divergence. A value that you give is used as it is.
     log_likelihood : bool, optional
         Store it for each animal, as `arviz.loo` needs. By default, for up to 10,000 animals.
     posterior_predictive : bool, optional
         Store a predicted status for each animal and draw, as ArviZ's predictive plots need. By default, for up
         to 500 animals.
+    round_sizes : bool
+        Round the lengths or ages, if over 1,000 are distinct, to a step that moves no estimate by more than a
+        twentieth of its standard deviation. The result records the step.
     progress : bool
 
     Returns
     -------
     InferenceData
     """
-    if target_accept is None and pooling == "partial":
-        target_accept = 0.99  # a hierarchy needs smaller steps
+    require_choice("round_sizes", round_sizes, (True, False))
     sampler = Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept)
     season = {"gestation_months": gestation_months, "birth_month": birth_month}
     settings = CurveSettings(by=by, pooling=pooling, staging_error=staging_error, trend=trend, **season)
     with collecting("fit") as raised:
         model, record = prepare(samples, priors, settings)
-        record |= {"seed": resolve_seed(seed), **sampler.model_dump()}
-        datasets = before_sampling(model, record, chains, draws)
-        sampled, statistics = sample(model.problem(), sampler, record["seed"], progress=progress)
-        datasets = {"posterior": curve_dataset(model, sampled, chains, record)} | datasets
-        points = flat_draws(datasets["posterior"])
+        record["seed"] = resolve_seed(seed)
+        model, run, rounding = _sampled(model, record, sampler, round_sizes, progress)
+        record |= run.record() | rounding
+        datasets = {"posterior": run.posterior} | before_sampling(model, record, sampler.chains, sampler.draws)
+        points = flat_draws(run.posterior)
         record |= timing_record(model, points, record)
-        datasets |= for_arviz(model, points, chains, record["seed"], log_likelihood, posterior_predictive)
+        datasets |= for_arviz(model, points, sampler.chains, record["seed"], log_likelihood, posterior_predictive)
         doubt_the_curves(model, points, flat_draws(datasets["prior"]), record)
-        return checked_result(datasets, statistics, {"samples": samples.record(), "fit": record}, raised)
+        return checked_result(datasets, run.statistics, {"samples": samples.record(), "fit": record}, raised)
+
+
+def _sampled(
+    model: OgiveModel, record: Mapping[str, Any], sampler: Sampler, round_sizes: bool, progress: bool
+) -> tuple[OgiveModel, Run, dict[str, Any]]:
+    """The model as it was fitted, its run, and the record of any rounding."""
+
+    def run_on(animals: pd.DataFrame) -> Run:
+        own = replace(model, animals=animals)
+        as_posterior = partial(curve_dataset, own, chains=sampler.chains, fit=record)
+        return sample_until_converged(own.problem(), sampler, record["seed"], as_posterior, progress=progress)
+
+    def log_likelihood(animals: pd.DataFrame, draws: Draws) -> np.ndarray:
+        return replace(model, animals=animals).log_likelihood(draws)
+
+    model.problem().prior_draws(sampler.draws, stream(0))  # refuses priors at odds with each other, before any wait
+    by = model.by if round_sizes else None
+    animals, run, rounding = fit_rounded(model.animals, by, run_on, log_likelihood, table="fit")
+    return replace(model, animals=animals), run, rounding

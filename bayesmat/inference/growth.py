@@ -8,6 +8,8 @@ import xarray as xr
 
 from bayesmat.curves import GROWTH_FORMS, t0_from_birth_length
 from bayesmat.inference.assembly import checked_result, data_groups, log_prior, per_animal
+from bayesmat.inference.converging import Run, sample_until_converged
+from bayesmat.inference.diagnostics import divergences_at_draws
 from bayesmat.inference.growth_animals import GrowthAnimals, growth_animals
 from bayesmat.inference.growth_problem import growth_priors, growth_problem, log_probability
 from bayesmat.lengths import length_units
@@ -15,7 +17,8 @@ from bayesmat.priors import as_priors
 from bayesmat.results.container import InferenceData, from_flat_draws
 from bayesmat.results.names import label
 from bayesmat.samples import Samples, sexes
-from bayesmat.sampling.nuts import Draws, Sampler, sample
+from bayesmat.sampling.nuts import Draws, Sampler
+from bayesmat.sampling.problem import Problem
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError, require_choice
@@ -34,12 +37,13 @@ def fit_growth(
     group: str | None = None,
     newborns: Any = None,
     ageing_error: bool | None = None,
+    convert_ages: bool = True,
     priors: Mapping[str, Any] | None = None,
     seed: int | None = None,
-    draws: int = 1000,
+    draws: int | None = None,
     tune: int = 1000,
     chains: int = 4,
-    target_accept: float = 0.95,
+    target_accept: float | None = None,
     log_likelihood: bool | None = None,
     progress: bool = True,
 ) -> InferenceData:
@@ -60,10 +64,13 @@ def fit_growth(
         Other groups also get one curve for all (``Linf_overall`` and so on), which is then used.
     newborns : path, DataFrame, Samples or list of float, optional
         The lengths of animals at birth. A table has one column, or one named like the samples' length. Groups
-        then share L0 and sigma, and ages in completed years get half a year added.
+        then share L0 and sigma.
     ageing_error : bool, optional
         Whether each reading is Normal(true age, ``ageing_cv`` true age). By default it is, where there are two
         or more readings or a prior for ``ageing_cv``. False takes the mean reading as exact.
+    convert_ages : bool
+        Add half a year to ages in completed years, so that the curve is in time since birth and L0 is the length
+        at birth. False fits the ages as read, as most papers do, unless there are `newborns`.
     priors : dict, optional
         For Linf (from the largest known), L0 (from size at birth), K, sigma and ageing_cv.
     seed, draws, tune, chains, target_accept, log_likelihood, progress
@@ -73,11 +80,14 @@ def fit_growth(
     require_choice("error", error, ERRORS)
     require_choice("pooling", pooling, POOLING)
     require_choice("ageing_error", ageing_error, (None, True, False))
+    require_choice("convert_ages", convert_ages, (True, False))
     sampler, seed = (Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed))
     with collecting("growth fit") as raised:
         has_prior = "ageing_cv" in as_priors(priors)
         modelled = True if has_prior and ageing_error is None else ageing_error
-        animals = growth_animals(samples, newborns, by_group=pooling == "separate", ageing_error=modelled)
+        animals = growth_animals(
+            samples, newborns, by_group=pooling == "separate", ageing_error=modelled, convert_ages=convert_ages
+        )
         frame, source = animals.frame, samples.record()
         if ageing_error and not has_prior and not frame["reading_variance"].any():
             raise InputError(
@@ -86,29 +96,31 @@ def fit_growth(
             )
         group = _group_for_life_table(source, animals, group)
         merged = growth_priors(animals, priors, form, error)
-        problem = growth_problem(animals, animals.groups, merged, form, error)
-        sampled, statistics = sample(problem, sampler, derived(seed, "growth"), progress=progress)
-        posterior = _with_t0(sampled, form)
-        if animals.groups and group is None and not sexes.groups_are_sexes(source):
-            together = growth_problem(animals, (), merged, form, error)
-            overall, others = sample(together, sampler, derived(seed, "growth"), progress=progress)
-            posterior |= {f"{name}_overall": values for name, values in _with_t0(overall, form).items()}
-            statistics["diverging"] = statistics["diverging"] | others["diverging"]
-        scale = length_units(samples.unit, samples.kind)
+        scale, chains, size = length_units(samples.unit, samples.kind), sampler.chains, sampler.chains * sampler.draws
 
         def dataset(values: Draws) -> xr.Dataset:
             shaped = from_flat_draws(values, chains, group=list(animals.groups))
             return label(shaped, length=scale, sigma="1" if error == "lognormal" else scale)
 
-        prior = _with_t0(problem.prior_draws(chains * draws, stream(seed, "prior")), form)
+        def run_on(problem: Problem) -> Run:
+            return sample_until_converged(
+                problem, sampler, derived(seed, "growth"), lambda one: dataset(_with_t0(one, form)), progress=progress
+            )
+
+        problem = growth_problem(animals, animals.groups, merged, form, error)
+        run = run_on(problem)
+        sampled, posterior, statistics, used = run.draws, _with_t0(run.draws, form), run.statistics, run.record()
+        if animals.groups and group is None and not sexes.groups_are_sexes(source):
+            overall = run_on(growth_problem(animals, (), merged, form, error))
+            posterior |= {f"{name}_overall": values for name, values in _with_t0(overall.draws, form).items()}
+            counts = divergences_at_draws(statistics) + divergences_at_draws(overall.statistics)
+            statistics |= {"diverging": counts > 0, "divergences": counts}
+            used |= {key: max(value, used.get(key, 0)) for key, value in overall.record().items()}
+        prior = _with_t0(problem.prior_draws(size, stream(seed, "prior")), form)
         datasets = {"posterior": dataset(posterior), "prior": dataset(prior)}
         datasets |= data_groups(frame, ["length"], {"length": scale}) | log_prior(problem, sampled, chains)
         datasets |= per_animal(
-            lambda rows: log_probability(rows, sampled, animals, form, error),
-            frame,
-            log_likelihood,
-            chains,
-            chains * draws,
+            lambda rows: log_probability(rows, sampled, animals, form, error), frame, log_likelihood, chains, size
         )
         _doubt_extrapolation(sampled["Linf"], animals, "Linf" in as_priors(priors))
         settings = {
@@ -120,12 +132,13 @@ def fit_growth(
             "newborns": animals.newborns,
             "years_added": animals.years_added,
             "completed_years": bool(animals.offset),
+            "capture_months": animals.capture_months,
             "unit": samples.unit,
             "kind": samples.kind,
             "animals": len(frame),
             "priors": merged,
         }
-        records = {"samples": source, "growth_fit": settings | {"seed": seed, **sampler.model_dump()}}
+        records = {"samples": source, "growth_fit": settings | {"seed": seed, **used}}
         return checked_result(datasets, statistics, records, raised)
 
 

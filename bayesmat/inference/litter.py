@@ -1,22 +1,26 @@
 """Litter size, fitted to the litters of pregnant females."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy.special import log_ndtr
 
 from bayesmat.densities import litter_centre_and_spread, litter_log_probability
 from bayesmat.inference.assembly import checked_result, data_groups, log_prior, per_animal
+from bayesmat.inference.converging import Run, sample_until_converged
+from bayesmat.inference.rounding import fit_rounded
 from bayesmat.lengths import length_units
 from bayesmat.priors import lognormal, merge_priors
 from bayesmat.pymc_models import litter_model
 from bayesmat.results.container import InferenceData, from_flat_draws
 from bayesmat.results.names import label
 from bayesmat.samples import Samples
-from bayesmat.samples.animals import usable_animals
-from bayesmat.sampling.nuts import Draws, Sampler, sample
+from bayesmat.samples.animals import ages_record, usable_animals
+from bayesmat.sampling.nuts import Draws, Sampler
 from bayesmat.sampling.problem import Problem
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
@@ -55,11 +59,12 @@ def fit_litter(
     by: str = "length",
     priors: Mapping[str, Any] | None = None,
     seed: int | None = None,
-    draws: int = 1000,
+    draws: int | None = None,
     tune: int = 1000,
     chains: int = 4,
-    target_accept: float = 0.95,
+    target_accept: float | None = None,
     log_likelihood: bool | None = None,
+    round_sizes: bool = True,
     progress: bool = True,
 ) -> InferenceData:
     """Fit the mean litter size. Give the result to `LifeHistory` as ``litter``.
@@ -76,10 +81,11 @@ def fit_litter(
     priors : dict, optional
         For ``centre`` and ``spread`` (pups, for the average mother) and ``trend`` (per standard deviation of
         the mothers' size: in pups if linear, in log pups if exponential).
-    seed, draws, tune, chains, target_accept, log_likelihood, progress
+    seed, draws, tune, chains, target_accept, log_likelihood, round_sizes, progress
         As for `fit`.
     """
     require_choice("form", form, FORMS)
+    require_choice("round_sizes", round_sizes, (True, False))
     sampler, seed = (Sampler(draws=draws, tune=tune, chains=chains, target_accept=target_accept), resolve_seed(seed))
     sizes = [] if form == "constant" else [by]
     with collecting("litter fit") as raised:
@@ -108,29 +114,44 @@ def fit_litter(
         def score(rows: pd.DataFrame) -> Any:
             return ((rows[by] - x.mean()) / x.std()).to_numpy() if sizes else None
 
-        tally = mothers.groupby([*sizes, "pups"]).size().reset_index(name="count")
-        data = {name: tally[name].to_numpy(float) for name in ("pups", "count")} | (
-            {"score": score(tally)} if sizes else {}
-        )
-        guess = {"centre": typical, "spread": max(mothers["pups"].std(), 0.5)}
-        problem = Problem(litter_model, {"form": form}, merged, data, guess)
-        sampled, statistics = sample(problem, sampler, derived(seed, "litter"), progress=progress)
-
-        def log_probability(rows: pd.DataFrame) -> np.ndarray:
-            columns = {name: values[:, None] for name, values in sampled.items()}
-            return litter_log_probability(
-                rows["pups"].to_numpy(), *litter_centre_and_spread(columns, score(rows), form)
-            )
-
         scale = length_units(samples.unit, samples.kind)
         units = {
             "length": scale,
             "litter": scale if by == "length" else "year",
             "trend": "pups" if form == "linear" else "1",
         }
-        datasets = {"posterior": label(from_flat_draws(_mean_curve(sampled, x, form) | sampled, chains), **units)}
-        datasets |= data_groups(mothers, ["pups"], units) | per_animal(log_probability, mothers, log_likelihood, chains)
-        datasets |= log_prior(problem, sampled, chains)
+
+        def problem_of(rows: pd.DataFrame) -> Problem:
+            tally = rows.groupby([*sizes, "pups"]).size().reset_index(name="count")
+            data = {name: tally[name].to_numpy(float) for name in ("pups", "count")}
+            guess = {"centre": typical, "spread": max(rows["pups"].std(), 0.5)}
+            return Problem(
+                litter_model, {"form": form}, merged, data | ({"score": score(tally)} if sizes else {}), guess
+            )
+
+        def as_posterior(sampled: Draws) -> xr.Dataset:
+            return label(from_flat_draws(_mean_curve(sampled, x, form) | sampled, sampler.chains), **units)
+
+        def run_on(rows: pd.DataFrame) -> Run:
+            own_seed = derived(seed, "litter")
+            return sample_until_converged(problem_of(rows), sampler, own_seed, as_posterior, progress=progress)
+
+        def log_probability(rows: pd.DataFrame, sampled: Draws) -> np.ndarray:
+            columns = {name: values[:, None] for name, values in sampled.items()}
+            return litter_log_probability(
+                rows["pups"].to_numpy(), *litter_centre_and_spread(columns, score(rows), form)
+            )
+
+        mothers, run, rounding = fit_rounded(
+            mothers,
+            by if sizes and round_sizes else None,
+            run_on,
+            lambda rows, sampled: log_probability(rows, sampled).sum(axis=1),
+            table="litter_fit",
+        )
+        datasets = {"posterior": run.posterior} | data_groups(mothers, ["pups"], units)
+        datasets |= per_animal(partial(log_probability, sampled=run.draws), mothers, log_likelihood, sampler.chains)
+        datasets |= log_prior(problem_of(mothers), run.draws, sampler.chains)
         settings: dict[str, Any] = {
             "form": form,
             "by": by,
@@ -142,6 +163,8 @@ def fit_litter(
             "without_pups": len(females) - len(mothers),
             "priors": merged,
             "seed": seed,
-            **sampler.model_dump(),
+            **run.record(),
+            **rounding,
+            **(ages_record(samples, mothers["row"]) if sizes == ["age"] else {}),
         }
-        return checked_result(datasets, statistics, {"samples": samples.record(), "litter_fit": settings}, raised)
+        return checked_result(datasets, run.statistics, {"samples": samples.record(), "litter_fit": settings}, raised)

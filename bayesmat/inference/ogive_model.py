@@ -113,7 +113,12 @@ class OgiveModel:
         is_partial = any(name.endswith("_spread") for name in self.priors)
         shared = (*STAGING, *SEASON, *(["P_Max_trend"] if is_partial else []))
         options = {"by": self.by, "observe": [role for role in self.roles if observe is None or role in observe]}
-        return Problem(ogives_model, options, self.priors, data, guess, self.groups, shared, self._limits)
+        # With a trend by size, maternity is the product of two logistics in size, and they can swap roles: the trend
+        # then makes the steep rise, and a far too wide curve the slow one. Only the priors count against that.
+        can_swap = self.trend is not None and self.trend["by"] == self.by
+        return Problem(
+            ogives_model, options, self.priors, data, guess, self.groups, shared, self._limits, has_minor_peak=can_swap
+        )
 
     def _limits(self, values: Values) -> dict[str, tuple[Any, Any]]:
         limits = rising_limits(values, self.by)

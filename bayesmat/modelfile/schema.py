@@ -30,6 +30,7 @@ _NEEDS = {
 
 class FitTable(CurveSettings, Sampler):
     posterior_predictive: Flag | None = None
+    round_sizes: Flag = True
     log_likelihood: Flag | None = None
 
 
@@ -40,6 +41,7 @@ class GrowthFitTable(Sampler):
     group: str | int | None = None
     newborns: str | list[Positive] | None = None
     ageing_error: Flag | None = None
+    convert_ages: Flag = True
     priors: dict[str, Prior] | None = None
     log_likelihood: Flag | None = None
     compare: Flag = False
@@ -49,6 +51,7 @@ class GrowthFitTable(Sampler):
 class LitterFitTable(Sampler):
     form: Annotated[str, one_of(*FORMS)] = "constant"
     by: By = "length"
+    round_sizes: Flag = True
     priors: dict[str, Prior] | None = None
 
 

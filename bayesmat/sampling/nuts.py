@@ -1,6 +1,8 @@
 """Sampling a `Problem` with nutpie."""
 
 import dataclasses
+import sys
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -10,6 +12,7 @@ from bayesmat.distributions import is_number
 from bayesmat.results.container import groups
 from bayesmat.sampling import mixtures
 from bayesmat.sampling.compiling import compiled_model, watched
+from bayesmat.sampling.peaks import on_main_peaks
 from bayesmat.sampling.problem import Problem
 from bayesmat.sampling.rehearsing import stand_ins
 from bayesmat.support import limits
@@ -41,19 +44,24 @@ class Sampler(Checked):
         return self
 
 
-def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool) -> tuple[Draws, Draws]:
-    """The draws of every parameter and the sampler's statistics, with the chains one after another."""
+def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool, thinning: int = 1) -> tuple[Draws, Draws]:
+    """The draws of every parameter and the sampler's statistics, with the chains one after another.
+
+    The chains run `thinning` times as long as `sampler` says, and one draw in that many is kept.
+    """
     if not problem.sampled():
         raise InputError("Every parameter is fixed, so there is nothing to fit. Leave at least one free.")
     if rough := stand_ins(problem, sampler.chains * sampler.draws):
         return rough
     bridged = mixtures.bridged(problem)
-    if bridged is problem:
-        draws, statistics = _run_nutpie(problem, sampler, seed, progress)
-    else:
-        longer = sampler.model_copy(update={"draws": sampler.draws * mixtures.SURPLUS})
-        draws, statistics = _run_nutpie(bridged, longer, seed, progress)
-        picks = mixtures.picks(problem, bridged, draws, sampler.chains, stream(seed, "bridge"))
+    surplus = thinning * (1 if bridged is problem else mixtures.SURPLUS)
+    longer = sampler.model_copy(update={"draws": sampler.draws * surplus})
+    draws, statistics = _run_nutpie(bridged, longer, seed, progress)
+    if surplus > 1:
+        picks = np.arange(longer.chains * longer.draws)
+        if bridged is not problem:
+            picks = mixtures.picks(problem, bridged, draws, sampler.chains, stream(seed, "bridge"))
+        picks = picks[thinning - 1 :: thinning]
         draws, statistics = {name: array[picks] for name, array in draws.items()}, mixtures.thinned(statistics, picks)
     size = sampler.chains * sampler.draws
     fixed = {n: np.full((size, *problem.shape_of(n)), s) for n, s in problem.top_priors().items() if is_number(s)}
@@ -62,17 +70,20 @@ def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool) -> 
 
 def _run_nutpie(problem: Problem, sampler: Sampler, seed: int, progress: bool) -> tuple[Draws, Draws]:
     model, starts = compiled_model(problem, problem.starts(stream(seed, "starts")), progress=progress)
-    model = dataclasses.replace(model, initial_point_func=lambda number: starts[number % len(starts)].copy())
     # Most runs take a second. For a long one nutpie's own bars, with the time left, are worth their space.
     is_long = progress and max(map(len, problem.data.values())) * (sampler.draws + sampler.tune) > _LONG_RUN
-    with quiet_libraries(), watched(problem), progress_bar("Sampling", total=None, show=progress and not is_long):
+    own_bar = progress and not (is_long and sys.stderr.isatty())  # a log cannot show nutpie's
+    with quiet_libraries(), watched(problem), progress_bar("Sampling", total=None, show=own_bar) as advance:
         import nutpie
 
+        if problem.has_minor_peak:
+            starts = on_main_peaks(model, starts)
+        model = dataclasses.replace(model, initial_point_func=lambda number: starts[number % len(starts)].copy())
         settings: dict[str, Any] = sampler.model_dump() | {"progress_bar": is_long, "save_warmup": False}
         settings |= problem.tuning
         running = nutpie.sample(model, seed=int(stream(seed, "nuts").integers(1, 2**62)), blocking=False, **settings)
         try:
-            trace = groups(running.wait())
+            trace = groups(_finished(running, advance))
         except KeyboardInterrupt:  # left to itself, nutpie would hand back the unfinished chains
             running.cancel()
             raise
@@ -87,3 +98,12 @@ def _run_nutpie(problem: Problem, sampler: Sampler, seed: int, progress: bool) -
 
     draws = {name: flat(trace["posterior"][name], name) for name in problem.sampled()}
     return draws, {ours: flat(trace["sample_stats"][theirs], "") for theirs, ours in _STATISTICS.items()}
+
+
+def _finished(running: Any, advance: Callable[[int], None]) -> Any:
+    """The sampler's trace, with a sign of life while it works."""
+    while True:
+        try:
+            return running.wait(timeout=1)
+        except TimeoutError:
+            advance(0)

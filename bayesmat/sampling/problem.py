@@ -40,7 +40,8 @@ class Problem:
 
     `model` is called with the `Inputs` and `options`, and builds the PyMC model. `guess` says where to start.
     `groups` and `shared` are as for `Inputs`. `limits` gives, from values of the parameters, the limits that the
-    model passes to `Inputs.prior`. `tuning` goes to `nutpie.sample`.
+    model passes to `Inputs.prior`. `tuning` goes to `nutpie.sample`. With `has_minor_peak`, the chains are
+    started on the highest peak of the posterior.
     """
 
     model: Callable[..., Any]
@@ -52,6 +53,7 @@ class Problem:
     shared: tuple[str, ...] = ()
     limits: Callable[[Mapping[str, Any]], Mapping[str, tuple[Any, Any]]] = lambda values: {}
     tuning: Mapping[str, Any] = field(default_factory=dict)
+    has_minor_peak: bool = False
 
     def build(self) -> Any:
         """The PyMC model as a person would read it."""

@@ -7,12 +7,16 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+_QUIET_SECONDS = 5
+_SECONDS_BETWEEN_SIGNS = 15
+
 
 @contextmanager
 def progress_bar(description: str, *, total: int | None, show: bool) -> Iterator[Callable[[int], None]]:
     """Yield a function that advances a bar on standard error. With no `total` the bar only pulses.
 
-    Logs and notebooks cannot redraw a line, so they get one line at each tenth of the work instead.
+    Logs and notebooks cannot redraw a line, so they get one line at each tenth of the work instead. With no
+    `total`, they get one now and then while the function keeps being called.
     """
     console = Console(stderr=True, force_jupyter=False)
     if not show:
@@ -27,16 +31,18 @@ def progress_bar(description: str, *, total: int | None, show: bool) -> Iterator
 
 
 def _line_reporter(description: str, total: int | None, console: Console) -> Callable[[int], None]:
-    quiet_seconds = 5
-    done, last_tenth, last_time = 0, 0, console.get_time()
+    start = console.get_time()
+    done, last_tenth, last_time = 0, 0, start
     console.out(f"{description} ...", highlight=False)
 
     def advance(steps: int) -> None:
         nonlocal done, last_tenth, last_time
-        done += steps
-        tenth = 10 * done // total if total else 0
-        if tenth > last_tenth and console.get_time() - last_time > quiet_seconds:
-            last_tenth, last_time = tenth, console.get_time()
+        done, now = done + steps, console.get_time()
+        if not total and now - last_time > _SECONDS_BETWEEN_SIGNS:
+            last_time = now
+            console.out(f"{description}: {now - start:.0f} s so far", highlight=False)
+        elif total and (tenth := 10 * done // total) > last_tenth and now - last_time > _QUIET_SECONDS:
+            last_tenth, last_time = tenth, now
             console.out(f"{description}: {done:,} of {total:,}", highlight=False)
 
     return advance
