@@ -8,4 +8,4 @@ _find_room_for_caches()
 
 # The public names are listed in __init__.pyi and load on first use, because PyMC is slow to import.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -38,6 +38,17 @@ def ceiling(most_pulses: Any) -> Any:
     return 1 / most_pulses.clip(1, 100)
 
 
+def months_since_birthday(month: np.ndarray, birth_month: np.ndarray, birth_sd: np.ndarray) -> np.ndarray:
+    """The mean by which the true age of females caught in `month` exceeds their completed years.
+
+    It rises through the year and falls in the pupping season. It is averaged over the days of the month and the
+    spread of birthdays, so in the month of birth it is about 6: half have just had their birthday, and half not yet.
+    """
+    until, scale = _until_peaks(month, birth_month), _SCALE_PER_SD * birth_sd[..., None]
+    has_passed = scale * (softplus((0.5 - until) / scale) - softplus((-0.5 - until) / scale))
+    return -until[..., 0] - 12 * has_passed[..., 1:].sum(axis=-1)
+
+
 def waits_all_year(gestation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Mean months to birth of pregnant females caught all year: from capture, and from their last birthday."""
     pulse = np.arange(4)
@@ -53,5 +64,6 @@ def waits_in_season(
     shares, end = _pulse_shares(until, gestation, birth_sd), (span - until) / scale
     waited = span * rising_and_falling(end)[0] - scale * (softplus(end) - softplus(-until / scale))  # by parts
     pregnant = shares.sum(axis=-1) @ females + 1e-12
-    from_birthday = (shares * 12 * np.ceil(until / 12)).sum(axis=-1) @ females / pregnant
+    since = months_since_birthday(month, birth_month, birth_sd)[..., None]
+    from_birthday = (shares * (since + until)).sum(axis=-1) @ females / pregnant
     return np.clip(waited.sum(axis=-1) @ females / pregnant, 0, gestation[..., 0]), from_birthday

@@ -133,7 +133,9 @@ def test_dogfish_growth(real_data):
     samples = bm.read_samples(real_data("dogfish_length_age.csv"), age="Age", where={"sex": "Female"})
     expected = {"Linf": 96.02, "K": 0.058, "t0": -5.726, "sigma": 0.187}
     assert bm.fit_ml(samples, curve="growth").estimates[list(expected)].to_dict() == approx(expected, abs=0.0015)
-    assert sound(bm.fit_growth(samples, seed=1))["median"][list(expected)].to_dict() == approx(expected, rel=0.02)
+    for convert_ages, later in ((False, 0), (True, 0.5)):  # the published curve is in completed years
+        found = sound(bm.fit_growth(samples, convert_ages=convert_ages, seed=1))["median"][list(expected)]
+        assert found.to_dict() == approx(expected | {"t0": expected["t0"] + later}, rel=0.02)
 
 
 def test_medits(real_data):

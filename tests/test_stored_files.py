@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
-from scipy.stats import ttest_ind
 
 import bayesmat as bm
 from bayesmat.results.container import groups, wrap
@@ -28,7 +27,7 @@ def test_a_round_trip_changes_nothing(sandbar, tmp_path):
         bm.save(sandbar, tmp_path / "posterior.nc")
 
 
-@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
+@pytest.mark.filterwarnings("ignore:No family fits well")
 @pytest.mark.parametrize("stack", ["arviz0", "arviz1"])
 def test_result_format_1_from_either_stack(stack, tmp_path):
     result = bm.load(FIXTURES / f"result-1-{stack}.nc")
@@ -40,7 +39,7 @@ def test_result_format_1_from_either_stack(stack, tmp_path):
     assert "Breeding cycle" in bm.report(result, tmp_path / "report.html").read_text("utf-8")
 
 
-@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
+@pytest.mark.filterwarnings("ignore:Only 43 females are maternal")
 def test_model_file_format_1_gives_the_released_answer_with_the_released_conventions(tmp_path):
     text = (FIXTURES / "model-1.toml").read_text("utf-8")
     shutil.copy(FIXTURES / "females-simulated.csv", tmp_path)
@@ -55,12 +54,14 @@ def test_model_file_format_1_gives_the_released_answer_with_the_released_convent
     )
     assert as_released == pytest.approx(expected, rel=1e-9)
     assert (today < as_released).all()
-    fresh = bm.run(tmp_path / "restored.toml")["posterior_predictive"]["r_max"].values
-    assert ttest_ind(fresh.ravel(), expected.ravel()).pvalue > 0.001
-    assert bm.summary(bm.run(FIXTURES / "model-1.toml")).loc["r_max", "median"] > 0
+    # The release gave a mean of 0.14355 and an SD of 0.02057, from 100,000 draws. Here the mean's error is 0.0004.
+    (tmp_path / "longer.toml").write_text(restored.replace("draws = 10\nchains = 2\n", ""), "utf-8")
+    fresh = bm.run(tmp_path / "longer.toml")["posterior_predictive"]["r_max"].values
+    assert (fresh.mean(), fresh.std()) == pytest.approx((0.14355, 0.02057), abs=0.0016)
+    with pytest.warns(bm.BayesmatWarning, match="Separate runs|worth only|lost its footing"):  # it asks for 10 draws
+        assert bm.summary(bm.run(FIXTURES / "model-1.toml")).loc["r_max", "median"] > 0
 
 
-@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
 def test_result_format_2(tmp_path):
     result = bm.load(FIXTURES / "result-2.nc")
     expected = pd.read_csv(FIXTURES / "result-2.csv", index_col="variable")["median"]
@@ -71,6 +72,16 @@ def test_result_format_2(tmp_path):
     problem = bm.doubts(result)["problem"][0][:30]
     assert problem in bm.export(result, "json", tmp_path, force=True)[0].read_text("utf-8")
     assert "pregnant" in bm.report(result, tmp_path / "report.html").read_text("utf-8")
+
+
+def test_result_format_3(tmp_path):
+    result = bm.load(FIXTURES / "result-3.nc")
+    expected = pd.read_csv(FIXTURES / "result-3.csv", index_col="variable")["median"]
+    assert bm.summary(result)["median"][expected.index].tolist() == pytest.approx(expected.tolist())
+    half_year = expected["age_at_maturity"] - expected["A50"]
+    assert half_year == pytest.approx(0.5)
+    assert bm.predict(result, age=[expected["age_at_maturity"]]).loc["maturity", "median"].item() == pytest.approx(0.5)
+    assert "became time since birth" in bm.report(result, tmp_path / "report.html").read_text("utf-8")
 
 
 def test_elicitation_record_format_1():

@@ -39,6 +39,7 @@ from bayesmat.support.errors import InputError
 from bayesmat.support.files import PathLike
 from bayesmat.support.inputs import note_input
 from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.whole_numbers import whole_numbers
 
 
 class Analysis:
@@ -74,6 +75,8 @@ class Analysis:
         table = self.tables.growth_fit
         assert table is not None
         options = {key: value for key, value in table.given().items() if key not in ("compare", "data")}
+        if self.tables.life:  # one key restores the old reading of ages in both
+            options.setdefault("convert_ages", self.tables.life.convert_ages)
         if isinstance(table.newborns, str):
             options["newborns"] = resolve(self.model.path.parent, table.newborns)
         with self.model.naming("growth_fit"):
@@ -244,6 +247,7 @@ def _ranked(fits: dict[str, InferenceData]) -> pd.DataFrame:
     return compare_loo(fits).assign(converged=pd.Series(converged))
 
 
+@whole_numbers
 def run(
     source: PathLike, *, data: PathLike | None = None, seed: int | None = None, progress: bool = True
 ) -> InferenceData:
@@ -261,6 +265,7 @@ def run(
     return Analysis(read_model(source), data=data, seed=seed, progress=progress).result()
 
 
+@whole_numbers
 def read_life(source: PathLike, *, seed: int | None = None, progress: bool = True) -> LifeHistory:
     """The life history of a model file or an example, to change or to use from Python."""
     model = read_model(source)

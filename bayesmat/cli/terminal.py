@@ -28,7 +28,7 @@ def _say(text: str) -> None:
 
 def _estimates(shown: Exhibits) -> str:
     names: tuple[str, ...] = _GROWTH if "growth_fit" in shown.records else _SHOWN
-    if "A50" not in shown.draws["posterior"]:
+    if not shown.has_true_A50:
         names = (*names, "age_at_maturity")
     rows = rows_for(shown.summary, names)
     table = rows[["median"]].set_axis(["value"], axis=1) if shown.is_exact else rows[INTERVAL]

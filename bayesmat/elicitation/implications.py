@@ -115,6 +115,9 @@ class Consequences:
         life = own
         if needs_maternity:
             curve = _logistic(own.maternity if keeps_curve else self._maturity)
+            curve["completed_years"] = (
+                own.maternity_is_in_completed_years() if keeps_curve else self._maturity.completed_years
+            )
             life = own.replace(maternity=curve, cycle=None, gestation_lag=None)
         values, plan = draw_life(life, self._draws, self._seed)[0], make_plan(life, {})
         if not needs_maternity:
@@ -128,7 +131,7 @@ class Consequences:
         if own.maternity is not None:  # births are booked as they will be in the run itself
             plan["timing"] = make_plan(own, {})["timing"]
         elif self._sampled:
-            plan |= timing_plan(life, self._sampled)
+            plan["timing"] = timing_plan(life, {"maternity": self._sampled})["timing"]
             plan["maternity"] |= {"capped": self._sampled["capped"]}
             if self._wait_follows_gestation and GESTATION in specs:
                 values["wait"] = waits_all_year(self._drawn(GESTATION, specs[GESTATION]))[0]
@@ -147,7 +150,7 @@ class Consequences:
         )
         scale = {key: getattr(life.maternity, key) for key in ("unit", "kind", "completed_years")}
         if self._life.maternity is not None:
-            scale["completed_years"] = self._life.maternity.counts_completed_years()
+            scale["completed_years"] = self._life.maternity_is_in_completed_years()
         return life.replace(maternity=points | scale | {"P_Max": biology.values["P_Max"]})
 
     def of(self, beliefs: Mapping[str, Any], *, quantity: str, others: Mapping[str, Any] | None = None) -> Outcome:
@@ -191,7 +194,8 @@ class Consequences:
     def _curve(self, biology: Biology, x: np.ndarray) -> np.ndarray:
         """The curve in the size at which females are seen, which is the one that the lag describes."""
         if self._by == "age":
-            age, length = x[:, None], biology.length(x[:, None]) if "Linf" in biology.values else None
+            age = x[:, None] - biology.plan["maturity"]["map"][0]  # from the maturity curve's ages to time since birth
+            length = biology.length(age) if "Linf" in biology.values else None
         else:
             intercept, slope = biology.plan["maturity"]["map"]
             length = (x[:, None] - intercept) / slope

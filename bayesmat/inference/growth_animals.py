@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.lengths import CM_PER_UNIT
+from bayesmat.life.ages import HALF_YEAR
 from bayesmat.samples import Samples
-from bayesmat.samples.animals import usable_animals
+from bayesmat.samples.animals import CaptureMonths, ages_record, usable_animals
 from bayesmat.samples.numbers import read_numbers
 from bayesmat.samples.table import read_table
 from bayesmat.samples.units import length_scale
@@ -19,7 +20,6 @@ from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_count
 
 NEWBORN = "(newborn)"
-_HALF_YEAR = 0.5
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,16 @@ class GrowthAnimals:
     newborns: dict[str, Any] | None
     years_added: float
     offset: float
+    capture_months: CaptureMonths | None
 
     @property
     def has_ageing_error(self) -> bool:
         return "readings" in self.frame
 
 
-def growth_animals(samples: Samples, newborns: Any, *, by_group: bool, ageing_error: bool | None) -> GrowthAnimals:
+def growth_animals(
+    samples: Samples, newborns: Any, *, by_group: bool, ageing_error: bool | None, convert_ages: bool
+) -> GrowthAnimals:
     """With `ageing_error` None, it is modelled if there are readings to estimate it from."""
     animals, notes = usable_animals(samples, "age", ["length"])
     for note in notes:
@@ -50,22 +53,24 @@ def growth_animals(samples: Samples, newborns: Any, *, by_group: bool, ageing_er
     animals = animals.dropna(subset="group") if groups else animals
     frame = animals[["row", "age", "length", *["group"] * bool(groups)]]
     _require_three_ages(frame)
-    unrecorded = _HALF_YEAR * samples.completed_years
+    unrecorded = HALF_YEAR / 12 if samples.completed_years else 0.0
     readings = animals.filter(regex=r"^age_\d+$")
     if ageing_error or (ageing_error is None and _readers_differ(readings)):
         readings = animals[["age"]] if readings.empty else readings
         count = readings.count(axis=1).where(frame["age"] + unrecorded > 0, 0)
         frame = frame.assign(readings=count, reading_variance=readings.var(axis=1, ddof=0))
+    caught = ages_record(samples, frame["row"])["capture_months"]
+    # Newborns tie the curve to the moment of birth, so with them the ages must be converted.
+    added = unrecorded if convert_ages or newborns is not None else 0.0
+    frame = frame.assign(age=frame["age"] + added)
     if newborns is None:
-        return GrowthAnimals(frame.reset_index(drop=True), groups, None, 0.0, unrecorded)
-    # Newborns tie the curve to the moment of birth, when an animal of 3 completed years is 3.5 on average.
-    frame = frame.assign(age=frame["age"] + unrecorded)
+        return GrowthAnimals(frame.reset_index(drop=True), groups, None, added, unrecorded - added, caught)
     lengths, source = _newborn_lengths(newborns, samples)
     _require_newborn_size(lengths, frame)
     born = {"row": lengths.index, "length": lengths.to_numpy(), "group": NEWBORN}
     born_frame = pd.DataFrame({name: born.get(name, 0) for name in frame})
     record = {"source": source, "animals": len(lengths), "mean_length": float(lengths.mean())}
-    return GrowthAnimals(pd.concat([frame, born_frame], ignore_index=True), groups, record, unrecorded, 0.0)
+    return GrowthAnimals(pd.concat([frame, born_frame], ignore_index=True), groups, record, added, 0.0, caught)
 
 
 def _groups(animals: pd.DataFrame) -> tuple[str, ...]:

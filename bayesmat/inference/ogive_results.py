@@ -14,7 +14,7 @@ from bayesmat.lengths import length_units
 from bayesmat.population.timing import ALL_YEAR
 from bayesmat.priors import BIRTH_SD, curve_points
 from bayesmat.results.container import from_flat_draws
-from bayesmat.results.names import NAMES, label
+from bayesmat.results.names import COMPLETED_YEARS, NAMES, label
 from bayesmat.support import limits
 from bayesmat.support.errors import require_count
 from bayesmat.support.seeds import stream
@@ -44,11 +44,10 @@ def timing_record(model: OgiveModel, draws: Values, fit: Mapping[str, Any]) -> d
     """The "timing" of the fit's record, as `population.timing.ALL_YEAR` describes it."""
     if (waits := _waits(model, draws, fit)) is None:
         return {"timing": ALL_YEAR} if model.breeding else {}
-    timing = {"status": model.breeding, "wait": np.median(waits[0]), "since_pulse": np.median(waits[1] - waits[0])}
-    if "month" in model.animals:
-        peak = np.median(draws["birth_month"] if "birth_month" in draws else fit["birth_month"]) + 0.5
-        timing["since_births"] = ((model.animals["month"] - peak) % 12).mean()
-    return {"timing": ALL_YEAR | timing}
+    wait, from_birthday = waits
+    return {
+        "timing": {"status": model.breeding, "wait": np.median(wait), "since_pulse": np.median(from_birthday - wait)}
+    }
 
 
 def with_derived(model: OgiveModel, draws: Values, fit: Mapping[str, Any]) -> dict[str, np.ndarray]:
@@ -66,7 +65,7 @@ def curve_units(fit: Mapping[str, Any]) -> dict[str, str]:
     """What `label` needs for a fit's variables."""
     length, trend = length_units(fit["unit"], fit["kind"]), fit.get("trend")
     step = f"{trend['step']:g} {length if trend['by'] == 'length' else 'years'}" if trend else ""
-    return {"length": length, "step": step}
+    return {"length": length, "step": step} | ({"age_points": COMPLETED_YEARS} if fit.get("completed_years") else {})
 
 
 def curve_dataset(model: OgiveModel, draws: Values, chains: int, fit: Mapping[str, Any]) -> xr.Dataset:

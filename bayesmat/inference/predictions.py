@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from bayesmat.population.biology import Biology
 from bayesmat.results.container import InferenceData, flat_draws, group_names, groups, metadata, select_group
@@ -114,6 +115,12 @@ def contrasts(
     return in_given_order(pd.DataFrame.from_dict(rows, orient="index").rename_axis(["variable", "first", "second"]))
 
 
+def _scored_readings(idata: InferenceData) -> xr.Dataset:
+    """The age readings that a growth fit with ageing error predicts. Any other fit takes its ages as given."""
+    data = groups(idata).get("constant_data", xr.Dataset())
+    return data[["readings", "reading_variance"]] if "readings" in data else xr.Dataset()
+
+
 def compare_loo(fits: Mapping[str, InferenceData]) -> pd.DataFrame:
     """Rank fits to the same animals by how well each predicts an animal left out (`arviz.loo`).
 
@@ -123,14 +130,19 @@ def compare_loo(fits: Mapping[str, InferenceData]) -> pd.DataFrame:
     if not isinstance(fits, Mapping) or len(fits) < 2:
         raise InputError('Give two or more fits by name, as in {"biennial": first, "triennial": second}.')
     pointwise: dict[str, Any] = {}
-    reference = groups(next(iter(fits.values())))
+    first = next(iter(fits.values()))
     for name, idata in fits.items():
         found = groups(idata)
         if "log_likelihood" not in found:
             raise InputError(f"{name} has no log-likelihood. Fit it with {setting('fit.log_likelihood', True)}.")
-        if not found["observed_data"].equals(reference["observed_data"]):
+        if not found["observed_data"].equals(groups(first)["observed_data"]):
             raise InputError(
                 f"{name} was fitted to other animals or statuses than the first, so they cannot be ranked."
+            )
+        if not _scored_readings(idata).equals(_scored_readings(first)):
+            raise InputError(
+                f"{name} and the first fit are scored on different data: a fit with ageing error predicts the age "
+                f"readings as well as the lengths. Give both the same {setting('growth_fit.ageing_error')} and readers."
             )
         with quiet_libraries():
             import arviz

@@ -8,22 +8,22 @@ import pandas as pd
 from pydantic import PlainValidator
 
 from bayesmat.densities import CURVE_OF
-from bayesmat.distributions import is_number, median
-from bayesmat.distributions.uncertain import Draws, as_uncertain
+from bayesmat.distributions import is_number
+from bayesmat.distributions.uncertain import as_uncertain
 from bayesmat.inference.earlier_sample import earlier_sample_record
 from bayesmat.inference.ogive_model import OgiveModel
 from bayesmat.inference.ogive_priors import check_priors, with_priors
+from bayesmat.life.ages import month_of_birth
 from bayesmat.priors import as_priors
 from bayesmat.results.names import point_names
 from bayesmat.samples import Samples
-from bayesmat.samples.animals import refuse_empty_status, usable_animals
+from bayesmat.samples.animals import ages_record, refuse_empty_status, usable_animals
 from bayesmat.support.advice import setting
 from bayesmat.support.checked import Checked, one_of
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 
 POOLING = ("separate", "partial", "complete")
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _FALLING = -2.33  # the score that chance gives a level share once in a hundred samples
 
 
@@ -33,15 +33,6 @@ def _staging_error(value: Any) -> Any:
     return value
 
 
-def _birth_month(value: Any) -> Any:
-    if isinstance(value, str) and (named := [m for m in _MONTHS if value[2:] and m.startswith(value.casefold())]):
-        return _MONTHS.index(named[0]) + 1.0
-    month = None if isinstance(value, str) else as_uncertain(value)
-    if month is None or not 0.5 <= (np.median(month.values) if isinstance(month, Draws) else median(month)) < 13:
-        raise InputError(f'must be a month from 1 to 12, or its name, such as "June"; got {value!r:.60}.')
-    return month
-
-
 class CurveSettings(Checked):
     """The arguments of `fit` that shape the model, but for its priors."""
 
@@ -49,7 +40,7 @@ class CurveSettings(Checked):
     pooling: Annotated[str, one_of(*POOLING)] = "separate"
     staging_error: Annotated[Any, PlainValidator(_staging_error)] = True
     gestation_months: Annotated[Any, PlainValidator(as_uncertain)] = None
-    birth_month: Annotated[Any, PlainValidator(_birth_month)] = None
+    birth_month: Annotated[Any, PlainValidator(month_of_birth)] = None
     trend: Annotated[str, one_of("year", "length", "age")] | None = None
 
 
@@ -79,7 +70,7 @@ def prepare(
         "by": by,
         "unit": samples.unit,
         "kind": samples.kind,
-        "completed_years": samples.completed_years,
+        **ages_record(samples, animals["row"]),
         "animals": len(animals),
         "priors": dict(model.priors),
         "given": list(given),
@@ -117,7 +108,12 @@ def _season(samples: Samples, priors: dict[str, Any], settings: CurveSettings) -
             "gestation_months is for pregnancy data, and these samples have none. If the status is pregnant or not, "
             f"name its column with {setting('data.pregnant', 'COLUMN')}; otherwise remove gestation_months."
         )
-    if "birth_month" in season and not (samples.has("month") and (samples.has("pregnant") or samples.has("maternal"))):
+    if "birth_month" in season and not (samples.has("pregnant") or samples.has("maternal")):
+        raise InputError(
+            "birth_month needs a pregnant or maternal status. To convert ages in completed years alone, give it as "
+            f"{setting('life.birth_month')} of the life history."
+        )
+    if "birth_month" in season and not samples.has("month"):
         raise InputError(
             "birth_month needs a pregnant or maternal status, and the month or date of each capture. Name that "
             f"column with {setting('data.month', 'COLUMN')}, or remove birth_month."

@@ -45,8 +45,9 @@ def _draw_once(life: LifeHistory, drawer: Drawer) -> tuple[Values, Values]:
     values: Values = {}
     faults = {}
     if (growth := life.growth) is not None:
-        values |= growth.complete(drawer.joint("growth", growth.parameters(), growth.correlation))
-        faults["growth"] = ~growth.possible(values)
+        as_given = growth.complete(drawer.joint("growth", growth.parameters(), growth.correlation))
+        values |= life.growth_from_birth(as_given)
+        faults["growth"] = ~growth.possible(as_given)
     for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
         if curve is not None:
             points = curve.points(drawer.joint(name, curve.parameters(), curve.correlation))

@@ -38,7 +38,8 @@ def _opened(idata: InferenceData, record: str) -> tuple[xr.Dataset, dict[str, An
     records = metadata(idata)
     if record not in records:
         raise InputError(f"this result does not come from fit_{record.removesuffix('_fit')}.")
-    return groups(idata)["posterior"], records[record], origin_of(idata)
+    ages = {key: value for key, value in records[record].items() if key in ("capture_months", "years_added")}
+    return groups(idata)["posterior"], records[record], origin_of(idata) | ages
 
 
 def origin_of(idata: InferenceData) -> dict[str, Any]:
@@ -51,7 +52,9 @@ def fitted_litter(idata: InferenceData) -> Litter:
     if settings["form"] == "constant":
         return Litter(mean=draws["litter"], origin=origin)
     parameters = {str(k).removeprefix("litter_"): v for k, v in draws.items() if "litter_" in str(k)}
-    return Litter(**parameters, **{key: settings[key] for key in ("by", "unit", "kind")}, origin=origin)
+    scale = {key: settings[key] for key in ("by", "unit", "kind")}
+    scale |= {"completed_years": ages_are_completed(idata, settings)} if settings["by"] == "age" else {}
+    return Litter(**parameters, **scale, origin=origin)
 
 
 def fitted_growth(idata: InferenceData) -> Growth:

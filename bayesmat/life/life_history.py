@@ -10,6 +10,7 @@ from bayesmat import curves
 from bayesmat.distributions import is_number
 from bayesmat.distributions.uncertain import Draws
 from bayesmat.lengths import length_units
+from bayesmat.life.ages import mean_months_since_birthday, one_month_of_birth
 from bayesmat.life.conversions import line_between
 from bayesmat.life.description import input_lines, leaves, plain
 from bayesmat.life.estimators import ESTIMATORS, GROWTH_TRAITS, name_of, traits_needed
@@ -79,6 +80,8 @@ class LifeInputs(Checked):
     cycle: Annotated[Any, within(0, 20)] = None
     gestation_lag: Annotated[Any, within(0, 5, closed=True)] = None
     months_to_birth: Annotated[Any, within(0, 48, closed=True)] = None
+    birth_month: Annotated[Any, PlainValidator(one_month_of_birth)] = None
+    convert_ages: Flag = True
     year: Number | None = None
     length_spread: Flag | None = None
     weight: Weight | None = None
@@ -118,9 +121,14 @@ class LifeHistory(LifeInputs):
         Years between litters, and from maturity to first birth. Both are needed with a maturity curve
         alone, and refused with a maternity curve.
     months_to_birth : uncertain value
-        From the size or age at which a female's status was recorded to the birth that it refers to. By default
-        it follows from the data: 6 for a maternity curve, half the gestation for pregnancy, and more where ages
-        are completed years. A value given here replaces all of that; 0 is the convention of the papers.
+        From a female's capture, when her status was recorded, to the birth that it refers to. By default it follows
+        from the data: 6 for a maternity curve, and half the gestation for pregnancy. 0 is the convention of the papers.
+    birth_month : float or str
+        The peak of the pupping season; by default that of the fit. With the months of capture, it says how long
+        after their birthday the aged animals were caught. Otherwise that is taken as half a year.
+    convert_ages : bool
+        Turn completed years into time since birth. False reads curves at the ages as counted, and lengthens the
+        wait until birth instead, as bayesmat 0.2 did.
     year : float
         For a fit whose P_Max changes with year: the year to use. The last one sampled by default.
     length_spread : bool
@@ -217,6 +225,30 @@ class LifeHistory(LifeInputs):
         with np.errstate(invalid="ignore"):
             return scale * (intercept + slope * length) ** self.weight.b
 
+    def maternity_is_in_completed_years(self) -> bool:
+        """A vector is, unless it says otherwise or `months_to_birth` counts from its ages as they stand."""
+        if self.maternity is None or (self.maternity.completed_years is None and self.months_to_birth is not None):
+            return False
+        return self.maternity.counts_completed_years()
+
+    def growth_months_early(self) -> float:
+        """The mean months since the birthday of the animals behind growth; 0 unless their ages were completed years."""
+        origin = (self.growth and self.growth.origin) or {}
+        if self.growth is None or not (
+            self.growth.completed_years or (self.convert_ages and origin.get("years_added"))
+        ):
+            return 0.0
+        return mean_months_since_birthday(origin.get("capture_months"), self.birth_month)
+
+    def growth_from_birth(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Values of Linf, K, t0 and L0, moved to time since birth. A fit has added half a year of that itself."""
+        if self.growth is None or not self.convert_ages:
+            return values
+        if not (years := self.growth_months_early() / 12 - (self.growth.origin or {}).get("years_added", 0)):
+            return values
+        moved = self.growth.complete({"Linf": values["Linf"], "K": values["K"], "t0": values["t0"] + years})
+        return moved | {"L0": np.maximum(moved["L0"], 0)}
+
     def lifespan_by_rule(self, rule: str, values: dict[str, Any]) -> Any:
         """Years, from values of the growth parameters."""
         Linf, K, t0 = values["Linf"], values["K"], values["t0"]
@@ -234,7 +266,8 @@ class LifeHistory(LifeInputs):
         if self.mortality.picks_at_random():
             changes["mortality.combine"] = "mean"
         if isinstance(self.lifespan, Lifespan) and self.growth is not None:
-            by_rule = self.lifespan_by_rule(self.lifespan.rule, self.growth.complete(self.growth.centres()))
+            centres = self.growth_from_birth(self.growth.complete(self.growth.centres()))
+            by_rule = self.lifespan_by_rule(self.lifespan.rule, centres)
             changes["lifespan"] = (self.lifespan.observed + float(self.lifespan.far_end(by_rule))) / 2
         with already_warned():
             return self.replace(**changes)

@@ -30,6 +30,8 @@ class Maturity(Estimates):
         An age: no younger female is mature, and all of that age or more are.
     by : {"length", "age"}
         Needed with `intercept`.
+    completed_years : bool, optional
+        By age: whether the curve was fitted to whole band counts, so that its age 3 stands for females aged 3 to 4.
     correlation : float, optional
         Between the two parameters.
     unit, kind : str, optional
@@ -45,6 +47,7 @@ class Maturity(Estimates):
     at_age: Annotated[list[NotNegative], Field(min_length=2), FROM_AGE_0] | None = None
     knife_edge: UncertainPositive = None
     by: By | None = None
+    completed_years: Flag | None = None
 
     def parameters(self) -> dict[str, Any]:
         return self._pick(*_LOGISTIC, ("at_age",), ("knife_edge",))
@@ -85,7 +88,11 @@ class Maturity(Estimates):
 
     @model_validator(mode="after")
     def _check_rising(self) -> Self:
-        self.scale()
+        is_curve_by_age = self.scale() == "age" and self.knife_edge is None
+        if self.completed_years and not is_curve_by_age and not isinstance(self, Maternity):
+            raise InputError(
+                "completed_years is for a logistic curve or a vector by age. Remove it."
+            )
         if self.at_age is not None:
             self._check_vector(self.at_age)
         x50, x95 = self.points(self.centres())
@@ -118,14 +125,12 @@ class Maternity(Maturity):
     Its 50% and 95% points are where it reaches those shares of `P_Max`. A vector `at_age` holds the shares
     themselves, so it takes no `P_Max`.
 
-    Set `completed_years` if a curve by age was fitted to whole band counts, so that its age 3 stands for females
-    aged 3 to 4. A vector is taken that way unless it is False. Births come after the age at which a female is
-    maternal: a vector that already gives the share giving birth at each age needs ``months_to_birth=0`` in
-    the `LifeHistory`.
+    Births come after the age at which a female is maternal. So a vector that already gives the share giving birth at
+    each age needs ``months_to_birth=0`` in the `LifeHistory`. With no `months_to_birth`, a vector is taken as the
+    shares maternal when sampled, in `completed_years` unless that is False.
     """
 
     P_Max: UncertainShare = None
-    completed_years: Flag | None = None
 
     def top(self) -> Any:
         return self.P_Max if self.at_age is None else max(self.at_age)

@@ -22,6 +22,7 @@ class Estimates(Checked):
     correlation: Any = None
     unit: Unit | None = None
     kind: Kind | None = None
+    origin: dict[str, Any] | None = Field(default=None, repr=False)
 
     def _pick(self, *choices: tuple[str, ...]) -> dict[str, Any]:
         given = {name for choice in choices for name in choice if getattr(self, name) is not None}
@@ -69,6 +70,7 @@ class Growth(Estimates):
         Coefficient of variation of length at age. Curves in length are then averaged over it.
     completed_years : bool
         Whether the curve was fitted to whole band counts, so that its age 3 stands for females aged 3 to 4.
+        The life table then moves it half a year later.
     """
 
     Linf: UncertainPositive
@@ -79,7 +81,6 @@ class Growth(Estimates):
     form: Annotated[str, one_of(*curves.GROWTH_FORMS)] = "von_bertalanffy"
     cv: Annotated[Number, Field(gt=0, le=0.3)] | None = None
     completed_years: Flag = False
-    origin: dict[str, Any] | None = Field(default=None, repr=False)
 
     def parameters(self) -> dict[str, Any]:
         return self._pick(("Linf", "K", "t0"), ("Linf", "K", "L0"))
@@ -124,6 +125,8 @@ class Litter(Estimates):
         The mean litter of mothers aged 0, 1, 2, ... The last value holds at all later ages.
     by : {"length", "age"}
         What ``x`` is. Needed with a curve.
+    completed_years : bool, optional
+        By age: whether age 3 stands for mothers aged 3 to 4. By default, as for a `Maternity` by age beside it.
     correlation, unit, kind
         As for `Growth`.
     """
@@ -135,7 +138,7 @@ class Litter(Estimates):
     rate: Uncertain = None
     at_age: Annotated[list[NotNegative], Field(min_length=1), FROM_AGE_0] | None = None
     by: By | None = None
-    origin: dict[str, Any] | None = Field(default=None, repr=False)
+    completed_years: Flag | None = None
 
     def parameters(self) -> dict[str, Any]:
         return self._pick(("mean",), ("intercept", "slope"), ("scale", "rate"), ("at_age",))
@@ -147,6 +150,8 @@ class Litter(Estimates):
                 raise InputError("at_age is by age, and cannot be all 0. Give the mean litter at ages 0, 1, 2, ...")
         elif (self.by is None) != (self.mean is not None):
             raise InputError('Give by="length" or by="age" with a litter curve, and not with a constant mean.')
+        if self.completed_years and self.by != "age" and self.at_age is None:
+            raise InputError("completed_years describes ages, and this litter is not by age. Remove it.")
         return self
 
 

@@ -35,7 +35,7 @@ def draw_growth(outline: dict[str, Any], records: dict[str, Any], ax: Axes | Non
         _band(ax, part["curve"], label=style.literal(name), **look)
     if born := outline["newborns"]:
         ax.plot([0] * len(born), born, "_", color=style.INK, alpha=0.4, zorder=1, label="newborns")
-    ax.set(xlabel="Age (years)", ylabel=size_label("length", records["growth_fit"]))
+    ax.set(xlabel=size_label("age", records["growth_fit"]), ylabel=size_label("length", records["growth_fit"]))
     ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
     if parts[0]["name"] or born:
         style.legend(ax)

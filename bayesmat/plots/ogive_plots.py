@@ -24,7 +24,9 @@ _MOST_RUG_MARKS = 2000
 
 
 def size_label(by: str, scale: dict[str, Any]) -> str:
-    return "Age (years)" if by == "age" else style.literal(f"Length ({length_units(scale['unit'], scale['kind'])})")
+    if by == "age":
+        return "Age (completed years)" if scale.get("completed_years") else "Age (years)"
+    return style.literal(f"Length ({length_units(scale['unit'], scale['kind'])})")
 
 
 def _observations(

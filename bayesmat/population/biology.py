@@ -30,7 +30,8 @@ class Biology:
     """Drawn values (one array each) and the plan that says how to read them.
 
     The plan is plain data, stored with the result: the growth ``form`` and ``cv``, and for "maturity",
-    "maternity" and "litter" their ``by`` and the ``map`` from the growth curve's length to their own.
+    "maternity" and "litter" their ``by`` and the ``map`` (an intercept and a slope) to their own length or age,
+    from the growth curve's length or the time since birth.
     A fitted ``spread`` (its ``error`` and ``sigma``) takes the place of the normal one that ``cv`` describes.
     "maternity" may also have a ``trend`` in P_Max, and be ``capped`` at maturity. "timing" is from `timing_plan`.
     A part by age may be a vector ``at_age``, or a ``knife_edge`` at its 50% point, in place of its formula.
@@ -56,17 +57,16 @@ class Biology:
         return self.values["Linf"], self.values["K"], self.values["t0"], self.plan["form"]
 
     def length(self, age: Any) -> np.ndarray:
-        return curves.length_at_age(age, *self._growth())
+        length = curves.length_at_age(age, *self._growth())
+        return np.maximum(length, 0, out=length)  # a curve moved to time since birth may start after it
 
     def age(self, length: Any) -> np.ndarray:
         return curves.age_at_length(length, *self._growth())
 
     def scale(self, part: str, age: Any, length: Any) -> Any:
         """The age or the length that one part is written in."""
-        if self.plan[part]["by"] != "length":
-            return age
-        intercept, slope = self.plan[part]["map"]
-        return length if (intercept, slope) == (0, 1) else intercept + slope * length
+        x, (intercept, slope) = length if self.plan[part]["by"] == "length" else age, self.plan[part]["map"]
+        return x if (intercept, slope) == (0, 1) else intercept + slope * x
 
     def half_point(self, curve: str) -> np.ndarray:
         """A curve's 50% point, as an age or as a length on the growth curve."""
@@ -140,7 +140,7 @@ class Biology:
 
     def litter(self, age: Any, length: Any) -> np.ndarray:
         if "at_age" in self.plan["litter"]:
-            return litter_at(self.plan["litter"]["at_age"], age)
+            return litter_at(self.plan["litter"]["at_age"], self.scale("litter", age, length))
         return curves.litter_size(self.scale("litter", age, length), self.values)
 
     def over_lengths(self, age: Any, length: Any, function: Any) -> Any:

@@ -25,6 +25,7 @@ from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.progress import progress_bar
 from bayesmat.support.seeds import resolve_seed
 from bayesmat.support.tables import in_given_order
+from bayesmat.support.whole_numbers import whole_numbers
 
 _DRAWS = 4000
 
@@ -43,15 +44,16 @@ def _unconditioned_fit(idata: InferenceData, drop: Sequence[str] = ()) -> Infere
     return assemble(kept, {key: records[key] for key in records.keys() & {"fit", "samples", "group"}})
 
 
-def _own_timing(idata: InferenceData | None) -> Any:
-    """The months to birth that a result with demography was made with, unless they followed from its data."""
-    settings = {} if idata is None else metadata(idata).get("demography", {})
-    if "maternity" not in settings.get("plan", {}):
-        return None
-    if "timing" not in settings["plan"]:  # format 1
-        return 0
-    given = settings["life"].get("months_to_birth")
-    return None if isinstance(given, dict) and "draws" in given else given
+def _own_timing(idata: InferenceData | None) -> dict[str, Any]:
+    """How a result with demography read ages and booked births, as arguments of a life history."""
+    if not (settings := {} if idata is None else metadata(idata).get("demography", {})):
+        return {}
+    plan, given = settings["plan"], settings["life"].get("months_to_birth")
+    own: dict[str, Any] = {} if "months_added" in plan else {"convert_ages": False}
+    if "maternity" in plan and "timing" not in plan:  # format 1
+        return own | {"months_to_birth": 0}
+    is_stored_whole = given is not None and not (isinstance(given, dict) and "draws" in given)
+    return own | ({"months_to_birth": given} if is_stored_whole and "maternity" in plan else {})
 
 
 class _Runs:
@@ -59,7 +61,7 @@ class _Runs:
 
     def __init__(self, idata: InferenceData | None, draws: int | None, seed: int | None) -> None:
         self.simulated, self.draws, self.seed = is_simulated(idata), draws, resolve_seed(seed)
-        self.months_to_birth = _own_timing(idata)
+        self.timing = _own_timing(idata)
         self.cautions: dict[str, list[str]] = {}
         self.picks: Picks | bool = False
 
@@ -77,7 +79,7 @@ class _Runs:
         return self.draws or (_DRAWS if idata is None else None)
 
     def _changed(self, life: LifeHistory, changes: Mapping[str, Any]) -> LifeHistory:
-        timing = {"months_to_birth": self.months_to_birth} if life.months_to_birth is None else {}
+        timing = {key: value for key, value in self.timing.items() if key not in life.given()}
         return life.replace(**{**timing, **changes})
 
     def run(self, case: str, life: LifeHistory, idata: Any, changes: Mapping[str, Any]) -> InferenceData:
@@ -121,6 +123,7 @@ def _headline(result: InferenceData) -> dict[str, np.ndarray]:
     return {name: draws[name].to_numpy().ravel() for name in HEADLINE}
 
 
+@whole_numbers
 def scenarios(
     life: LifeHistory,
     idata: InferenceData | None = None,
@@ -190,6 +193,7 @@ def scenarios(
     return runs.finish(_side_by_side(outputs, list(grid or ["scenario"]), probability))
 
 
+@whole_numbers
 def shortcut(
     life: LifeHistory,
     idata: InferenceData | None = None,
@@ -228,6 +232,7 @@ def shortcut(
     return runs.finish(_side_by_side(outputs, ["scenario"], probability))
 
 
+@whole_numbers
 def compare_mortality(
     life: LifeHistory,
     idata: InferenceData | None = None,

@@ -11,6 +11,7 @@ from scipy.special import exprel
 
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import Weight
+from bayesmat.life.vectors import one_by_age
 from bayesmat.population.biology import Biology, plan_of
 from bayesmat.population.euler_lotka import survivorship
 from bayesmat.population.harvest import Selectivity, checked_F, selectivity_at_age
@@ -89,14 +90,14 @@ def _weights(idata: InferenceData, rates: Rates, weight: Any) -> tuple[np.ndarra
         at_age = setting("reference_points.weight", [2.1, 4.5, ...])
         raise InputError(f"Yield needs weights, and the life history has none. Give {law}, or kg from age 0: {at_age}.")
     if not isinstance(weight, Weight | dict):
-        kg = np.asarray(weight)
+        kg = np.asarray(one_by_age(weight, "weight"))
         if kg.ndim != 1 or not kg.size or kg.dtype.kind not in "fiu" or not np.all(np.isfinite(kg) & (kg > 0)):
             raise InputError(f"weight must be a Weight, or weights above 0 in kg from age 0; got {weight!r:.80}.")
         return np.take(kg, age.astype(int), mode="clip"), kg.tolist()
     biology = Biology(plan, {name: rates.column(name) for name in ("Linf", "K", "t0") if name in rates.table})
     length = biology.length(age + 0.5)
     # A life history knows how to convert, and check, the lengths of a weight law. Its other parts go unused.
-    growth = {name: float(np.median(draws)) for name, draws in biology.values.items()}
+    growth = {name: float(np.median(rates.column(name))) for name in ("Linf", "K", "L0")}
     body = LifeHistory(
         growth=growth | {key: plan[key] for key in ("form", "unit", "kind")},
         weight=weight,

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from bayesmat.life.fitted_parts import ages_are_completed, no_unit
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.population.timing import ALL_YEAR, timing_plan
+from bayesmat.population.timing import ALL_YEAR
 from bayesmat.results.container import InferenceData, group_names, groups, metadata, record, select_group
 from bayesmat.results.names import point_names
 from bayesmat.samples import sexes
+from bayesmat.samples.animals import CaptureMonths, tally_months
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -25,12 +25,42 @@ def fitted_curves(idata: InferenceData | None) -> dict[str, Any]:
     draws = found.get("posterior", found.get("prior", xr.Dataset()))
     scale = {key: fit[key] for key in ("by", "unit", "kind")} | {
         "completed_years": ages_are_completed(idata, fit),
+        "capture_months": fit.get("capture_months", _months_in_data(idata)),
         "timing": fit.get("timing", ALL_YEAR),
         "trend": fit.get("trend"),
         "capped": bool(fit.get("staging_error")),
-        "sha256": metadata(idata).get("samples", {}).get("sha256", ""),
     }
     return {curve: scale for curve in ("maturity", "maternity") if point_names(curve, fit["by"])[0] in draws}
+
+
+def _months_in_data(idata: InferenceData) -> CaptureMonths | None:
+    """A fit in format 2 or earlier has no record of its months of capture, but holds those that it used."""
+    month = groups(idata).get("constant_data", xr.Dataset()).get("month")
+    return None if month is None else tally_months(month.to_series())
+
+
+def with_fitted_season(life: LifeHistory, idata: InferenceData | None) -> LifeHistory:
+    """`life` with the fit's month of birth, which says how long after their birthday its aged animals were caught."""
+    if idata is None or "fit" not in (records := metadata(idata)):
+        return life
+    found = groups(idata)
+    draws = found.get("posterior", found.get("prior", xr.Dataset()))
+    month = float(draws["birth_month"].median()) if "birth_month" in draws else records["fit"].get("birth_month")
+    if month is None:
+        return life
+    if life.birth_month is not None and abs((life.birth_month - month + 6) % 12 - 6) > 1:
+        raise InputError(
+            f"birth_month is {life.birth_month:g} in the life history, but {month:.3g} in the fit. Give it to the fit "
+            "alone."
+        )
+    changes: dict[str, Any] = {"birth_month": month} if life.birth_month is None else {}
+    origin = (life.growth and life.growth.origin) or {}
+    is_same_sheet = origin.get("samples", {}).get("sha256") == records.get("samples", {}).get("sha256", "")
+    if life.growth and is_same_sheet and "capture_months" not in origin:  # a growth fit in format 2 or earlier
+        changes["growth"] = life.growth.model_copy(
+            update={"origin": origin | {"capture_months": _months_in_data(idata)}}
+        )
+    return life.model_copy(update=changes)
 
 
 def with_fitted_curves(life: LifeHistory, idata: InferenceData | None, curves: Sequence[str]) -> LifeHistory:
@@ -38,6 +68,7 @@ def with_fitted_curves(life: LifeHistory, idata: InferenceData | None, curves: S
     if idata is None or "fit" not in metadata(idata):
         return life
     posterior, changes = groups(select_group(idata, None))["posterior"], {}
+    life = with_fitted_season(life, idata)
     for curve, scale in fitted_curves(idata).items():
         if curve not in curves:
             continue
@@ -46,11 +77,12 @@ def with_fitted_curves(life: LifeHistory, idata: InferenceData | None, curves: S
         names = [*point_names(curve, scale["by"]), *(["P_Max"] if curve == "maternity" else [])]
         changes[curve] = {name.removesuffix("_maternity"): posterior[name] for name in names}
         changes[curve] |= {key: scale[key] for key in ("by", "unit", "kind")}
+        wait = {"wait": float(posterior["wait"].median())} if "wait" in posterior else {}  # this group's own
+        changes[curve]["origin"] = {"capture_months": scale["capture_months"], "timing": scale["timing"] | wait}
+        if scale["by"] == "age":
+            changes[curve]["completed_years"] = scale["completed_years"]
         if curve == "maternity" and scale["trend"]:
             raise InputError(f"This needs one maternity curve for all. Fit again without {setting('fit.trend')}")
-        if curve == "maternity" and life.months_to_birth is None:
-            timing = timing_plan(life, scale)["timing"]
-            changes["months_to_birth"] = float(np.median(posterior.get("wait", timing["wait"]))) + timing["unrecorded"]
     return life.replace(**changes)
 
 

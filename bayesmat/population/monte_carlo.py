@@ -12,9 +12,9 @@ from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.plausibility import length_doubts
 from bayesmat.population import cautions
 from bayesmat.population.biology import Biology
-from bayesmat.population.fitted import females_only, fitted_curves
-from bayesmat.population.projection import make_plan, project, spread_plan
-from bayesmat.population.timing import doubt_short_wait, timing_sentence
+from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_season
+from bayesmat.population.projection import make_plan, part_scales, project, spread_plan
+from bayesmat.population.timing import doubt_ages, doubt_given_wait, timing_sentence
 from bayesmat.population.viability import Picks, pick_viable, unconditioned
 from bayesmat.results.container import (
     InferenceData,
@@ -25,12 +25,13 @@ from bayesmat.results.container import (
     metadata,
 )
 from bayesmat.results.doubts import doubts_in, with_doubts
-from bayesmat.results.names import label, point_names
+from bayesmat.results.names import COMPLETED_YEARS, label, point_names
 from bayesmat.support import limits
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.whole_numbers import whole_numbers
 
 DEFAULT_DRAWS = 10_000
 _PREDICTIVE = {"posterior": "posterior_predictive", "prior": "prior_predictive"}
@@ -61,6 +62,7 @@ CONVENTIONS = {
 }
 
 
+@whole_numbers
 def demography(
     life: LifeHistory,
     idata: InferenceData | None = None,
@@ -114,6 +116,7 @@ def carried(
 def viable_picks(life: LifeHistory, idata: InferenceData | None, draws: int | None, seed: int) -> Picks:
     """The draws that `demography` keeps with ``viable=True``."""
     idata = females_only(idata)
+    life = with_fitted_season(life, idata)
     sources = {} if idata is None else {"posterior": groups(idata)["posterior"]}
     size, plan = _shape(sources, draws)[1], make_plan(life, fitted_curves(idata))
     return pick_viable(life, plan, _ogive_draws(sources.get("posterior", xr.Dataset())), size, seed)[0]
@@ -124,7 +127,9 @@ def _life_tables(
 ) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
     datasets = {} if idata is None else unconditioned(groups(idata))
     records = {} if idata is None else {k: v for k, v in metadata(idata).items() if not k.startswith(_STALE)}
-    plan = make_plan(life, fitted_curves(idata))
+    life, fitted = with_fitted_season(life, idata), fitted_curves(idata)
+    plan = make_plan(life, fitted)
+    doubt_ages(life, part_scales(life, fitted))
     sources = {name: datasets[name] for name in _PREDICTIVE if name in datasets}
     chains, size = _shape(sources, draws)
     drawn, redrawn = draw_life(life, size, seed)
@@ -150,7 +155,7 @@ def _life_tables(
         datasets["posterior"] = datasets["posterior_predictive"][ogive_names]
         datasets["posterior_predictive"] = datasets["posterior_predictive"].drop_vars(ogive_names)
     shown = datasets[_PREDICTIVE[main]]
-    doubt_short_wait(plan, shown.get("months_to_birth"))
+    doubt_given_wait(plan, shown.get("months_to_birth"))
     settings: dict[str, Any] = {
         "seed": seed,
         "draws": size,
@@ -235,4 +240,6 @@ def _labelled(dataset: xr.Dataset, plan: dict[str, Any]) -> xr.Dataset:
     for curve in plan.keys() & {"maturity", "maternity"}:
         for name in set(point_names(curve, "length")) & set(labelled):
             labelled[name].attrs["units"] = plan[curve]["units"]
+        for name in set(point_names(curve, "age")) & set(labelled) if curve in plan.get("months_added", {}) else ():
+            labelled[name].attrs["units"] = COMPLETED_YEARS
     return labelled

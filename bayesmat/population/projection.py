@@ -28,22 +28,33 @@ _BREEDING = {
 YOUNGEST_MATURITY = 0.5
 
 
-def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
-    """The `Biology` plan. `fitted` gives the ``by``, ``unit`` and ``kind`` of each curve that a fit supplies."""
+def part_scales(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
+    """What maturity, maternity and litter are each written in, whether a fit or the life history gives them."""
     scales = dict(fitted)
     for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
         if curve is not None and name in fitted:
             raise InputError(f"Both the fit and the life history give a {name} curve. Remove one of them.")
         if curve is not None:
-            scales[name] = {"by": curve.scale(), "unit": curve.unit, "kind": curve.kind}
-            scales[name]["shape"] = curve.shape()
-    if life.maternity is not None:
-        scales["maternity"]["completed_years"] = life.maternity.counts_completed_years()
+            scales[name] = {"by": curve.scale(), "unit": curve.unit, "kind": curve.kind, "shape": curve.shape()}
+            scales[name] |= {"completed_years": curve.completed_years, **(curve.origin or {})}
     _require_reproduction(life, scales)
-    scales["litter"] = {"by": life.litter.by, "unit": life.litter.unit, "kind": life.litter.kind}
-    if life.litter.at_age is not None:
-        scales["litter"] |= {"by": "age", "shape": {"at_age": life.litter.at_age}}
-    plan: dict[str, Any] = {"female_share": life.female_share}
+    litter = life.litter
+    scales["litter"] = {key: getattr(litter, key) for key in ("by", "unit", "kind", "completed_years")}
+    scales["litter"]["capture_months"] = (litter.origin or {}).get("capture_months")
+    if litter.at_age is not None:
+        scales["litter"] |= {"by": "age", "shape": {"at_age": litter.at_age}}
+    if life.maternity is not None:
+        is_completed = life.maternity_is_in_completed_years()
+        scales["maternity"]["completed_years"] = is_completed
+        if litter.completed_years is None and life.maternity.scale() == "age":  # two columns of one table
+            scales["litter"]["completed_years"] = is_completed
+    return scales
+
+
+def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
+    """The `Biology` plan. `fitted` gives the ``by``, ``unit`` and ``kind`` of each curve that a fit supplies."""
+    scales = part_scales(life, fitted)
+    plan: dict[str, Any] = {"female_share": life.female_share} | timing_plan(life, scales)
     if (growth := life.growth) is not None:
         plan |= {"form": growth.form, "cv": growth.cv, "unit": growth.unit, "kind": growth.kind}
         plan |= {"conversions": [line.given() for line in life.conversions]} if life.conversions else {}
@@ -51,6 +62,8 @@ def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
     was_fitted = [*fitted, *(["litter"] if life.litter.origin else [])]
     for name, scale in scales.items():
         plan[name] = {"by": scale["by"], "map": (0, 1), "units": "year", **scale.get("shape", {})}
+        if months := plan.get("months_added", {}).get(name):
+            plan[name]["map"] = (-months / 12, 1)
         if scale["by"] != "length":
             continue
         if name in was_fitted and scale["unit"] is None:
@@ -58,7 +71,6 @@ def make_plan(life: LifeHistory, fitted: dict[str, Any]) -> dict[str, Any]:
         plan[name]["map"] = life.length_map(name, scale["unit"], scale["kind"])
         plan[name]["units"] = length_units(scale["unit"] or plan["unit"], scale["kind"] or plan["kind"])
     require_one_kind(life, {name: scale["kind"] for name, scale in scales.items() if scale["by"] == "length"})
-    plan |= timing_plan(life, scales.get("maternity"))
     trend = _trend_plan(life, scales.get("maternity", {}).get("trend"))
     if "maternity" in plan:
         plan["maternity"] |= trend | ({"capped": True} if scales["maternity"].get("capped") else {})

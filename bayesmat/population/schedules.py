@@ -17,7 +17,7 @@ from bayesmat.results.summaries import bands
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.tables import in_given_order
 
-_CENTRES = ("Linf", "K", "t0", "pup_survival", "M_reference")
+_CENTRES = ("Linf", "K", "L0", "pup_survival", "M_reference")
 
 
 def _to_the_lifespan(values: Any, lifespan: np.ndarray) -> pd.DataFrame:
@@ -67,7 +67,7 @@ def estimator_table(idata: InferenceData) -> pd.DataFrame | None:
     parts = {key: life[key] for key in ("weight", "conversions", "convert_units", "plus_group") if key in life}
     parts |= {"pup_survival": centres["pup_survival"]} if "pup_survival" in life else {}
     if "growth" in life:
-        parts["growth"] = {key: (centres | plan)[key] for key in ("Linf", "K", "t0", "form", "unit", "kind")}
+        parts["growth"] = {key: (centres | plan)[key] for key in ("Linf", "K", "L0", "form", "unit", "kind")}
     reference = {"M_reference": centres.get("M_reference"), "L_reference": life["mortality"].get("L_reference")}
     lifespan = biology.values["lifespan"]
     tables = {"in use": _to_the_lifespan(rates.mortality, lifespan).assign(r_max=np.median(biology.values["r_max"]))}

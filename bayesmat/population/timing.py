@@ -1,7 +1,10 @@
-"""The wait from a female's recorded status until the birth that it refers to.
+"""When things happen: the wait from a recorded status until the birth, and ages that were counted in completed years.
 
 A maternal female gives birth at the next pulse (Walker 2005), and the curve is in her size or age when she was
 caught. So births at age x come from the curve at an earlier age.
+
+In the life table every age is time since birth. A curve in completed years is moved later, once: growth as it is
+drawn (`LifeHistory.growth_from_birth`), and a curve by age through its ``map`` in the plan.
 """
 
 from collections.abc import Mapping
@@ -10,37 +13,71 @@ from typing import Any
 import numpy as np
 
 from bayesmat.distributions import is_number
+from bayesmat.life.ages import HALF_YEAR, mean_months_since_birthday
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 
-ALL_YEAR: dict[str, Any] = {"status": "maternal", "wait": 6.0, "since_pulse": 6.0, "since_births": 6.0}
-"""Mean months, for maternal females caught all year: until they give birth, since they last could have, and since
-the last births for the animals as a whole. A fit to other data records its own."""
+ALL_YEAR: dict[str, Any] = {"status": "maternal", "wait": 6.0, "since_pulse": HALF_YEAR}
+"""Mean months, for maternal females caught all year: until they give birth, and since their last birthday. A fit to
+other data records its own."""
+
+Scales = Mapping[str, Mapping[str, Any]]
+"""For maturity, maternity and litter: what each is ``by``, whether in ``completed_years``, and how it was sampled."""
+
+_SEASONAL_MONTHS = 2.0
 
 
-def timing_plan(life: LifeHistory, maternity: Mapping[str, Any] | None) -> dict[str, Any]:
-    """The months to birth that the data imply: the ``wait`` itself, and those ``unrecorded`` by whole-number ages."""
-    if maternity is None:
+def _months_early(life: LifeHistory, scales: Scales) -> dict[str, float]:
+    """For each part in completed years, the mean months since the birthday of the females behind it."""
+    sampled = scales.get("maternity", {}).get("timing", ALL_YEAR)
+    found = {"growth": months} if (months := life.growth_months_early()) else {}
+    for name, scale in scales.items():
+        if scale["by"] != "age" or not scale.get("completed_years"):
+            continue
+        # Females that are pregnant for part of the year are seen at that time of year, whenever they were sampled.
+        if name == "maternity" or (name == "litter" and sampled["status"] == "pregnant"):
+            found[name] = sampled["since_pulse"]
+        else:
+            found[name] = mean_months_since_birthday(scale.get("capture_months"), life.birth_month)
+    return found
+
+
+def timing_plan(life: LifeHistory, scales: Scales) -> dict[str, Any]:
+    """The ``months_added`` to each part's completed years, and the ``timing`` of births.
+
+    Where ages are not converted, there are no ``months_added``, and the months ``unrecorded`` by the ages behind the
+    maternity curve lengthen the wait.
+    """
+    early = _months_early(life, scales)
+    plan: dict[str, Any] = {"months_added": early} if life.convert_ages else {}
+    if (maternity := scales.get("maternity")) is None:
         if life.months_to_birth is not None and not (is_number(life.months_to_birth) and life.months_to_birth == 0):
             raise InputError(
                 "months_to_birth shifts a maternity curve, and there is none. With a maturity curve, gestation_lag "
                 "is the time to the first birth. Remove months_to_birth."
             )
-        return {}
-    sampled, unrecorded, growth = maternity.get("timing", ALL_YEAR), 0.0, life.growth
-    if maternity["by"] == "age" and maternity.get("completed_years"):
-        unrecorded = sampled["since_pulse"]
-    elif maternity["by"] == "length" and growth is not None and growth.completed_years:
-        same_animals = (growth.origin or {}).get("samples", {}).get("sha256") == maternity.get("sha256", "")
-        unrecorded = (sampled if same_animals else ALL_YEAR)["since_births"]
-    given = life.months_to_birth is not None
-    return {"timing": {"status": sampled["status"], "wait": sampled["wait"], "unrecorded": unrecorded, "given": given}}
+        return plan
+    sampled = maternity.get("timing", ALL_YEAR)
+    timing = {"status": sampled["status"], "wait": sampled["wait"], "given": life.months_to_birth is not None}
+    return plan | {"timing": timing | {"unrecorded": 0.0 if life.convert_ages else _behind(maternity, early)}}
+
+
+def _behind(maternity: Mapping[str, Any], months: Mapping[str, float]) -> float:
+    """Of `months` by part, those of the ages through which the maternity curve is read."""
+    return months.get("maternity" if maternity["by"] == "age" else "growth", 0.0)
 
 
 def timing_sentence(plan: Mapping[str, Any], months: Any) -> str:
-    """When births were booked, in words. `months` are the draws of months_to_birth, if the result has them."""
+    """When births were booked, and how ages were read. `months` are the draws of months_to_birth, if there are any."""
+    text = _births_sentence(plan, months)
+    if added := [f"{one:.2g} months for {part}" for part, one in plan.get("months_added", {}).items()]:
+        return f"{text} Ages in completed years became time since birth, by adding {', '.join(added)}."
+    return text
+
+
+def _births_sentence(plan: Mapping[str, Any], months: Any) -> str:
     if "maternity" not in plan:
         return "Births follow the maturity curve by the gestation lag, with no further wait."
     middle = 0.0 if months is None else float(np.median(months))
@@ -55,15 +92,57 @@ def timing_sentence(plan: Mapping[str, Any], months: Any) -> str:
     return f"{text}: her mean wait until birth."
 
 
-def doubt_short_wait(plan: Mapping[str, Any], months: Any) -> None:
-    """Say so where the user's own wait leaves out what the data imply."""
-    timing = plan.get("timing")
-    if timing and timing["given"] and np.median(months) < (implied := timing["wait"] + timing["unrecorded"]) - 3:
-        forgot_ages = bool(timing["unrecorded"]) and float(np.median(months)) > 0
+def doubt_given_wait(plan: Mapping[str, Any], months: Any) -> None:
+    """Say so where the user's own wait leaves out what the data imply, or counts the completed years again."""
+    if not (timing := plan.get("timing")) or not timing["given"]:
+        return
+    given, implied = float(np.median(months)), timing["wait"] + timing["unrecorded"]
+    added, remove = _behind(plan["maternity"], plan.get("months_added", {})), setting("life.months_to_birth")
+    if given < implied - 3:
+        forgot_ages = bool(timing["unrecorded"]) and given > 0
+        as_published = f" For that, also set {setting('life.convert_ages', False)}." if added else ""
         warn(
-            f"months_to_birth is {np.median(months):.3g}, where the data imply {implied:.3g}"
-            f"{' (ages are completed years, so it counts from the last birthday)' * forgot_ages}.",
+            f"months_to_birth is {given:.3g}, where the data imply {implied:.3g}"
+            f"{' (ages are completed years, so it counts from the last birthday)' if forgot_ages else ''}.",
             "Each 6 months too few overstate r_max by a tenth in a slow shark, and by a quarter or more in a fast one.",
-            f"Remove {setting('life.months_to_birth')} unless you are reproducing a published figure.",
+            f"Remove {remove} unless you are reproducing a published figure.{as_published}",
             level="warning" if forgot_ages else "note",
         )
+    elif added > 3 and abs(given - implied - added) < 1:
+        warn(
+            f"months_to_birth is {given:.3g}, which looks like the wait of {implied:.3g} months plus {added:.2g} for "
+            "ages in completed years. Those ages have been converted already.",
+            "Counted twice, they understate r_max by a tenth in a slow shark, and by a quarter in a fast one.",
+            f"Remove {remove}, or give the wait from capture to birth alone.",
+        )
+
+
+def doubt_ages(life: LifeHistory, scales: Scales) -> None:
+    """Say so where half a year was added to ages from one season, or where that leaves a pup no length."""
+    if not life.convert_ages:
+        return
+    if life.birth_month is None:
+        origin = (life.growth and life.growth.origin) or {}
+        caught = {name: scale.get("capture_months") for name, scale in scales.items()}
+        caught["growth"] = origin.get("capture_months")
+        gaps = [
+            abs(mean_months_since_birthday(caught[name], month) - HALF_YEAR)
+            for name in _months_early(life, scales)
+            for month in range(1, 13)
+        ]
+        if max(gaps, default=0) > _SEASONAL_MONTHS:
+            warn(
+                "The aged animals were caught in one part of the year, and the month of birth is not known. Half a "
+                "year was added to their completed years, as if they had been caught all year.",
+                f"Their ages may be out by {max(gaps):.0f} months. Each month moves r_max by 2% in a slow shark, and "
+                "by 4% in a fast one.",
+                f"Give the peak of the pupping season, as in {setting('life.birth_month', 6)}.",
+            )
+    if life.growth is not None and life.growth.form == "von_bertalanffy":
+        t0 = float(life.growth_from_birth(life.growth.complete(life.growth.centres()))["t0"])
+        if t0 > 0:
+            warn(
+                f"In time since birth, this growth curve stays at a length of 0 until an age of {t0:.2g} years.",
+                "That hardly moves r_max, but mortality cannot be estimated from the length or weight of such a pup.",
+                f"Check t0, and {setting('life.growth.completed_years')}.",
+            )

@@ -17,6 +17,7 @@ from bayesmat.population.importance import drivers
 from bayesmat.population.schedules import estimator_table, schedule_table
 from bayesmat.results.container import InferenceData, group_names, groups, metadata, select_group, stored_table
 from bayesmat.results.doubts import doubts
+from bayesmat.results.names import COMPLETED_YEARS
 from bayesmat.results.summaries import summary
 from bayesmat.support.errors import InputError
 
@@ -61,6 +62,11 @@ class Exhibits:
             return False
         found = self.draws["posterior"].merge(self.draws["posterior_predictive"])
         return not any(np.ptp(found[name].to_numpy()) for name in self.demography["inputs"] if name in found)
+
+    @property
+    def has_true_A50(self) -> bool:
+        """Whether A50 is held as time since birth, so that age_at_maturity would only repeat it."""
+        return "A50" in self.draws["posterior"] and self.draws["posterior"]["A50"].attrs["units"] != COMPLETED_YEARS
 
     @cached_property
     def size_fits(self) -> dict[str, dict[str, Any]]:

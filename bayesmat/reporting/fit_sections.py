@@ -85,7 +85,7 @@ def _curve_names(shown: Exhibits) -> list[str]:
         names += [name for by in ("length", "age") for name in point_names(curve, by)[: 1 + is_logistic]]
     names += ["P_Max", "lag"]
     names += [f"{name}_{level}" for level in ("overall", "spread") for name in names]
-    return names + ["age_at_maturity"] * ("A50" not in shown.draws["posterior"]) + ["age_at_maternity"]
+    return [*names, *([] if shown.has_true_A50 else ["age_at_maturity"]), "age_at_maternity"]
 
 
 def ogives(shown: Exhibits) -> list[Block]:

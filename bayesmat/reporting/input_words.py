@@ -31,10 +31,11 @@ _SINGLE = {
     "cycle": "Years between litters",
     "gestation_lag": "Years from maturity to first birth",
     "months_to_birth": "Months from status to birth",
+    "birth_month": "Month of birth (6 is mid-June)",
     "pup_survival": "Survival in the first year",
     "year": "Year of the trend used",
 }
-_SAID_ELSEWHERE = {"origin", "female_share", "plus_group", "length_spread", "convert_units"}
+_SAID_ELSEWHERE = {"origin", "female_share", "plus_group", "length_spread", "convert_units", "convert_ages"}
 
 
 def value_words(value: Any) -> str:
@@ -134,13 +135,14 @@ def _ogive(name: str, part: dict[str, Any], plan: dict[str, Any]) -> list[str]:
 
 
 def _litter(part: dict[str, Any], plan: dict[str, Any]) -> list[str]:
+    years = ", in completed years" if part.get("completed_years") else ""
     if "at_age" in part:
-        return [at_age_words(part["at_age"])]
+        return [at_age_words(part["at_age"]) + years]
     if "origin" in part:
         return ["fitted here: see Growth and litter size"]
     if "mean" in part:
         return [value_words(part["mean"])]
-    size = f"length ({_scale(part, plan)})" if part["by"] == "length" else "age"
+    size = f"length ({_scale(part, plan)})" if part["by"] == "length" else f"age{years}"
     return [
         f"intercept + slope \N{MULTIPLICATION SIGN} {size}"
         if "slope" in part

@@ -14,6 +14,7 @@ _ANCHORS = {
 
 def _sampler(fit: dict[str, Any], versions: dict[str, str]) -> str:
     runs = f"{fit['chains']} chain{'s' * (fit['chains'] > 1)} of {fit['draws']:,} draws"
+    runs += f", thinned from {fit['draws'] * fit['thinning']:,}," if "thinning" in fit else ""
     if "tune" not in fit:
         return f"The analyst sampled the model, with {runs}."
     return (
@@ -33,6 +34,8 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
         sentences = [opening, _ANCHORS[fit["anchor"]]]
     else:
         sentences = [f"Maturity at {fit['by']} was modelled as a logistic curve, using {animals}."]
+    if "rounding" in fit:
+        sentences.append(f"Each {fit['by']} was rounded to the nearest {fit['rounding']['step']:g}.")
     if "pregnant" in records["samples"]:
         sentences.append("The status recorded was pregnancy, which was related to maternity through the gestation.")
     if staging := fit.get("staging_error"):
@@ -67,7 +70,7 @@ def growth_sentences(fit: dict[str, Any]) -> list[str]:
         shared = ", and the groups shared the length at birth and the spread" * bool(groups)
         sentences.append(f"The animals included {newborns['animals']:,} newborns of age 0{shared}.")
     if fit.get("years_added"):
-        sentences.append("Half a year was added to the other ages, which were completed years.")
+        sentences.append("Half a year was added to the ages in completed years, so that L0 is the length at birth.")
     return sentences
 
 

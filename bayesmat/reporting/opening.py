@@ -103,7 +103,8 @@ def _productivity(shown: Exhibits) -> list[str]:
 def _breeding(shown: Exhibits) -> list[str]:
     held, sentences = shown.summary, []
     sizes = [stated(shown, "L50", str(held.loc["L50", "units"]))] if "L50" in held.index else []
-    ages = [stated(shown, name, "years") for name in ("age_at_maturity", "A50") if name in held.index][:1]
+    named = [name for name in ("age_at_maturity", "A50") if name in held.index]
+    ages = [stated(shown, name, str(held.loc[name, "units"])) for name in named[:1]]
     if sizes or ages:
         sentences.append(f"Half are mature at {', or '.join([*sizes, *ages])}.")
     if "age_at_maternity" in held.index:

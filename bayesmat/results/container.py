@@ -20,7 +20,7 @@ from bayesmat.support.tables import flat, in_given_order
 InferenceData: TypeAlias = Any
 """`az.InferenceData` with ArviZ 0, `xr.DataTree` with ArviZ 1."""
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _STEPS = {
     "fit": "fit(samples)",
     "demography": "demography(life, idata), or a model file with [life]",

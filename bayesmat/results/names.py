@@ -4,6 +4,9 @@ import xarray as xr
 
 _LENGTH, _YEARS, _RATE = "{length}", "years", "per year"
 
+COMPLETED_YEARS = "completed years"
+"""The units of an age that counts whole bands, and so is not the time since birth."""
+
 POOLED = "Pooled"
 """The label of the experts' pool, in tables and plots."""
 
@@ -115,11 +118,16 @@ def point_names(curve: str, by: str) -> tuple[str, str]:
 
 
 def label(dataset: xr.Dataset, **units: str) -> xr.Dataset:
-    """Give each variable its attributes. `units` fills in those that depend on the data, like ``length``."""
+    """Give each variable its attributes. `units` fills in those that depend on the data, like ``length``.
+
+    ``age_points`` replaces the units of the curves' 50% and 95% ages.
+    """
+    age_points = {*point_names("maturity", "age"), *point_names("maternity", "age")}
     labelled = dataset.copy()
     for name, array in labelled.items():
         base = str(name).removesuffix("_spread").removesuffix("_overall")
         long_name, unit = NAMES[base]
+        unit = units.get("age_points", unit) if base in age_points else unit
         if name == f"{base}_spread":
             long_name, unit = f"spread of {base} between groups, on the log or logit scale", "1"
         elif name == f"{base}_overall":

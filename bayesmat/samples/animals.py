@@ -1,11 +1,16 @@
 """The animals that a fit can use, a row each."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from bayesmat.samples.container import Samples
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_choice
+
+CaptureMonths = list[tuple[float | None, int]]
+"""Each time of capture (6.5 is mid-June; None is unknown), and the number of animals caught then."""
 
 
 def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tuple[pd.DataFrame, list[str]]:
@@ -30,6 +35,20 @@ def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tup
         raise InputError(f"No animal has both a known {by} and a known {' or '.join(outcomes)}. Check the columns.")
     notes = [f"{unsized:,} animal(s) with no {by} could not be used in this fit."] if unsized else []
     return data.loc[data.index.repeat(data["count"])].drop(columns="count").reset_index(drop=True), notes
+
+
+def tally_months(month: pd.Series, count: Any = 1) -> CaptureMonths:
+    """The animals caught at each time of year, to the nearest third of a day."""
+    totals = pd.Series(count, month.index).groupby(month.round(2), dropna=False).sum()
+    return [(None if np.isnan(when) else when, int(total)) for when, total in zip(totals.index, totals, strict=True)]
+
+
+def ages_record(samples: Samples, rows: pd.Series) -> dict[str, Any]:
+    """What a fit to the animals in `rows` must record for their ages to be turned into time since birth."""
+    if not (samples.completed_years and samples.has("month")):
+        return {"completed_years": samples.completed_years, "capture_months": None}
+    used = samples.data[lambda data: data["row"].isin(rows)]
+    return {"completed_years": True, "capture_months": tally_months(used["month"], used["count"])}
 
 
 def tally_by_size(x: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

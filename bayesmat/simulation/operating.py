@@ -22,6 +22,7 @@ from bayesmat.support.advice import phrase
 from bayesmat.support.checked import Checked, Flag, NotNegative, Positive
 from bayesmat.support.errors import InputError, require_count
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 _CLASSES = 250
 _AGE_STEPS = 500
@@ -67,7 +68,7 @@ class OperatingModel(Checked):
             )
         if self.life.maturity.shape() or self.life.maternity.shape():
             raise InputError("Simulating females needs logistic curves, not at_age or knife_edge. Give A50 and A95.")
-        plan = self._biology.plan
+        plan = self._as_recorded
         if plan["maturity"] != plan["maternity"]:
             raise InputError("Give maturity and maternity on the same scale: both by age, or by one kind of length.")
         return self
@@ -76,6 +77,13 @@ class OperatingModel(Checked):
     def _biology(self) -> Biology:
         central = self.life.at_centre()
         return Biology(make_plan(central, {}), draw_life(central, 1, 0)[0])
+
+    @cached_property
+    def _as_recorded(self) -> dict[str, Any]:
+        """The plan for the sheet of a catch, whose whole ages are those of the curves, completed years or not."""
+        plan = self._biology.plan
+        by_age = (curve for curve in ("maturity", "maternity") if plan[curve]["by"] == "age")
+        return plan | {curve: plan[curve] | {"map": (0, 1)} for curve in by_age}
 
     @property
     def by(self) -> str:
@@ -130,13 +138,14 @@ class OperatingModel(Checked):
         shares = self._catch.to_numpy()
         age, position = np.divmod(rng.choice(shares.size, size, p=shares.ravel()), _CLASSES)
         length = self._catch.columns.to_numpy()[position]
-        biology = Biology(self._biology.plan, self._biology.values | {k: np.array([v]) for k, v in truth.items()})
+        biology = Biology(self._as_recorded, self._biology.values | {k: np.array([v]) for k, v in truth.items()})
         chance, other_chance = rng.uniform(size=(2, size))
         maternal = chance < biology.ogive("maternity", age, length)
         mature = (chance if self.nested else other_chance) < biology.ogive("maturity", age, length)
         columns = {self.by: biology.scale("maternity", age, length), "mature": mature | (maternal & self.nested)}
         return pd.DataFrame(columns | {"maternal": maternal}, dtype=float)
 
+    @whole_numbers
     def simulate(self, size: int, *, p_max: float | None = None, seed: int | None = None) -> Samples:
         """`size` simulated females, with the stock's own P_Max unless `p_max` is given."""
         require_count("size", size)

@@ -52,6 +52,18 @@ def test_a_projected_stock_yields_most_at_F_MSY(plus_group):
     assert curves == pytest.approx(np.array([(0, 1), fished_until_steady(table, 0.03, plus_group), (0, 0)]), rel=1e-4)
 
 
+def test_the_harvest_rate_does_not_depend_on_how_selectivity_is_scaled():
+    full, half = (
+        life_tables(bm.reference_points(stock("slow"), bm.Selectivity(at_age=[0, 0, 0, top / 2, top])))
+        for top in (1, 0.5)
+    )
+    assert half["F_MSY"].item() == pytest.approx(2 * full["F_MSY"].item(), rel=1e-4)
+    # With a peak of 1, the yield is F times the mean exploitable biomass.
+    assert [one["harvest_rate_MSY"].item() for one in (full, half)] == pytest.approx(
+        [full["F_MSY"].item()] * 2, rel=1e-4
+    )
+
+
 def test_weights_at_age_and_a_law_in_other_units_agree():
     kg = (1e-5 * (180 - 120 * np.exp(-0.15 * (np.arange(21) + 0.5))) ** 3).tolist()
     in_grams = bm.Weight(a=1e-2, b=3, weight_unit="g")

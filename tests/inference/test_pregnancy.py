@@ -36,7 +36,9 @@ def test_pulses_and_waits_match_counted_births(gestation, months):
     season = np.array([[[gestation]], [[6.0]], [[0.75]]])
     assert pregnancy.pulses(np.array(months), *season).mean() == pytest.approx(is_due.sum(axis=1).mean(), abs=0.003)
     found = pregnancy.waits_in_season(np.array(months), np.ones(len(months)), *season)
-    counted = [waits[is_due].mean(), 12 * np.ceil(seasons / 12)[is_due].mean()]
+    # Her completed years rise on her own birthday, and she is caught on any day of the month.
+    own_season = rng.logistic(0, 0.75 * np.sqrt(3) / np.pi, (caught.size, 1)) + rng.uniform(-0.5, 0.5, (caught.size, 1))
+    counted = [waits[is_due].mean(), 12 * np.ceil((seasons + own_season) / 12)[is_due].mean()]
     assert np.ravel(found) == pytest.approx(counted, abs=0.05)
 
 

@@ -92,6 +92,15 @@ def test_ageing_error_and_both_sexes_are_recovered(two_readers):
     assert len(bm.plots.growth(two_readers).get_legend().texts) == 3
 
 
+def test_fits_that_score_different_data_are_not_ranked():
+    frame = animals(60).assign(second=lambda frame: frame["age"] * np.random.default_rng(1).normal(1, 0.1, 60))
+    samples = read(frame, ["age", "second"])
+    fits = {f"error {error}": bm.fit_growth(samples, ageing_error=error, seed=1) for error in (True, False)}
+    with pytest.raises(bm.InputError, match="scored on different data.*ageing_error"):
+        bm.compare_loo(fits)
+    assert bm.compare_loo({"one": fits["error True"], "same": fits["error True"]})["difference"].tolist() == [0, 0]
+
+
 def test_the_life_table_takes_the_females_curve(two_readers):
     found = life_tables(bm.demography(bm.LifeHistory(growth=two_readers, **LIFE), draws=4000, seed=1))
     for name in ("Linf", "K", "t0"):
@@ -135,13 +144,15 @@ def test_other_groups_give_the_life_table_one_curve_unless_one_is_chosen():
     assert [life.growth.centres()["Linf"] for life in (together, south)] == pytest.approx([190, 200], abs=4)
 
 
-def test_newborns_put_completed_years_on_the_scale_of_true_age():
+def test_newborns_put_completed_years_on_the_scale_of_true_age_even_if_they_are_not_converted():
     samples = read(animals(800, K=0.4, ages=(0, 12)).assign(age=lambda frame: frame["age"] // 1))
-    as_read, from_birth = bm.fit_growth(samples, seed=1), bm.fit_growth(samples, newborns=[48, 50, 52] * 10, seed=1)
+    as_read, from_birth = (
+        bm.fit_growth(samples, newborns=newborns, convert_ages=False, seed=1) for newborns in (None, [48, 50, 52] * 10)
+    )
     assert bm.summary(as_read).loc["L0", "median"] > 68
     assert bm.summary(from_birth)["median"][["K", "L0"]].tolist() == pytest.approx([0.4, 50], rel=0.04)
     rates = [bm.demography(bm.LifeHistory(growth=fit, **LIFE), draws=500, seed=1) for fit in (as_read, from_birth)]
-    assert [life_tables(one)["months_to_birth"].mean() for one in rates] == [12, 6]
+    assert [float(life_tables(one)["L0"].median()) for one in rates] == pytest.approx([50, 50], rel=0.06)
     first, second = (float(life_tables(one)["r_max"].median()) for one in rates)
     assert first == pytest.approx(second, abs=0.005)
 

@@ -64,6 +64,16 @@ def test_one_factor_scales_every_age_by_the_picked_estimators_error():
     assert log_ratio.sel(age=5).groupby(found["M_estimator"]).std().values == pytest.approx([0.31, 0.85], rel=0.04)
 
 
+@pytest.mark.parametrize(
+    ("estimator", "log_sd"),
+    [("hamel_cope", 0.31), ("then_growth", 0.85), ("jensen_maturity", 0.85), ("lorenzen", 0.31)],
+)
+def test_each_kind_of_estimator_has_its_documented_error(estimator, log_sd):
+    reference = {"M_reference": 0.1, "L_reference": 150} if estimator == "lorenzen" else {}
+    M = run(BY_MATURITY, 5000, mortality={"estimators": estimator, "error": True} | reference)["M"].sel(age=3)
+    assert float(np.log(M).std()) == pytest.approx(log_sd, rel=0.04)
+
+
 def test_pooling_counts_estimators_that_share_a_predictor_as_one():
     mortality = {"estimators": ["hamel_cope", "then_longevity", "jensen_growth"], "combine": "weighted"}
     weights = np.array([0.31, 0.85]) ** -2

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bayesmat as bm
-from bayesmat.results.container import life_tables
+from bayesmat.results.container import groups, life_tables
 from tests.inference.simulated import females, logistic
 from tests.test_stored_files import FIXTURES
 
@@ -54,22 +54,44 @@ def test_the_litter_too_is_that_of_the_length_when_caught(form):
     assert point(life)["fecundity"][1:].values == pytest.approx(expected)
 
 
-def test_completed_years_add_half_a_year():
-    assert point(SANDBAR.replace(**{"growth.completed_years": True}))["months_to_birth"] == 12
-    by_age = SANDBAR.replace(maternity=bm.Maternity(P_Max=0.5, A50=13, A95=17), **{"growth.completed_years": True})
+def test_unconverted_completed_years_lengthen_the_wait():
+    as_read = SANDBAR.replace(convert_ages=False, **{"growth.completed_years": True})
+    assert point(as_read)["months_to_birth"] == 12
+    by_age = as_read.replace(maternity=bm.Maternity(P_Max=0.5, A50=13, A95=17))
     assert point(by_age)["months_to_birth"] == 6
     assert point(by_age.replace(**{"maternity.completed_years": True}))["months_to_birth"] == 12
     with pytest.warns(bm.BayesmatWarning, match="counts from the last birthday"):
         point(by_age.replace(months_to_birth=6, **{"maternity.completed_years": True}))
 
 
+def births_after_A50(samples, **settings):
+    """The wait, and all the months from the fitted 50% point of maternity to the age at which those females bear."""
+    drawn = bm.sample_prior(samples, by="age", draws=50, seed=1, priors={"A50": 6}, **settings)
+    result = groups(bm.demography(bm.LifeHistory(litter=8, lifespan=25, mortality=0.15), drawn, seed=1))
+    later = result["prior_predictive"]["age_at_maternity"] - result["prior"]["A50_maternity"]
+    return float(result["prior_predictive"]["months_to_birth"].median()), 12 * float(later.median())
+
+
+AGED = females(L50=90).assign(age=lambda frame: (frame.pop("FL") - 60) // 5)
+
+
 @pytest.mark.parametrize(("options", "months"), [({}, 12), ({"completed_years": False}, 6)])
 def test_whole_number_ages_are_completed_years_unless_the_user_says_otherwise(options, months):
-    frame = females(L50=90).assign(age=lambda frame: (frame.pop("FL") - 60) // 5)
-    fitted = bm.fit(bm.read_samples(frame, **options), by="age", seed=1)
-    result = bm.demography(bm.LifeHistory(litter=8, lifespan=25, mortality=0.15), fitted, seed=1)
-    assert (life_tables(result)["months_to_birth"] == months).all()
-    assert f"{months} months after" in bm.metadata(result)["demography"]["conventions"]["births"]
+    assert births_after_A50(bm.read_samples(AGED, **options)) == pytest.approx((6, months))
+
+
+@pytest.mark.parametrize(("gestation", "from_birthday"), [(5, 12), (11, 12), (18, 16)])
+def test_a_pregnant_female_of_so_many_completed_years_gives_birth_on_a_birthday(gestation, from_birthday):
+    # Of 18 months' pregnancy, 12 lie before her next birthday and 6 before the one after.
+    samples = bm.read_samples(
+        AGED.rename(columns={"maternal": "pregnant"}), age="age", mature="mature", pregnant="pregnant"
+    )
+    assert births_after_A50(samples, gestation_months=gestation) == pytest.approx((gestation / 2, from_birthday))
+
+
+def test_the_season_sets_the_wait_but_not_the_birthday():
+    samples = bm.read_samples(AGED.assign(month=2), age="age", mature="mature", maternal="maternal", month="month")
+    assert births_after_A50(samples, birth_month=6) == pytest.approx((4, 12), abs=0.02)
 
 
 def test_a_maturity_curve_has_its_lag_and_no_wait():
@@ -79,7 +101,6 @@ def test_a_maturity_curve_has_its_lag_and_no_wait():
         point(life.replace(months_to_birth=6))
 
 
-@pytest.mark.filterwarnings("ignore::bayesmat.BayesmatWarning")
 def test_a_stored_result_keeps_its_convention():
     stored, life = bm.load(FIXTURES / "result-1-arviz1.nc"), bm.read_life(FIXTURES / "model-1.toml")
     r_max, seed = life_tables(stored)["r_max"], bm.metadata(stored)["demography"]["seed"]

@@ -1,0 +1,48 @@
+"""From completed years to time since birth.
+
+A female with three bands is 3 completed years old: 3.5 on average, if females are caught all year. A curve fitted to
+such ages runs early by the animals' mean time since their birthday.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from bayesmat.distributions import is_number, median
+from bayesmat.distributions.uncertain import as_uncertain
+from bayesmat.life.uncertain import centre
+from bayesmat.pregnancy import months_since_birthday
+from bayesmat.priors import BIRTH_SD
+from bayesmat.samples.animals import CaptureMonths
+from bayesmat.support.errors import InputError
+
+HALF_YEAR = 6.0
+"""Mean months since their birthday of animals caught all year."""
+
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+
+
+def month_of_birth(value: Any) -> Any:
+    """A month's name as its number, or a checked uncertain value."""
+    if isinstance(value, str) and (named := [m for m in _MONTHS if value[2:] and m.startswith(value.casefold())]):
+        return _MONTHS.index(named[0]) + 1.0
+    month = None if isinstance(value, str) else as_uncertain(value)
+    if month is None or not 0.5 <= centre(month) < 13:
+        raise InputError(f'must be a month from 1 to 12, or its name, such as "June"; got {value!r:.60}.')
+    return month
+
+
+def one_month_of_birth(value: Any) -> float:
+    """As `month_of_birth`, where it cannot be uncertain."""
+    if not is_number(month := month_of_birth(value)):
+        raise InputError('must be one month, such as 6 or "June".')
+    return month
+
+
+def mean_months_since_birthday(caught: CaptureMonths | None, birth_month: float | None) -> float:
+    """Half a year, unless the months of both capture and birth are known."""
+    if not caught or birth_month is None:
+        return HALF_YEAR
+    month, animals = np.array(caught, float).T
+    since = months_since_birthday(np.nan_to_num(month), np.array(birth_month), np.array(median(BIRTH_SD)))
+    return float(np.average(np.where(np.isnan(month), HALF_YEAR, since), weights=animals))
