@@ -48,9 +48,7 @@ shapes, places = tenths(0.6, 6), tenths(0, 6)
 BETA, NORMAL, POISSON = table("Beta", alpha=5, beta=5), table("Normal", mu=0, sigma=1), table("Poisson", mu=1.5)
 
 # One family of each kind, since PreliZ compiles every method of every family on first use.
-continuous = st.one_of(
-    st.builds(pz.Normal, places, shapes), st.builds(pz.Gamma, shapes, shapes), st.builds(pz.Weibull, shapes, shapes)
-)
+continuous = st.builds(pz.Normal, places, shapes) | st.builds(pz.Weibull, shapes, shapes)
 discrete = st.builds(pz.Poisson, shapes)
 
 
@@ -86,6 +84,12 @@ def test_mixtures_are_those_of_preliz(distribution):
         assert np.all((distribution.cdf(points - 1) < LEVELS) & (distribution.cdf(points) >= LEVELS))
     else:
         assert distribution.cdf(points) == pytest.approx(LEVELS, abs=1e-5)
+
+
+@given(st.sampled_from([pz.Beta, pz.Gamma]), tenths(0.2, 0.8), st.floats(0.02, 0.2))
+def test_a_family_given_by_its_moments_has_them(family, mu, sigma):
+    draws = quantile(as_spec(family(mu=mu, sigma=sigma)), (np.arange(5000) + 0.5) / 5000)
+    assert (draws.mean(), draws.std()) == pytest.approx((mu, sigma), rel=0.003)
 
 
 SCIPY = {
@@ -285,7 +289,8 @@ def test_a_prior_with_a_discrete_part_is_refused(sandbar_samples):
 def test_pymc_has_the_same_density_and_a_gradient(spec):
     spec, value = as_spec(spec), pt.vector()
     logp = pm.logp(unnamed(spec), value)
-    evaluate = pytensor.function([value], [logp, pt.grad(logp.sum(), value)], mode=Mode("py", None))
+    with pytensor.config.change_flags(cxx=""):
+        evaluate = pytensor.function([value], [logp, pt.grad(logp.sum(), value)], mode=Mode("py", None))
     points = quantile(spec, LEVELS)
     found, slopes = evaluate(points)
     assert found == pytest.approx(log_density(spec, points), abs=1e-6)

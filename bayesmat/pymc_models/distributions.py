@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 from pytensor.compile.mode import Mode
 
@@ -40,7 +41,8 @@ def _converts_truly(spec: Spec) -> bool:
     """Whether PreliZ gives PyMC the same density. PyMC lacks some families, and gets AsymmetricLaplace out of order."""
     points = quantile(spec, [0.02, 0.3, 0.6, 0.98])
     try:
-        found = pm.logp(_converted(spec, ()), points).eval(mode=Mode("py", None))
+        with pytensor.config.change_flags(cxx=""):  # four points are not worth compiling for
+            found = pm.logp(_converted(spec, ()), points).eval(mode=Mode("py", None))
     except (AttributeError, TypeError, ValueError):
         return False
     return np.allclose(found, log_density(spec, points), atol=1e-4)
