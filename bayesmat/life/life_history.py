@@ -18,7 +18,7 @@ from bayesmat.life.fitted_parts import fitted_growth, fitted_litter, is_result
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.ogives import Maternity, Maturity
 from bayesmat.life.parts import LIFESPAN_RULES, Conversion, Estimates, Growth, Lifespan, Litter, Weight
-from bayesmat.life.plausibility import check_lengths, length_doubts
+from bayesmat.life.plausibility import check_lengths, input_doubts
 from bayesmat.life.uncertain import UncertainShare, centre, within
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.checked import Checked, Flag, Number
@@ -178,7 +178,7 @@ class LifeHistory(LifeInputs):
                 f"published CV of length at age as {setting('life.growth.cv', 0.1)}."
             )
         check_lengths(self)
-        for doubt in length_doubts(self):
+        for doubt in input_doubts(self):
             warn(doubt.problem, doubt.effect, doubt.remedy)
         return self
 

@@ -155,7 +155,7 @@ def value_doubts(life: "LifeInputs") -> list[Doubt]:
     return [doubt for doubts in found.values() for doubt in doubts] + ([] if is_explained else _large_litter(life))
 
 
-def length_doubts(life: "LifeHistory") -> list[Doubt]:
+def input_doubts(life: "LifeHistory") -> list[Doubt]:
     """What looks out of scale, but may be right."""
     found = value_doubts(life)
     if life.litter.unit is not None and (problem := _litter_problem(life)):

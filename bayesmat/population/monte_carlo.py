@@ -9,7 +9,7 @@ import xarray as xr
 from bayesmat.lengths import length_units
 from bayesmat.life.drawing import Values, draw_life
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.life.plausibility import length_doubts
+from bayesmat.life.plausibility import input_doubts
 from bayesmat.population import cautions
 from bayesmat.population.biology import Biology
 from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_season
@@ -105,7 +105,7 @@ def carried(
         raise InputError(f"The first argument must be a LifeHistory; got {type(life).__name__}.")
     with collecting("demography") as raised:
         datasets, records = _life_tables(life, females_only(idata), draws, seed, viable, progress)
-    raised += [replace(doubt, step="demography") for doubt in length_doubts(life)]  # issued when `life` was made
+    raised += [replace(doubt, step="demography") for doubt in input_doubts(life)]  # issued when `life` was made
     records["demography"]["warnings"] = [str(doubt) for doubt in raised if doubt.level != "note"]
     inherited = [
         doubt for part in (life.growth, life.litter) if part and part.origin for doubt in doubts_in(part.origin)

@@ -127,6 +127,8 @@ def test_a_series_from_age_1_is_not_read_a_year_early():
     fecundity = pd.Series([0, 0, 2.0], index=[1, 2, 3])
     assert float(bm.life_table(0.1, fecundity)["r_max"]) == pytest.approx(np.log(2) / 3 - 0.1)
     assert bm.leslie_matrix(0.1, fecundity) == pytest.approx(bm.leslie_matrix(0.1, [0, 0, 0, 2]))
+    from_age_5 = pd.Series([0] * 4 + [2] * 21, index=range(1, 26))  # 0.284 if read from age 0
+    assert float(bm.life_table(0.15, from_age_5)["r_max"]) == pytest.approx(0.222, abs=5e-4)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import bayesmat as bm
-from bayesmat.life.plausibility import length_doubts
+from bayesmat.life.plausibility import input_doubts
 from bayesmat.support.examples import FOLDER
 
 LIFE = bm.LifeHistory(
@@ -99,4 +99,4 @@ def test_true_values_are_not_doubted():
     lives += [blue.replace(litter=litter) for litter in (39, 96, lognormal(3.66))]
     lives += [LIFE.replace(**{key: lognormal(round(np.log(value), 2))}) for key, value in medians.items()]
     lives += [bm.read_life(file) for file in FOLDER.glob("*.toml") if "_fit]" not in file.read_text("utf-8")]
-    assert [doubt for life in lives for doubt in length_doubts(life)] == []
+    assert [doubt for life in lives for doubt in input_doubts(life)] == []
