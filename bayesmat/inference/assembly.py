@@ -18,6 +18,7 @@ from bayesmat.support.advice import setting
 from bayesmat.support.doubts import Doubt, warn
 
 MOST_ANIMALS_FOR_LOO = 10_000
+_BLOCK_ANIMALS = 250
 
 
 def per_animal(
@@ -44,7 +45,8 @@ def per_animal(
     records = animals.drop(columns="row")
     distinct = records.drop_duplicates()
     positions = records.groupby(list(records), dropna=False, sort=False).ngroup().to_numpy()
-    values = np.take(log_probability(distinct), positions, axis=1)
+    blocks = (distinct[start : start + _BLOCK_ANIMALS] for start in range(0, len(distinct), _BLOCK_ANIMALS))
+    values = np.take(np.hstack([log_probability(block) for block in blocks]), positions, axis=1)
     return {"log_likelihood": label(from_flat_draws({"observation": values}, chains, animal=animals.index.to_numpy()))}
 
 

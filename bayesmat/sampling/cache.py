@@ -7,7 +7,6 @@ reproduce the log density that it had when it was compiled; if it cannot, it is 
 The cache only saves time, so no fault in it may stop a fit.
 """
 
-import ctypes
 import dataclasses
 import hashlib
 import logging
@@ -22,6 +21,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from bayesmat.sampling import fingerprint, linking
+from bayesmat.sampling.compiled_density import log_density_and_gradient
 from bayesmat.sampling.crashes import has_crashed, logging_crashes
 from bayesmat.support.files import atomic_path
 
@@ -59,22 +59,13 @@ def _sampling_log(path: Path) -> Path:
     return path.with_suffix(".log")
 
 
-def _log_density(model: Any, point: np.ndarray) -> np.ndarray:
-    """The compiled log density and its gradient."""
-    signature = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
-    point, found = np.ascontiguousarray(point), np.zeros(point.size + 1)
-    addresses = [array.ctypes.data for array in (point, found[1:], found, model.user_data)]
-    failed = signature(model.compiled_logp_func.address)(point.size, *addresses)
-    return found + (np.nan if failed else 0)
-
-
 def store(model: Any, order: list[str], path: Path, point: np.ndarray) -> bool:
     """Save a compiled model, the order of its free variables, and its log density at `point`. True if it was saved."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         if has_crashed(_loading_log(path)) or has_crashed(_sampling_log(path)):
             return False
-        expected = _log_density(model, point)
+        expected = log_density_and_gradient(model, point)
         if np.isnan(expected).any():
             return False
         blank: dict[str, Any] = dict.fromkeys([*_FUNCTIONS, "initial_point_func", "logp_func", "expand_func"])
@@ -121,7 +112,8 @@ def load(path: Path) -> tuple[Any, list[str]] | None:
             linked = {name: linking.link(engines[name], *parts) for name, parts in code.items()}
             model = dataclasses.replace(model, **linked).with_data()
             # Linked on its own, the same code can round its last digit differently.
-            return (model, order) if np.allclose(_log_density(model, point), expected, rtol=1e-10, atol=1e-9) else None
+            found = log_density_and_gradient(model, point)
+            return (model, order) if np.allclose(found, expected, rtol=1e-10, atol=1e-9) else None
     except Exception:
         _log.debug("The compiled model could not be loaded from %s", path, exc_info=True)
         return None

@@ -58,8 +58,13 @@ class Problem:
     def build(self) -> Any:
         """The PyMC model as a person would read it."""
         with quiet_libraries():
+            import pytensor
+
             from bayesmat.pymc_models.inputs import Inputs
 
+            # When first asked, PyTensor 2 warns that it has no BLAS. A rule for sparse matrices asks during the user's
+            # pm.sample, though these models have none and Numba has its own BLAS. So it is asked here.
+            _ = pytensor.config.blas__ldflags
             return self.model(Inputs(self.priors, self.data, self.groups, self.shared), **self.options)
 
     def parameters(self) -> list[str]:

@@ -49,7 +49,7 @@ def _analyse(
     del fitted["prior"]  # its life tables are not needed
     misses = any("misses the data" in doubt.problem for doubt in doubts_in(metadata(fitted)))
     row: dict[str, Any] = {"misfit_said": misses}
-    for name, changes in (("r_max", {}), ("r_max_no_wait", {"months_to_birth": 0})):
+    for name, changes in (("r_max", {}), ("r_max_no_wait", {"months_to_birth": 0, "convert_ages": False})):
         draws = life_tables(demography(life.replace(**changes), fitted, seed=seed))["r_max"].to_numpy().ravel()
         row |= dict(zip((name, f"{name}_lower", f"{name}_upper"), bands(draws).iloc[0], strict=True))
     return row
@@ -104,7 +104,7 @@ def field_study(
     Returns
     -------
     DataFrame
-        A row per scenario and data set, for `field_performance`. ``r_max_no_wait`` has ``months_to_birth=0``.
+        A row per scenario and data set, for `field_performance`. ``r_max_no_wait`` has the papers' timing.
     """
     stocks = individual_stocks() if stocks is None else stocks
     design = _Design(stocks=stocks, statuses=statuses, by=by, sizes=sizes, months=months, datasets=datasets)

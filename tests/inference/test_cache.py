@@ -158,8 +158,8 @@ def test_a_damaged_cache_file_is_not_used(saved):
 
 
 def test_a_model_that_gives_another_log_density_is_not_used(saved, monkeypatch):
-    true = cache._log_density
-    monkeypatch.setattr(cache, "_log_density", lambda *arguments: true(*arguments) * (1 + 1e-8))
+    true = cache.log_density_and_gradient
+    monkeypatch.setattr(cache, "log_density_and_gradient", lambda *arguments: true(*arguments) * (1 + 1e-8))
     assert cache.load(saved) is None
 
 
@@ -168,7 +168,7 @@ def test_a_model_that_gives_another_log_density_is_not_used(saved, monkeypatch):
     ("module", "function", "spares_other_models"),
     [
         ("llvmlite.binding", "ExecutionEngine.add_object_file", False),
-        ("bayesmat.sampling.cache", "_log_density", False),
+        ("bayesmat.sampling.cache", "log_density_and_gradient", False),
         ("nutpie", "sample", True),
     ],
     ids=["linking", "checking", "sampling"],

@@ -23,7 +23,7 @@ def test_two_parameters_match_statsmodels():
 
 
 @given(st.integers(0, 10_000), st.sampled_from([60, 200]), st.sampled_from([0.3, 0.6, 1.0]))
-@pytest.mark.filterwarnings("ignore:The best curve collapses to a step|.*on its bound")
+@pytest.mark.filterwarnings("ignore:The best curve collapses to a step|P_Max ran to its bound")
 def test_a_general_optimiser_started_at_the_truth_does_no_better(seed, size, p_max):
     frame = females(size, seed, p_max=p_max)
 
