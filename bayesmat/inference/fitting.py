@@ -22,6 +22,7 @@ from bayesmat.sampling.nuts import Draws, Sampler
 from bayesmat.support.doubts import collecting
 from bayesmat.support.errors import require_choice
 from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 
 def build_model(
@@ -49,6 +50,7 @@ def build_model(
     return model.problem(observe).build()
 
 
+@whole_numbers
 def sample_prior(
     samples: Samples,
     *,
@@ -63,7 +65,7 @@ def sample_prior(
 
     The arguments are those of `build_model`.
     """
-    draws = Sampler(draws=draws, chains=1).draws
+    Sampler(draws=draws, chains=1)
     with collecting("fit") as raised:
         model, record = prepare(samples, priors, CurveSettings(by=by, pooling=pooling, **settings))
     record["seed"] = resolve_seed(seed)
@@ -73,6 +75,7 @@ def sample_prior(
     return assemble(datasets, {"samples": samples.record(), "fit": record} | doubts)
 
 
+@whole_numbers
 def fit(
     samples: Samples,
     *,

@@ -23,11 +23,13 @@ from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.seeds import derived, resolve_seed, stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 ERRORS = ("lognormal", "normal")
 POOLING = ("separate", "complete")
 
 
+@whole_numbers
 def fit_growth(
     samples: Samples,
     *,

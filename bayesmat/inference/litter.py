@@ -26,6 +26,7 @@ from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.seeds import derived, resolve_seed
+from bayesmat.support.whole_numbers import whole_numbers
 
 FORMS = ("constant", "linear", "exponential")
 _FEWEST_LITTERS = 3
@@ -52,6 +53,7 @@ def _mean_curve(draws: Draws, x: pd.Series, form: str) -> Draws:
     return {"litter_scale": np.exp(intercept), "litter_rate": slope}
 
 
+@whole_numbers
 def fit_litter(
     samples: Samples,
     *,

@@ -67,8 +67,8 @@ def with_fitted_curves(life: LifeHistory, idata: InferenceData | None, curves: S
     """`life` with those of `curves` that a fit (of one group) holds put in as draws."""
     if idata is None or "fit" not in metadata(idata):
         return life
-    posterior, changes = groups(select_group(idata, None))["posterior"], {}
-    life = with_fitted_season(life, idata)
+    life, posterior = with_fitted_season(life, idata), groups(select_group(idata, None))["posterior"]
+    changes: dict[str, dict[str, Any]] = {}
     for curve, scale in fitted_curves(idata).items():
         if curve not in curves:
             continue
