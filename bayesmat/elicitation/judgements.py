@@ -216,7 +216,7 @@ class Judgement(Checked):
         return (spec, float(miss)) if self.fitting == LEAST_SQUARES else keeping_limits(self._answer, spec, float(miss))
 
     @classmethod
-    def _as_stored(cls, given: dict[str, Any], curve: Spec, miss: float) -> Self:
+    def _as_stored(cls, given: dict[str, Any], curve: Spec, miss: float) -> "Judgement":
         """A judgement with the curve that its expert saw. The answers are checked, but no mixture is fitted again."""
         checked = cls(**given | {"fitting": LEAST_SQUARES})
         one = cls.model_construct(**{key: given[key] if key == "fitting" else getattr(checked, key) for key in given})
