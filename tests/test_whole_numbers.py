@@ -13,7 +13,7 @@ from bayesmat.support.whole_numbers import whole_arguments, whole_numbers
 
 
 def public_functions():
-    for namespace in (bm, bm.plots, bm.simulation):
+    for namespace in (bm, bm.plots, bm.simulation, bm.elicitation):
         for name in namespace.__all__:
             value = getattr(namespace, name)
             if inspect.isclass(value) and value is not bm.MLFit:  # only fit_ml makes one
@@ -26,7 +26,7 @@ def public_functions():
 def test_every_public_function_with_a_whole_number_converts_it():
     converter = whole_numbers(lambda: None).__code__
     lacking = {name for name, one in public_functions() if whole_arguments(one) and one.__code__ is not converter}
-    assert lacking <= {"fit", "fit_growth", "fit_litter", "sample_prior"}  # a Sampler checks and converts theirs
+    assert lacking == set()
 
 
 def test_only_whole_floats_in_whole_arguments_change():

@@ -17,10 +17,12 @@ from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import require_choice
 from bayesmat.support.progress import progress_bar
 from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.whole_numbers import whole_numbers
 
 _CONFLICT = 0.05
 
 
+@whole_numbers
 def compare_with_data(
     workshop: Workshop,
     samples: Samples,

@@ -17,6 +17,7 @@ from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.files import PathLike, write_bytes
 from bayesmat.support.tables import csv_text, xlsx_bytes
+from bayesmat.support.whole_numbers import whole_numbers
 
 HELP = {
     "lowest": "The lowest value that is still plausible.",
@@ -37,6 +38,7 @@ _TEXTS = ("expert", "quantity", "question", "unit", "rationale")
 _NUMBERS = (*HELP, "round", "reference")
 
 
+@whole_numbers
 def write_form(
     path: PathLike,
     *,
@@ -83,6 +85,7 @@ def write_form(
     return write_bytes(path, content, overwrite=overwrite)
 
 
+@whole_numbers
 def read_form(
     source: PathLike | pd.DataFrame,
     *,

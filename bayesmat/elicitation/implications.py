@@ -26,6 +26,7 @@ from bayesmat.results.summaries import bands
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.seeds import stream
+from bayesmat.support.whole_numbers import whole_numbers
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +62,7 @@ class Consequences:
     draws, seed : int
     """
 
+    @whole_numbers
     def __init__(
         self, life: LifeHistory, idata: InferenceData | None = None, *, draws: int = 1000, seed: int = 0
     ) -> None:

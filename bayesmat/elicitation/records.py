@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock
 
 from bayesmat.distributions import Distribution, Spec
 from bayesmat.elicitation.beliefs import Beliefs, usual_question
@@ -30,6 +29,8 @@ from bayesmat.support.advice import phrase
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.files import PathLike, read_versioned_json, write_text
+from bayesmat.support.locks import locked
+from bayesmat.support.whole_numbers import whole_numbers
 
 UNTITLED = "Elicitation workshop"
 
@@ -97,7 +98,7 @@ class Workshop:
 
     def _lock(self) -> Any:
         """Held from a check to its write, since the page and a notebook may both be at work."""
-        return FileLock(self.path.resolve().with_name(f".{self.path.name}.lock"), is_singleton=True)
+        return locked(self.path)
 
     def _append(self, *entries: Entry, **heading: Any) -> None:
         """Write all of the entries, or none."""
@@ -138,6 +139,7 @@ class Workshop:
             if entries:
                 self._append(*entries)
 
+    @whole_numbers
     def withdraw(self, expert: str, quantity: str, *, round: int = 1) -> None:
         """Stop using a judgement, such as one entered under the wrong name. It stays in the history."""
         with self._lock():
@@ -145,6 +147,7 @@ class Workshop:
                 raise InputError(f"{expert} has no judgement on {quantity} in round {round}.")
             self._append({"kind": "withdrawal", "expert": expert, "quantity": quantity, "round": round})
 
+    @whole_numbers
     def undo(self, *, entry: int | None = None) -> None:
         """Take back the last change, or the one at position `entry` in the file. It stays in the history."""
         with self._lock():
@@ -160,6 +163,7 @@ class Workshop:
                     raise InputError("This round has answers. Close it instead.")
             self._append({"kind": "undo", "undoes": change["position"]})
 
+    @whole_numbers
     def judgements(self, quantity: str, *, round: int | None = None) -> list[Judgement]:
         """Each expert's latest judgement on a quantity, up to and including `round`."""
         require_choice("quantity", quantity, QUANTITIES)

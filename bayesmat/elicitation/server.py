@@ -16,6 +16,7 @@ from bayesmat.elicitation.room import NotAllowed, Room
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
 from bayesmat.support.files import PathLike
+from bayesmat.support.whole_numbers import whole_numbers
 
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -88,6 +89,7 @@ def make_server(room: Room, listening: socket.socket) -> Any:
     return require("waitress").create_server(make_app(room), sockets=[listening], **options)
 
 
+@whole_numbers
 def serve(
     workshop: Workshop,
     consequences: Consequences,

@@ -9,17 +9,20 @@ import dataclasses
 import numpy as np
 from scipy.special import ndtri
 
-from bayesmat.distributions import Spec, is_number, quantile, support
+from bayesmat.distributions import Spec, is_number, log_density, quantile, support
 from bayesmat.priors import lognormal
-from bayesmat.sampling.problem import Problem
+from bayesmat.sampling.problem import Problem, from_unbounded, to_unbounded
 
 SURPLUS = 4
 """How many draws are made for each one that is kept."""
 
+# Chains cross a dip by themselves unless its density is this many times below the peaks on both sides.
+_DEEP = 3
+
 
 def bridged(problem: Problem) -> Problem:
     """The problem with the valleys of its mixtures filled in; itself if it has none."""
-    filled = {n: _bridge(s) for n, s in problem.priors.items() if not is_number(s) and s["distribution"] == "Mixture"}
+    filled = {n: _bridge(s) for n, s in problem.priors.items() if _has_valley(s)}
     return dataclasses.replace(problem, priors={**problem.priors, **filled}) if filled else problem
 
 
@@ -44,6 +47,23 @@ def resample(log_weights: np.ndarray, size: int, rng: np.random.Generator) -> np
     """Positions picked in proportion to their weights, in order (systematic resampling)."""
     running = np.cumsum(np.exp(log_weights - log_weights.max()))
     return np.searchsorted(running, running[-1] * (np.arange(size) + rng.uniform()) / size)
+
+
+def _has_valley(spec: Spec) -> bool:
+    """Whether a mixture has separate peaks on the sampler's scale.
+
+    One with a single peak, such as an expert's skewed curve, is sampled as it is. Filling it in would let data that
+    conflict with it draw the chains to where it has no mass, and thinning would then leave a handful of draws.
+    """
+    if is_number(spec) or spec["distribution"] != "Mixture":
+        return False
+    ends = support(spec)
+    with np.errstate(all="ignore"):
+        free = np.linspace(*to_unbounded(quantile(spec, [1e-4, 1 - 1e-4]), *ends), 1000)
+        values, log_slope = from_unbounded(free, *ends)
+        heights = log_density(spec, values) + log_slope
+        rims = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
+        return not np.all(rims - heights < np.log(_DEEP))
 
 
 def _bridge(mixture: Spec) -> Spec:

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable
 from numbers import Integral
 
-from bayesmat.support.advice import called, phrase
+from bayesmat.support.advice import called
 
 
 class InputError(ValueError):
@@ -34,8 +34,6 @@ def require_choice(argument: str, value: object, choices: Iterable[object]) -> N
 def require_count(argument: str, value: object, *, minimum: int = 1, limit: int | None = None) -> None:
     """Refuse a `value` that is not a whole number from `minimum` to `limit`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        is_double = isinstance(value, float) and value.is_integer() and value >= minimum
-        in_r = phrase(python=f" From R, write {value:.0f}L.", model_file="") if is_double else ""
-        raise InputError(f"{called(argument)} must be a whole number, {minimum} or more; got {value!r}.{in_r}")
+        raise InputError(f"{called(argument)} must be a whole number, {minimum} or more; got {value!r}.")
     if limit is not None and int(value) > limit:
         raise InputError(f"{called(argument)} is {int(value):,}, above the limit of {limit:,}. Ask for fewer.")
