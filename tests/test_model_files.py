@@ -152,7 +152,6 @@ def test_the_rest_of_inference_is_reachable_from_a_model_file(command, tmp_path)
 
 
 @pytest.mark.filterwarnings("ignore:Group .*P_Max", "ignore:(One|The life table uses one) .* all the groups")
-@pytest.mark.one_stack
 def test_groups_growth_and_litter_from_one_file(command, tmp_path):
     model = (
         bm.example_path("spottail")
@@ -169,7 +168,6 @@ def test_groups_growth_and_litter_from_one_file(command, tmp_path):
     assert table.loc["r_max[north]", "median"] == pytest.approx(table.loc["r_max[south]", "median"], abs=0.02)
 
 
-@pytest.mark.one_stack
 def test_plan_and_study_commands(command, tmp_path):
     code, text = command("plan", "sandbar", "--sizes", "50,100", "--datasets", 10, "--workers", 1)
     assert (code, "more than 100 females" in text, (tmp_path / "plan/plan.png").exists()) == (0, True, True)

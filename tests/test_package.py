@@ -101,7 +101,6 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda path: path.name
 )
-@pytest.mark.one_stack
 def test_the_code_in_the_docs_runs_with_no_warning_from_other_libraries(page, tmp_path):
     code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
     (tmp_path / "page.py").write_text(code, "utf-8")

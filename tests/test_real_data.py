@@ -56,7 +56,6 @@ def test_the_main_job_on_sandbar(real_data, real_sandbar, sandbar_life):
     assert probability["biennial"] > 100 * probability["triennial"]
 
 
-@pytest.mark.one_stack
 def test_sandbar_with_the_papers_curves_and_with_a_floor_under_maternity(real_sandbar, sandbar_life):
     fitted = bm.fit(real_sandbar, pooling="complete", staging_error=False, seed=1)
     table = sound(bm.demography(sandbar_life.replace(months_to_birth=0), fitted, seed=1))
@@ -96,7 +95,6 @@ def test_spottail(spottail):
     assert sound(bm.fit_growth(spottail, error="normal", seed=1))["median"].tolist()[:3] == approx(growth, rel=0.01)
 
 
-@pytest.mark.one_stack
 def test_spottail_meets_no_wall_and_names_the_cycle_left_out(spottail):
     priors = {"L50": {"estimate": 951, "se": 8}, "L95": {"estimate": 973, "se": 14}}
     fitted = bm.fit(spottail, priors=priors, seed=1)

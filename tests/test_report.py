@@ -272,7 +272,6 @@ def test_a_result_of_the_first_format_keeps_its_own_timing(arviz, no_pictures):
     assert "takes every stage as right" in said
 
 
-@pytest.mark.one_stack
 def test_growth_and_litter_fits_are_plotted_from_a_saved_result(tmp_path):
     columns = {"length": "STL", "age": "AgeAgree", "litter": "Emb", "unit": "mm", "where": {"Sex": "f"}}
     samples = bm.read_samples(bm.example_path("spottail_simulated.csv"), **columns)
@@ -292,7 +291,6 @@ def test_growth_and_litter_fits_are_plotted_from_a_saved_result(tmp_path):
     assert f"<b>{median:#.3g}</b>" in report_text(Exhibits(fits["growth"]))
 
 
-@pytest.mark.one_stack
 @pytest.mark.parametrize(("ending", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_vector_figures_are_the_same_bytes_from_the_same_seed(ending, start, tmp_path):
     (tmp_path / "m.toml").write_text(EXACT.format(draws=1).partition("[fishing]")[0])

@@ -114,7 +114,6 @@ def test_clashes_and_unwritable_places_are_found_before_the_fitting(run):
     assert "it is a folder" in run("run", model(), "--out", "other", "--overwrite")[1]
 
 
-@pytest.mark.one_stack
 def test_every_output_is_foreseen_and_a_failed_run_leaves_the_last_one(command, monkeypatch, sandbar):  # noqa: F811
     monkeypatch.setattr(Analysis, "result", lambda _: extend(sandbar, records={"name": "sandbar"}))
     assert command("run", "sandbar", "--out", "out", "--quiet")[0] == 0
@@ -310,7 +309,6 @@ def test_many_folders_and_none_outside(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on the size of a process's files")
-@pytest.mark.one_stack
 def test_a_limit_on_file_size_and_no_home_give_a_message(tmp_path):
     script = (
         "import resource, sys; from bayesmat.cli import main;"
@@ -349,7 +347,6 @@ def wait_for(condition, seconds):
     return condition()
 
 
-@pytest.mark.one_stack
 def test_killing_a_study_ends_its_workers(tmp_path):
     psutil = pytest.importorskip("psutil")
     environment = os.environ | {"PYTHONPATH": str(ROOT)}

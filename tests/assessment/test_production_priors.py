@@ -121,7 +121,6 @@ def test_the_equilibrium_convention_gives_the_reference_points(name, tmp_path):
         ("source('spict.R'); show(inp)", "logr logn", "No SPiCT input list was found"),
     ],
 )
-@pytest.mark.one_stack
 def test_spict_never_sets_nothing_in_silence(tmp_path, script, printed, said):
     done = in_r(bm.export(stock("slow"), "spict", tmp_path)[0], f"show <- function(x) cat(names(x$priors)); {script}")
     assert (done.returncode, done.stdout) == (0, printed), done.stderr
@@ -138,7 +137,6 @@ fit <- fit_jabba(input, ni = 4000, nb = 1000, nt = 1, nc = 2, verbose = FALSE);
 cat('\\n', with(fit$pars_posterior, quantile(r / (m - 1), c(0.5, 0.025, 0.975))))"""
 
 
-@pytest.mark.one_stack
 def test_in_jabba_itself(sandbar, tmp_path):
     done = in_r(bm.export(sandbar, "jabba", tmp_path)[0], FLAT + IN_JABBA.replace("\n", " "), package="JABBA")
     assert "Fitted with the prior from jabba.R" in done.stderr, done.stderr
@@ -146,7 +144,6 @@ def test_in_jabba_itself(sandbar, tmp_path):
     assert (np.abs(growth / r_max_points(sandbar) - 1) < [0.05, 0.15, 0.15]).all(), growth
 
 
-@pytest.mark.one_stack
 def test_in_spict_itself(tmp_path):
     with warnings.catch_warnings(action="ignore"):
         (path,) = bm.export(stock("fast"), "spict", tmp_path)

@@ -79,7 +79,6 @@ def test_a_run_made_by_hand_is_compared_with_the_blocks(tmp_path):
 
 
 @needs_ss3
-@pytest.mark.one_stack
 @pytest.mark.parametrize("name", CASES)
 def test_the_program_reports_what_was_recorded(name, tmp_path):
     model, which, options = CASES[name]
@@ -90,7 +89,6 @@ def test_the_program_reports_what_was_recorded(name, tmp_path):
 
 
 @needs_ss3
-@pytest.mark.one_stack
 @pytest.mark.parametrize("name", REAL)
 def test_real_models_in_the_program(real_data, sandbar, tmp_path, name):
     bm.export(sandbar, "ss3", tmp_path, model=real_data(f"ss3/{name}/starter.ss").parent)
@@ -101,7 +99,6 @@ def test_real_models_in_the_program(real_data, sandbar, tmp_path, name):
 
 
 @needs_ss3
-@pytest.mark.one_stack
 @pytest.mark.parametrize(
     ("old", "new", "sexes", "slip"), [(7, 3, 2, False), (3, 7, 2, False), (3, 7, 1, False), (7, 3, 2, True)]
 )

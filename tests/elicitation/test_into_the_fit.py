@@ -24,7 +24,6 @@ def record_of(folder, *judgements):
     return workshop
 
 
-@pytest.mark.one_stack
 @pytest.mark.parametrize("room", ANNUAL_ROOMS)
 def test_experts_who_say_annual_make_it_more_likely_for_the_real_spot_tail(real_data, tmp_path, room):
     columns = {"length": "STL", "mature": "Maturity.Stage", "maternal": "Maternity.Stage"}
@@ -68,7 +67,6 @@ def test_an_elicited_gestation_is_left_aside_without_pregnancy_data(model):
         assert bm.metadata(bm.run(model))["demography"]["life"]["gestation_lag"] == 1
 
 
-@pytest.mark.one_stack
 def test_gestation_can_be_elicited_for_pregnancy_data(model_with_data):
     model = model_with_data
     model.write_text(model.read_text().replace("maternal =", "pregnant ="))

@@ -8,7 +8,6 @@ from bayesmat.elicitation import CONSENSUS, Judgement, Workshop, workshop_page
 from tests.conftest import needs
 from tests.elicitation.browsing import CHROMIUM, LONG_NAMES, PHONE, PROJECTOR, Screen, free_port, serving, wait_for
 
-pytestmark = pytest.mark.one_stack
 RATIONALE = '=SUM(A1) <img src=x onerror="document.title=1"><b>scars</b>'
 
 

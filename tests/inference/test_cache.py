@@ -131,7 +131,6 @@ def test_the_cache_can_be_switched_off(word, monkeypatch):
     assert cache.cache_path("litter", "") is None
 
 
-@pytest.mark.one_stack
 def test_a_fit_with_the_cache_off_compiles_and_touches_no_saved_model(fresh, saved):
     traps = "".join(INSTEAD_OF.format("bayesmat.sampling.cache", name, "os._exit(70)") for name in ("load", "store"))
     assert fit("off", QUICK_COMPILER.format(str(saved)) + traps)["draws"] == fresh.draws
@@ -163,7 +162,6 @@ def test_a_model_that_gives_another_log_density_is_not_used(saved, monkeypatch):
     assert cache.load(saved) is None
 
 
-@pytest.mark.one_stack
 @pytest.mark.parametrize(
     ("module", "function", "spares_other_models"),
     [
@@ -185,7 +183,6 @@ def test_a_load_that_crashes_the_process_is_not_tried_again(saved, caplog, modul
     assert cache.load(saved) is not None
 
 
-@pytest.mark.one_stack
 def test_a_model_stays_trusted_after_a_stop_while_it_samples(saved):
     stop = INSTEAD_OF.format("nutpie", "sample", "os.kill(os.getpid(), signal.SIGTERM)")
     assert abs(run(stop + FIT, saved.parent).returncode) == signal.SIGTERM

@@ -51,7 +51,6 @@ def test_pymc_works_on_the_model_without_warnings(plain):
     assert float(totals.mean()) == pytest.approx(FRAME["maternal"].sum(), rel=0.05)
 
 
-@pytest.mark.one_stack
 def test_a_covariate_reaches_demography_plots_report_and_exports(tmp_path):
     rng = np.random.default_rng(2)
     warmth = rng.choice([-1.0, 1.0], 400)

@@ -56,7 +56,6 @@ def test_pregnancy_gives_the_yearly_share_that_give_birth(name, p_max):
         assert bm.summary(result).loc["r_max", "median"] == pytest.approx(stock.r_max(), rel=0.12)
 
 
-@pytest.mark.one_stack
 def test_one_season_is_corrected_for_and_an_uncertain_gestation_is_carried():
     name, gestation = "annual, 5 months", {"estimate": 5, "se": 0.5}
     fitted = bm.fit(
@@ -102,7 +101,6 @@ def test_a_gestation_has_no_use_with_a_maternal_status():
         bm.fit(read(females()), gestation_months=11)
 
 
-@pytest.mark.one_stack
 @pytest.mark.parametrize("along", ["year", "length"])
 def test_a_trend_is_recovered_and_demography_uses_it(along):
     rng, frame = np.random.default_rng(3), females(2500)

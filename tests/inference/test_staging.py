@@ -25,7 +25,6 @@ def test_a_status_that_falls_with_size_is_refused():
             bm.fit(samples)
 
 
-@pytest.mark.one_stack
 def test_resting_adults_do_not_give_maturity_to_the_young():
     with pytest.warns(bm.BayesmatWarning, match="skipping a year"):
         fitted = bm.fit(bm.read_samples(FAULTS / "resting_adults.csv", age="age", mature="mature"), by="age", seed=1)
@@ -47,7 +46,6 @@ def test_maternity_is_never_above_maturity():
     assert (shares["maternity"] <= shares["maturity"]).all()
 
 
-@pytest.mark.one_stack
 def test_large_immature_females_are_suspect():
     table = bm.least_credible(bm.fit(bm.read_samples(FAULTS / "large_immature.csv"), seed=1), top=None)
     assert len(table) == 52
@@ -118,7 +116,6 @@ def test_a_better_cycle_that_was_left_out_is_named_and_an_annual_one_comes_with_
     assert 'priors={"P_Max": 1}' in bm.cycles(fitted).attrs["verdict"]
 
 
-@pytest.mark.one_stack
 @pytest.mark.filterwarnings("ignore:The sampler lost its footing")
 def test_every_divergence_under_a_mixture_is_counted(monkeypatch):
     counted, run = [], nuts._run_nutpie

@@ -30,7 +30,6 @@ def test_the_sheet_is_what_the_script_simulates():
     assert bm.example_path(simulate_field_sheet.NAME).read_text() == simulate_field_sheet.sheet()
 
 
-@pytest.mark.one_stack
 @pytest.mark.filterwarnings("ignore:No family fits well")
 def test_the_walkthrough(command, tmp_path):
     model, seen = tmp_path / "shark.toml", ""

@@ -16,7 +16,6 @@ from bayesmat.pymc_models.growth_densities import log_terms_over_true_age
 from bayesmat.results.container import groups, life_tables
 from tests.population.test_demography import logistic
 
-pytestmark = pytest.mark.one_stack
 LIFE = {"maternity": {"L50": 150, "L95": 160, "P_Max": 0.5}, "litter": 8, "lifespan": 30, "mortality": 0.1}
 
 

@@ -112,7 +112,6 @@ def test_a_scheduler_that_stops_ends_the_study(monkeypatch):
             run_tasks({"a": pd.DataFrame}, "", workers=None, scheduler=client, progress=False)
 
 
-@pytest.mark.one_stack
 def test_a_worker_that_is_killed_ends_the_study():
     with pytest.raises(bm.InputError, match="worker process was stopped"):
         run_tasks({"a": pd.DataFrame, "b": partial(os._exit, 1)}, "", workers=2, progress=False)
@@ -131,7 +130,6 @@ def test_plots(fits):
         assert first.get_xlabel()
 
 
-@pytest.mark.one_stack
 def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
     settings = {"methods": list(ML_METHODS), "sizes": [50], "datasets": 50, "bootstrapped": 1, "workers": 1}
     script = f"import bayesmat as bm; bm.simulation.study(checkpoint='.', **{settings})"
@@ -169,7 +167,6 @@ def test_failures_are_counted_and_the_measures_are_right():
     )
 
 
-@pytest.mark.one_stack
 def test_maximum_likelihood_errors_match_the_published_table(real_data):
     path = real_data("harry-2024-table-s1.csv")
     ratios = compare_published(
@@ -178,14 +175,12 @@ def test_maximum_likelihood_errors_match_the_published_table(real_data):
     assert ratios.loc[["P_Max", "L50_maternity"], "median_ratio"].between(0.85, 1.15).all()
 
 
-@pytest.mark.one_stack
 def test_calibration_passes_and_could_fail():
     assert calibrate(datasets=100, seed=1, workers=1)["passed"].all()
     overconfident = special.ndtr(2 * np.random.default_rng(1).standard_normal(100))
     assert not uniformity(pd.DataFrame({"P_Max": (99.99 * overconfident).astype(int)}))["passed"].any()
 
 
-@pytest.mark.one_stack
 def test_the_planner(sandbar_life, sandbar_fit):
     gear, precision = bm.Selectivity(L50=130, L95=150), {"P_Max": 0.12, "r_max": 0.001}
     table = plan(
