@@ -61,7 +61,7 @@ def test_run_export_and_report_never_replace_unasked(command, tmp_path):
 def test_init_gives_a_file_that_fits_the_curves_and_has_no_life_history(command, tmp_path):
     assert command("init", "stock/model.toml")[0] == 0
     code, text = command("check", "stock/model.toml")
-    assert (code, "There is no file stock/females.csv" in text) == (2, True)
+    assert (code, "There is no file stock/females.csv" in text.replace("\\", "/")) == (2, True)
     females().assign(FL=lambda frame: 1.3 * frame["FL"]).to_csv(tmp_path / "stock/females.csv", index=False)
     assert "rows used  600" in command("check", "stock/model.toml")[1]
     table = bm.summary(bm.run("stock/model.toml"))
