@@ -128,7 +128,8 @@ def test_dogfish_maturity(real_data):
 
 
 def test_dogfish_growth(real_data):
-    samples = bm.read_samples(real_data("dogfish_length_age.csv"), age="Age", where={"sex": "Female"})
+    with pytest.warns(bm.BayesmatWarning, match="all taken as completed years"):
+        samples = bm.read_samples(real_data("dogfish_length_age.csv"), age="Age", where={"sex": "Female"})
     expected = {"Linf": 96.02, "K": 0.058, "t0": -5.726, "sigma": 0.187}
     assert bm.fit_ml(samples, curve="growth").estimates[list(expected)].to_dict() == approx(expected, abs=0.0015)
     for convert_ages, later in ((False, 0), (True, 0.5)):  # the published curve is in completed years

@@ -6,9 +6,11 @@ from bayesmat.analysis.running import Analysis
 from bayesmat.distributions import is_number
 from bayesmat.inference import cycle
 from bayesmat.inference.preparing import CurveSettings, prepare
+from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.plausibility import value_doubts
 from bayesmat.modelfile.schema import ModelTables
+from bayesmat.population.cautions import doubt_redraws
 from bayesmat.population.monte_carlo import DEFAULT_DRAWS
 from bayesmat.priors import checked_prior
 from bayesmat.results.container import InferenceData, group_names, record
@@ -113,7 +115,9 @@ def warn_of_inputs(analysis: Analysis) -> LifeHistory | None:
     if tables.life is None:
         return None
     if not (tables.growth_fit or tables.litter_fit):
-        return analysis.model.life()
+        life = analysis.life()
+        doubt_redraws(draw_life(life, DEFAULT_DRAWS, analysis.seed)[1], DEFAULT_DRAWS)
+        return life
     with analysis.model.naming("life"):
         for doubt in value_doubts(tables.life):
             warn(doubt.problem, doubt.effect, doubt.remedy)

@@ -126,12 +126,15 @@ class Analysis:
         with self.model.naming():
             return fit(self.samples, priors=priors, **self.tables.fit.given() | self.common | changes)
 
-    def checked_life(self, **fitted: Any) -> LifeHistory:
-        """[life], tried on draws from the priors, so that a clash with the samples shows before the fit."""
+    def life(self, **fitted: Any) -> LifeHistory:
+        """[life], with the experts' maternity curve where there are no statuses to fit."""
         life = self.model.life(**fitted)
-        if not self.has_status():
-            with self.model.naming("elicitation"):
-                life = with_elicited_breeding(life, self.model.workshop)
+        with self.model.naming("elicitation"):
+            return life if self.has_status() else with_elicited_breeding(life, self.model.workshop)
+
+    def checked_life(self, **fitted: Any) -> LifeHistory:
+        """`life`, tried on draws from the priors, so that a clash with the samples shows before the fit."""
+        life = self.life(**fitted)
         with already_warned():  # the run itself gives these warnings
             priors, prior_draws = self.model.priors(), None
             if self.has_status():

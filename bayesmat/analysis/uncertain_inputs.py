@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesmat.analysis.running import Analysis
 from bayesmat.distributions import as_spec, is_number, quantile
+from bayesmat.distributions.uncertain import Draws
 from bayesmat.life.description import leaves, variable_name
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
@@ -78,9 +79,10 @@ def _life(analysis: Analysis, life: LifeHistory | None) -> Iterator[Row]:
     """`life` is None where some part of it is yet to be fitted."""
     if (inputs := analysis.tables.life) is None:
         return
-    for key, value in leaves(inputs).items():
-        if isinstance(value, dict):
-            yield f"life.{key.removesuffix('.mean').removesuffix('.constant')}", value, _life_units(analysis, key)
+    for key, value in leaves(life or inputs).items():
+        if isinstance(value, dict | Draws):  # the experts' maternity curve comes as draws
+            name = key.removesuffix(".mean").removesuffix(".constant")
+            yield f"life.{name}", value.values if isinstance(value, Draws) else value, _life_units(analysis, key)
     if life and isinstance(life.lifespan, Lifespan):
         yield "life.lifespan", draw_life(life, DEFAULT_DRAWS, 0)[0]["lifespan"], _units("lifespan")
     if inputs.mortality.error:

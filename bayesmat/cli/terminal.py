@@ -29,7 +29,7 @@ def _say(text: str) -> None:
 def _estimates(shown: Exhibits) -> str:
     names: tuple[str, ...] = _GROWTH if "growth_fit" in shown.records else _SHOWN
     if not shown.has_true_A50:
-        names = (*names, "age_at_maturity")
+        names = (*names, "age_at_maturity", *(["age_at_maternity"] if "A50" in shown.draws["posterior"] else []))
     rows = rows_for(shown.summary, names)
     table = rows[["median"]].set_axis(["value"], axis=1) if shown.is_exact else rows[INTERVAL]
     lines = table.rename_axis(None).to_string(float_format=lambda value: f"{value:.4g}", na_rep="-").splitlines()

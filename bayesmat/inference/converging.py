@@ -8,6 +8,7 @@ import xarray as xr
 from bayesmat.inference.diagnostics import MAX_R_HAT, MIN_ESS, mixing
 from bayesmat.sampling.nuts import Draws, Sampler, sample
 from bayesmat.sampling.problem import Problem
+from bayesmat.support.progress import announce
 
 MOST_THINNING = 16
 """A chain runs for at most this many times its default length."""
@@ -48,8 +49,10 @@ def sample_until_converged(
         smaller = [target for target in _SMALLER_STEPS if target > sampler.target_accept]
         if statistics["diverging"].any() and smaller and "target_accept" not in given:
             sampler = sampler.model_copy(update={"target_accept": smaller[0]})
+            announce(f"A chain diverged. Trying smaller steps (target_accept {smaller[0]}).", show=progress)
         elif "draws" not in given and thinning < MOST_THINNING and _needs_only_more_draws(posterior):
             thinning *= _LONGER
+            announce(f"Not converged yet. Trying {sampler.draws * thinning:,} draws in each chain.", show=progress)
         else:
             return Run(draws, statistics, posterior, sampler, thinning)
 

@@ -171,5 +171,5 @@ def _sampled(
 
     model.problem().prior_draws(sampler.draws, stream(0))  # refuses priors at odds with each other, before any wait
     by = model.by if round_sizes else None
-    animals, run, rounding = fit_rounded(model.animals, by, run_on, log_likelihood, table="fit")
+    animals, run, rounding = fit_rounded(model.animals, by, run_on, log_likelihood, table="fit", unit=record["unit"])
     return replace(model, animals=animals), run, rounding

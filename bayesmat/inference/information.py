@@ -28,6 +28,8 @@ def doubt_the_curves(model: OgiveModel, posterior: Values, prior: Values, fit: M
     """Raise every doubt about whether the curves rest on the data, and fit them."""
     _about_staging(model, posterior)
     _about_the_season(model, posterior)
+    if model.by == "age" and fit["completed_years"] and "birth_month" in posterior:
+        _about_birthdays(model, float(np.median(posterior["birth_month"])))
     for (where, one, draws), (_, _, before) in zip(model.each_group(posterior), model.each_group(prior), strict=True):
         _about_the_anchor(where, one, draws, fit["given"])
         if one.breeding:
@@ -135,6 +137,18 @@ def _about_the_season(model: OgiveModel, draws: Values) -> None:
             f"of birth spread by {np.median(draws['birth_sd']):.1f} months (standard deviation).",
             "If either is wrong, P_Max and r_max may be far too high.",
             f"Check both. If births truly have no season, leave out {setting('data.month')} and the month of birth.",
+        )
+
+
+def _about_birthdays(model: OgiveModel, birth_month: float) -> None:
+    """A female about to give birth may or may not have gained this year's band, and the sheet cannot tell which."""
+    months = model.animals["month"][model.animals["pregnant"] == 1]
+    if (abs((months - birth_month - 0.5 + 6) % 12 - 6) < 0.75).mean() > 0.5:
+        warn(
+            "Most of the pregnant females were caught in the pupping season, and their ages are completed years. Half "
+            "of them were taken to have had their birthday already.",
+            "If fewer had, their births are booked up to half a year early, which overstates r_max by a tenth or more.",
+            f"Fit by length, with {setting('fit.by', 'length')}.",
         )
 
 

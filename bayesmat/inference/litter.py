@@ -150,6 +150,7 @@ def fit_litter(
             run_on,
             lambda rows, sampled: log_probability(rows, sampled).sum(axis=1),
             table="litter_fit",
+            unit=samples.unit,
         )
         datasets = {"posterior": run.posterior} | data_groups(mothers, ["pups"], units)
         datasets |= per_animal(partial(log_probability, sampled=run.draws), mothers, log_likelihood, sampler.chains)

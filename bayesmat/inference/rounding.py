@@ -46,6 +46,7 @@ def fit_rounded(
     log_likelihood: Callable[[pd.DataFrame, Draws], np.ndarray],
     *,
     table: str,
+    unit: str | None,
 ) -> tuple[pd.DataFrame, Run, dict[str, Any]]:
     """The animals as they were fitted, the run, and a record of any rounding of their column `by`.
 
@@ -66,8 +67,9 @@ def fit_rounded(
             continue
         run = fit(rounded)
         if (moved := shift(rounded, run)) <= LARGEST_SHIFT:
+            nearest = f"{step:g} {unit or '' if by == 'length' else 'years'}".rstrip()
             warn(
-                f"The {animals[by].nunique():,} distinct {by}s were rounded to the nearest {step:g}, to save time.",
+                f"The {animals[by].nunique():,} distinct {by}s were rounded to the nearest {nearest}, to save time.",
                 f"That moves no estimate by more than {np.ceil(100 * moved) / 100:.2f} of its standard deviation.",
                 f"To fit them as they are, set {setting(f'{table}.round_sizes', False)}.",
                 level="note",

@@ -90,9 +90,7 @@ class Maturity(Estimates):
     def _check_rising(self) -> Self:
         is_curve_by_age = self.scale() == "age" and self.knife_edge is None
         if self.completed_years and not is_curve_by_age and not isinstance(self, Maternity):
-            raise InputError(
-                "completed_years is for a logistic curve or a vector by age. Remove it."
-            )
+            raise InputError("completed_years is for a logistic curve or a vector by age. Remove it.")
         if self.at_age is not None:
             self._check_vector(self.at_age)
         x50, x95 = self.points(self.centres())

@@ -25,6 +25,8 @@ _MOST_RUG_MARKS = 2000
 
 def size_label(by: str, scale: dict[str, Any]) -> str:
     if by == "age":
+        if scale.get("years_added"):
+            return "Age (completed years + 0.5)"
         return "Age (completed years)" if scale.get("completed_years") else "Age (years)"
     return style.literal(f"Length ({length_units(scale['unit'], scale['kind'])})")
 

@@ -28,10 +28,10 @@ def doubt_redraws(redrawn: dict[str, int], size: int) -> None:
     for name, count in redrawn.items():
         if count > max(0.02 * size, 1):
             warn(
-                f"{count / size:.1%} of the draws of {name} were impossible (such as a negative rate or a falling "
-                "curve) and were drawn again.",
+                f"{count / size:.1%} of the draws of {name} were impossible (such as a negative rate, a falling curve "
+                "or a count of 0) and were drawn again.",
                 "That shifts its distribution away from the one given.",
-                "Check its spread and correlations.",
+                "Check its spread and correlations. A Poisson or a Categorical starts at 0.",
             )
 
 

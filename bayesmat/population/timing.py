@@ -15,6 +15,7 @@ import numpy as np
 from bayesmat.distributions import is_number
 from bayesmat.life.ages import HALF_YEAR, mean_months_since_birthday
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.parts import Growth
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -118,31 +119,51 @@ def doubt_given_wait(plan: Mapping[str, Any], months: Any) -> None:
 
 
 def doubt_ages(life: LifeHistory, scales: Scales) -> None:
-    """Say so where half a year was added to ages from one season, or where that leaves a pup no length."""
-    if not life.convert_ages:
-        return
-    if life.birth_month is None:
-        origin = (life.growth and life.growth.origin) or {}
-        caught = {name: scale.get("capture_months") for name, scale in scales.items()}
-        caught["growth"] = origin.get("capture_months")
-        gaps = [
-            abs(mean_months_since_birthday(caught[name], month) - HALF_YEAR)
-            for name in _months_early(life, scales)
-            for month in range(1, 13)
-        ]
-        if max(gaps, default=0) > _SEASONAL_MONTHS:
+    """Say what was assumed in converting completed years, where that may matter."""
+    if life.convert_ages and life.birth_month is None:
+        _doubt_one_season(life, scales)
+    if life.convert_ages and life.growth is not None and life.growth_months_early():
+        _doubt_moved_growth(life, life.growth)
+
+
+def _doubt_one_season(life: LifeHistory, scales: Scales) -> None:
+    caught = {name: scale.get("capture_months") for name, scale in scales.items()}
+    caught["growth"] = ((life.growth and life.growth.origin) or {}).get("capture_months")
+    gaps = [
+        abs(mean_months_since_birthday(caught[name], month) - HALF_YEAR)
+        for name in _months_early(life, scales)
+        for month in range(1, 13)
+    ]
+    if max(gaps, default=0) > _SEASONAL_MONTHS:
+        warn(
+            "The aged animals were caught in one part of the year, and the month of birth is not known. Half a "
+            "year was added to their completed years, as if they had been caught all year.",
+            f"Their ages may be out by {max(gaps):.0f} months. Each month moves r_max by 2% in a slow shark, and "
+            "by 4% in a fast one.",
+            f"Give the peak of the pupping season, as in {setting('life.birth_month', 6)}.",
+        )
+
+
+def _doubt_moved_growth(life: LifeHistory, growth: Growth) -> None:
+    given = growth.complete(growth.centres())
+    moved = life.growth_from_birth(given)
+    if not moved["L0"] > 0:
+        warn(
+            f"In time since birth, this growth curve stays at a length of 0 until an age of {moved['t0']:.2g} years.",
+            "That hardly moves r_max, but mortality cannot be estimated from the length or weight of such a pup.",
+            f"Check t0, and {setting('life.growth.completed_years')}.",
+        )
+    elif growth.L0 is not None and not growth.origin:
+        warn(
+            f"Growth is in completed years, so its L0 of {given['L0']:.4g} {growth.unit} was taken as the length of "
+            f"pups in their first year. The length at birth then comes to {moved['L0']:.3g}.",
+            "If L0 was the measured size at birth, mortality estimated from the pups' size is too high.",
+            level="warning" if life.mortality.needs() & {"length", "weight"} else "note",
+        )
+    for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
+        if curve is not None and curve.scale() == "age" and not curve.shape() and curve.completed_years is None:
             warn(
-                "The aged animals were caught in one part of the year, and the month of birth is not known. Half a "
-                "year was added to their completed years, as if they had been caught all year.",
-                f"Their ages may be out by {max(gaps):.0f} months. Each month moves r_max by 2% in a slow shark, and "
-                "by 4% in a fast one.",
-                f"Give the peak of the pupping season, as in {setting('life.birth_month', 6)}.",
-            )
-    if life.growth is not None and life.growth.form == "von_bertalanffy":
-        t0 = float(life.growth_from_birth(life.growth.complete(life.growth.centres()))["t0"])
-        if t0 > 0:
-            warn(
-                f"In time since birth, this growth curve stays at a length of 0 until an age of {t0:.2g} years.",
-                "That hardly moves r_max, but mortality cannot be estimated from the length or weight of such a pup.",
-                f"Check t0, and {setting('life.growth.completed_years')}.",
+                f"Growth is from ages in completed years, but the ages of {name} were taken as time since birth.",
+                "If they are band counts too, r_max is a tenth too high in a slow shark, and a fifth in a fast one.",
+                f"Say which they are: set {setting(f'life.{name}.completed_years')} to true or false.",
             )

@@ -19,7 +19,8 @@ def _sampler(fit: dict[str, Any], versions: dict[str, str]) -> str:
         return f"The analyst sampled the model, with {runs}."
     return (
         f"The model was built in PyMC {versions['pymc']} and sampled by Markov chain Monte Carlo with nutpie "
-        f"{versions['nutpie']}: {runs} after {fit['tune']:,} for tuning, seed {fit['seed']}."
+        f"{versions['nutpie']}: {runs} after {fit['tune']:,} for tuning, target acceptance rate "
+        f"{fit['target_accept']:g}, seed {fit['seed']}."
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.samples import dates, groups, headers, limits, recognition, selection, stocks, traps, units
+from bayesmat.samples.band_counts import are_band_counts
 from bayesmat.samples.cells import codes_of, row_list, skipping
 from bayesmat.samples.columns import RoleReader
 from bayesmat.samples.container import Samples, counts
@@ -76,7 +77,7 @@ def read_samples(
     female : value or list
         The codes that mean female, such as 2. Other codes then mean male, except those in `missing`.
     completed_years : bool
-        Whether an animal of age 3 is between 3 and 4. By default, whether every age is typed in whole years.
+        Whether an animal of age 3 is between 3 and 4. By default, whether over two thirds of the ages are whole years.
     date_order : {"dmy", "mdy", "ymd"}
         Needed only where no date in the column settles it.
     unit : {"mm", "cm", "m"}
@@ -154,9 +155,7 @@ def read_samples(
         raise InputError(f"{table.name}: {error}") from None
     readings = [name for name in data if name.startswith("age_")]
     if completed_years is None:
-        completed_years = (
-            "age" in data and reader.ages_are_years and not (data[readings or ["age"]] % 1 > 0).any(axis=None)
-        )
+        completed_years = "age" in data and reader.ages_are_years and are_band_counts(table, data[readings or ["age"]])
     data = data[[role for role in ROLES if role in data] + readings].rename_axis("row").reset_index()
     record = {
         "source": table.name,

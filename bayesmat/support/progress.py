@@ -30,6 +30,12 @@ def progress_bar(description: str, *, total: int | None, show: bool) -> Iterator
         yield _line_reporter(description, total, console)
 
 
+def announce(text: str, *, show: bool) -> None:
+    """A line that stays, between two bars."""
+    if show:
+        Console(stderr=True, force_jupyter=False).out(text, highlight=False)
+
+
 def _line_reporter(description: str, total: int | None, console: Console) -> Callable[[int], None]:
     start = console.get_time()
     done, last_tenth, last_time = 0, 0, start

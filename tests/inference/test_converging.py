@@ -48,10 +48,11 @@ def sticking(times):
     return spoil
 
 
-def test_a_slow_chain_is_run_for_longer_and_thinned(runs):
+def test_a_slow_chain_is_run_for_longer_and_thinned(runs, capsys):
     runs.spoil = sticking(20)
     first, second = (bm.fit(SAMPLES, seed=1) for _ in range(2))
     assert runs[:2] == [(1000, 0.95), (4000, 0.95)]
+    assert "Trying 4,000 draws" in capsys.readouterr().err
     records = bm.metadata(first)
     assert records["diagnostics"]["converged"]
     assert records["fit"]["thinning"] * 1000 == runs[-1][0]

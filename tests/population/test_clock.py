@@ -201,3 +201,30 @@ def test_a_curve_moved_past_birth_gives_no_negative_length():
 def test_completed_years_are_refused_where_they_would_do_nothing(make):
     with pytest.raises(bm.InputError, match="completed_years"):
         make()
+
+
+def test_a_few_fractions_among_band_counts_do_not_switch_the_conversion_off(all_year):
+    counts = np.floor(all_year["age"])
+    averaged = all_year.assign(age=counts + 0.5 * (np.arange(len(counts)) % 20 == 0))
+    with pytest.warns(bm.BayesmatWarning, match="All but 200 of .* taken as completed years.*completed_years=True"):
+        assert bm.read_samples(averaged, length="length", age="age", unit="cm").completed_years
+    assert bm.read_samples(averaged, length="length", age="age", unit="cm", completed_years=True).completed_years
+    to_half_years = all_year.assign(age=(2 * all_year["age"]).round() / 2)
+    assert not bm.read_samples(to_half_years, length="length", age="age", unit="cm").completed_years
+
+
+def test_pregnancy_by_band_count_in_the_pupping_season_is_doubted():
+    stock = bm.simulation.individual_stocks()["annual, 11 months"]
+    roles = {role: role for role in ("age", "mature", "pregnant", "month")}
+    june = bm.read_samples(stock.simulate(1500, months=[6], seed=1), **roles)
+    with pytest.warns(bm.BayesmatWarning, match="caught in the pupping season.*by=.length"):
+        bm.fit(june, by="age", gestation_months=11, birth_month=6, **QUICK)
+
+
+def test_what_is_assumed_of_a_published_curve_is_said():
+    by_birth_size = PUBLISHED.replace(**{"growth.t0": None, "growth.L0": 45})
+    born = LINF - (LINF - 45) * np.exp(K / 2)
+    assert f"comes to {born:.3g}" in bm.doubts(bm.demography(by_birth_size, draws=1))["problem"].str.cat()
+    with pytest.warns(bm.BayesmatWarning, match="ages of maturity were taken as time since birth"):
+        point(PUBLISHED, maturity={"A50": 2, "A95": 2.8})
+    assert point(PUBLISHED, maturity={"A50": 2, "A95": 2.8, "completed_years": True})["age_at_maturity"] == 2.5
