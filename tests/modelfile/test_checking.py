@@ -187,6 +187,12 @@ def test_check_doubts_a_lognormal_whose_mu_was_meant_as_the_value(command, write
     assert not PYTHON.search(str(caught[0].message))
 
 
+def test_check_says_where_a_value_cannot_be_drawn_as_stated(command, write):
+    write(NO_MATERNITY | {"life.cycle": {"distribution": "Categorical", "p": [0.2, 0.5, 0.3]}})
+    with pytest.warns(bm.BayesmatWarning, match=r"[12]\d\.\d% of the draws of cycle were impossible.*starts at 0"):
+        command("check", "m.toml")
+
+
 def test_check_imports_no_pymc():
     code = "import sys, bayesmat.cli as c; c.app(['check', 'spottail'], standalone_mode=False); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
