@@ -3,6 +3,7 @@
 import ipaddress
 import logging
 import socket
+import threading
 import webbrowser
 from collections.abc import Sequence
 from typing import Any
@@ -137,6 +138,6 @@ def serve(
             reach = f"Only this computer can open the page. For phones, add {setting('address', '0.0.0.0')}"
         print(f"Recording in {workshop.path}. Stop with Ctrl+C.\n{reach}")
         print(f"The facilitator's link, which is for you alone: {here}#{token}", flush=True)
-        if browser:
-            webbrowser.open(f"{here}#{token}")
+        if browser:  # a text browser would not return until it is closed
+            threading.Thread(target=webbrowser.open, args=(f"{here}#{token}",), daemon=True).start()
         server.run()

@@ -32,25 +32,22 @@ def age_reaching(vector: Sequence[float], share: float) -> float:
     return float(np.interp(share, values[age - 1 : age + 1], [age - 1, age]))
 
 
-def _from_frame(frame: pd.DataFrame, name: str) -> xr.DataArray:
+def _from_frame(frame: pd.DataFrame) -> xr.DataArray | None:
     """Ages are in the index or the column that is named so. Failing that they head the columns, as in an array."""
     if columns := [column for column in frame.columns if names_ages(column)]:
         frame = frame.set_index(columns[0])
     if names_ages(frame.index.name):
         frame = frame.T
     elif not names_ages(frame.columns.name) and not pd.api.types.is_numeric_dtype(frame.columns):
-        raise InputError(
-            f'{name} is a table that does not say where its ages are. Name their column or index "age", or give '
-            "one column of it."
-        )
+        return None  # columns such as M_0 or V1 are read by position
     rows = str(frame.index.name or "dim_0")
     ages = "age" if names_ages(frame.columns.name) else "columns"
     return xr.DataArray(frame.to_numpy(), {rows: frame.index.to_list(), ages: frame.columns.to_list()}, (rows, ages))
 
 
-def _labelled(values: Any, name: str) -> xr.DataArray | None:
+def _labelled(values: Any) -> xr.DataArray | None:
     if isinstance(values, pd.DataFrame):
-        return _from_frame(values, name)
+        return _from_frame(values)
     if isinstance(values, pd.Series):
         ages = "age" if names_ages(values.index.name) else "index"
         return xr.DataArray(values.to_numpy(), {ages: values.index.to_flat_index().to_numpy()}, (ages,))
@@ -63,7 +60,7 @@ def by_age(values: Any, name: str, *, newborn: float | None = None) -> Any:
     Its labels are taken to be ages, and any others are refused. Values without labels are returned as they are.
     `newborn` is the value at age 0, where that is known without being given.
     """
-    array = _labelled(values, name)
+    array = _labelled(values)
     if array is None:
         return values
     named = [key for key in (*array.dims, *array.coords) if names_ages(key) and array[key].ndim == 1]

@@ -107,7 +107,7 @@ def doubt_given_wait(plan: Mapping[str, Any], months: Any) -> None:
             f"{' (ages are completed years, so it counts from the last birthday)' if forgot_ages else ''}.",
             "Each 6 months too few overstate r_max by a tenth in a slow shark, and by a quarter or more in a fast one.",
             f"Remove {remove} unless you are reproducing a published figure.{as_published}",
-            level="warning" if forgot_ages else "note",
+            level="warning" if forgot_ages or (added and not given) else "note",
         )
     elif added > 3 and abs(given - implied - added) < 1:
         warn(

@@ -113,7 +113,8 @@ def test_growth_is_recovered_and_stays_joint(error):
     frame = pd.DataFrame(
         {"FL": mean * np.exp(sigma * noise) if error == "lognormal" else mean + sigma * noise, "age": age}
     )
-    result = bm.fit_growth(read(frame, age="age"), error=error, priors={"L0": pz.LogNormal(np.log(50), 0.1)}, seed=1)
+    samples = read(frame, age="age", completed_years=False)  # each is exactly that old
+    result = bm.fit_growth(samples, error=error, priors={"L0": pz.LogNormal(np.log(50), 0.1)}, seed=1)
     assert_recovers(result, Linf=180, K=0.15, L0=50, sigma=sigma)
     draw = groups(result)["posterior"].isel(chain=0, draw=0).to_pandas()
     mean = draw["Linf"] - (draw["Linf"] - draw["L0"]) * np.exp(-draw["K"] * age)

@@ -26,8 +26,9 @@ def test_a_status_that_falls_with_size_is_refused():
 
 
 def test_resting_adults_do_not_give_maturity_to_the_young():
+    samples = bm.read_samples(FAULTS / "resting_adults.csv", age="age", mature="mature", completed_years=False)
     with pytest.warns(bm.BayesmatWarning, match="skipping a year"):
-        fitted = bm.fit(bm.read_samples(FAULTS / "resting_adults.csv", age="age", mature="mature"), by="age", seed=1)
+        fitted = bm.fit(samples, by="age", seed=1)
     assert bm.summary(fitted)["median"][["A50", "A95"]].tolist() == pytest.approx([5.5, 6.7], abs=0.2)
     life = bm.LifeHistory(litter=6, cycle=1, gestation_lag=0, mortality=0.2, lifespan=20)
     tables = life_tables(bm.demography(life, fitted, seed=1))
@@ -38,7 +39,10 @@ def test_resting_adults_do_not_give_maturity_to_the_young():
 
 def test_maternity_is_never_above_maturity():
     fitted = bm.fit(bm.read_samples(FAULTS / "resting_adults.csv"), by="age", seed=1)
-    result = bm.demography(bm.LifeHistory(litter=6, mortality=0.2, lifespan=20, months_to_birth=0), fitted, seed=1)
+    life = bm.LifeHistory(litter=6, mortality=0.2, lifespan=20, months_to_birth=0)
+    with pytest.warns(bm.BayesmatWarning, match="reproducing a published figure.*convert_ages=False"):
+        bm.demography(life, fitted, seed=1)
+    result = bm.demography(life.replace(convert_ages=False), fitted, seed=1)
     draws, maternity = groups(result)["posterior"], life_tables(result)["maternity"]
     assert (maternity <= logistic(maternity["age"], draws["A50"], draws["A95"]) + 1e-12).all()
     assert bm.summary(result).loc["r_max", "median"] == pytest.approx(0.167, abs=0.01)
@@ -74,7 +78,7 @@ def test_a_curve_that_misses_is_said_in_the_result_the_report_and_every_export(t
     for target in ("ss3", "jabba", "spict", "csv", "json"):
         text = " ".join(path.read_text("utf-8") for path in bm.export(result, target, tmp_path / target))
         assert "misses the data" in " ".join(text.replace("#", "").split()), target
-    sheets = pd.read_excel(bm.export(result, "xlsx", tmp_path)[0], sheet_name=None)
+    sheets = pd.read_excel(bm.export(result, "xlsx", tmp_path)[0], sheet_name=None, engine="openpyxl")
     assert any("misses the data" in sheet.to_csv() for sheet in sheets.values())
 
 
@@ -116,7 +120,7 @@ def test_a_better_cycle_that_was_left_out_is_named_and_an_annual_one_comes_with_
     assert 'priors={"P_Max": 1}' in bm.cycles(fitted).attrs["verdict"]
 
 
-@pytest.mark.filterwarnings("ignore:The sampler lost its footing")
+@pytest.mark.filterwarnings("ignore:The sampler lost its footing|The fitted curve misses")
 def test_every_divergence_under_a_mixture_is_counted(monkeypatch):
     counted, run = [], nuts._run_nutpie
 

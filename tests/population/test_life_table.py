@@ -169,7 +169,6 @@ def test_columns_are_matched_by_name():
         (0.1, FECUNDITY.set_axis([0, 1, 3, 2, 4, 5, 6, 7]), "drop it with .to_numpy"),
         (MORTALITY[:6], FECUNDITY, "only one has age 6"),
         (MORTALITY.to_frame("a"), FECUNDITY.to_frame("b"), "same ages and populations"),
-        (pd.DataFrame({"a": [0.1, 0.2], "b": [0.1, 0.2]}), [0, 1], "does not say where its ages are"),
     ],
 )
 def test_ages_that_would_need_a_guess_are_refused(function, mortality, fecundity, message):
