@@ -59,8 +59,8 @@ def _has_valley(spec: Spec) -> bool:
         return False
     ends = support(spec)
     with np.errstate(all="ignore"):
-        free = np.linspace(*to_unbounded(quantile(spec, [1e-4, 1 - 1e-4]), *ends), 1000)
-        values, log_slope = from_unbounded(free, *ends)
+        first, last = to_unbounded(quantile(spec, [1e-4, 1 - 1e-4]), *ends)
+        values, log_slope = from_unbounded(np.linspace(first, last, 1000), *ends)
         heights = log_density(spec, values) + log_slope
         rims = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
         return not np.all(rims - heights < np.log(_DEEP))
