@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesmat.inference.diagnostics import convergence, divergences_at_draws
+from bayesmat.inference.diagnostics import Mixing, convergence, divergences_at_draws, mixing
 from bayesmat.results.container import InferenceData, assemble, from_flat_draws
 from bayesmat.results.doubts import reading_doubts, with_doubts
 from bayesmat.results.names import label
@@ -69,11 +69,19 @@ def data_groups(animals: pd.DataFrame, observed: list[str], units: Mapping[str, 
 
 
 def checked_result(
-    datasets: dict[str, xr.Dataset], statistics: Draws, records: dict[str, Any], raised: list[Doubt]
+    datasets: dict[str, xr.Dataset],
+    statistics: Draws,
+    records: dict[str, Any],
+    raised: list[Doubt],
+    mixed: Mixing | None = None,
 ) -> InferenceData:
-    """The result of a fit, after checking the sampler. Call it inside the `collecting` block that gave `raised`."""
+    """The result of a fit, after checking the sampler. Call it inside the `collecting` block that gave `raised`.
+
+    `mixed` is the `mixing` of the posterior, if that has been worked out already.
+    """
     (table,) = records.keys() & {"fit", "growth_fit", "litter_fit"}
-    diagnostics = convergence(datasets["posterior"], int(divergences_at_draws(statistics).sum()), table, records[table])
+    mixed = mixed or mixing(datasets["posterior"])
+    diagnostics = convergence(mixed, int(divergences_at_draws(statistics).sum()), table, records[table])
     diagnostics["cautions"] = [str(doubt) for doubt in raised if doubt.level == "warning"]
     sample_stats = from_flat_draws(statistics, datasets["posterior"].sizes["chain"])
     for name, array in sample_stats.items():

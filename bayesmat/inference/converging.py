@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from bayesmat.inference.diagnostics import MAX_R_HAT, MIN_ESS, mixing
+from bayesmat.inference.diagnostics import MAX_R_HAT, MIN_ESS, Mixing, mixing
 from bayesmat.sampling.nuts import Draws, Sampler, sample
 from bayesmat.sampling.problem import Problem
 from bayesmat.support.progress import announce
@@ -25,6 +25,7 @@ class Run(NamedTuple):
     draws: Draws
     statistics: Draws
     posterior: xr.Dataset
+    mixing: Mixing
     sampler: Sampler
     thinning: int
 
@@ -45,19 +46,19 @@ def sample_until_converged(
         sampler = sampler.model_copy(update={"target_accept": _SMALLER_STEPS[0]})  # a hierarchy always needs them
     while True:
         draws, statistics = sample(problem, sampler, seed, progress=progress, thinning=thinning)
-        posterior = as_posterior(draws)
+        mixed = mixing(posterior := as_posterior(draws))
         smaller = [target for target in _SMALLER_STEPS if target > sampler.target_accept]
         if statistics["diverging"].any() and smaller and "target_accept" not in given:
             sampler = sampler.model_copy(update={"target_accept": smaller[0]})
             announce(f"A chain diverged. Trying smaller steps (target_accept {smaller[0]}).", show=progress)
-        elif "draws" not in given and thinning < MOST_THINNING and _needs_only_more_draws(posterior):
+        elif "draws" not in given and thinning < MOST_THINNING and _needs_only_more_draws(mixed):
             thinning *= _LONGER
             announce(f"Not converged yet. Trying {sampler.draws * thinning:,} draws in each chain.", show=progress)
         else:
-            return Run(draws, statistics, posterior, sampler, thinning)
+            return Run(draws, statistics, posterior, mixed, sampler, thinning)
 
 
-def _needs_only_more_draws(posterior: xr.Dataset) -> bool:
-    each = mixing(posterior).values()
+def _needs_only_more_draws(mixed: Mixing) -> bool:
+    each = mixed.values()
     falls_short = any(one["r_hat"] > MAX_R_HAT or one["ess"] < MIN_ESS for one in each)
     return falls_short and all(one["r_hat"] <= _CURABLE_R_HAT for one in each)

@@ -16,14 +16,17 @@ MIN_ESS = 400
 _DERIVED = ("cycle_years", "ceiling", "wait")
 _MOST_VALUES = 200
 
+Mixing = dict[str, dict[str, float]]
+"""The ``r_hat`` and effective sample size (``ess``) of each value that varies."""
+
 
 def divergences_at_draws(statistics: Mapping[str, np.ndarray]) -> np.ndarray:
     """The number at each draw kept, with those of any draws thinned out before it."""
     return statistics.get("divergences", statistics["diverging"]).astype(int)
 
 
-def mixing(posterior: xr.Dataset) -> dict[str, dict[str, float]]:
-    """The ``r_hat`` and effective sample size (``ess``) of each value that varies (Vehtari et al. 2021)."""
+def mixing(posterior: xr.Dataset) -> Mixing:
+    """How well the chains mixed (Vehtari et al. 2021)."""
     variables = {}
     with quiet_libraries():
         from arviz_stats.base import array_stats
@@ -39,12 +42,12 @@ def mixing(posterior: xr.Dataset) -> dict[str, dict[str, float]]:
     return variables
 
 
-def convergence(posterior: xr.Dataset, divergences: int, table: str, used: Mapping[str, Any]) -> dict[str, Any]:
+def convergence(variables: Mixing, divergences: int, table: str, used: Mapping[str, Any]) -> dict[str, Any]:
     """The "diagnostics" record, with a doubt for each check that fails.
 
     `table` is the table of a model file that holds this sampler's settings, and `used` is the record of them.
     """
-    if not (variables := mixing(posterior)):
+    if not variables:
         return verdict([_failed("The sampler never moved.", "", "Check that the priors are in the unit of the data.")])
     least_settled = max(variables, key=lambda key: np.nan_to_num(variables[key]["r_hat"], nan=np.inf))
     thinnest = min(variables, key=lambda key: np.nan_to_num(variables[key]["ess"]))

@@ -153,7 +153,9 @@ def fit(
         record |= timing_record(model, points, record)
         datasets |= for_arviz(model, points, sampler.chains, record["seed"], log_likelihood, posterior_predictive)
         doubt_the_curves(model, points, flat_draws(datasets["prior"]), record)
-        return checked_result(datasets, run.statistics, {"samples": samples.record(), "fit": record}, raised)
+        return checked_result(
+            datasets, run.statistics, {"samples": samples.record(), "fit": record}, raised, run.mixing
+        )
 
 
 def _sampled(

@@ -170,4 +170,6 @@ def fit_litter(
             **rounding,
             **(ages_record(samples, mothers["row"]) if sizes == ["age"] else {}),
         }
-        return checked_result(datasets, run.statistics, {"samples": samples.record(), "litter_fit": settings}, raised)
+        return checked_result(
+            datasets, run.statistics, {"samples": samples.record(), "litter_fit": settings}, raised, run.mixing
+        )

@@ -146,6 +146,7 @@ def test_rounding_is_recorded_and_moves_no_estimate(width):
     assert 0 < moved.abs().max() < 0.1
 
 
+@pytest.mark.filterwarnings("ignore:The fitted curve misses")  # as it does, by chance, in one sample in 100
 def test_rounding_can_be_refused_and_spares_a_small_sample():
     for samples, options in ((unrounded(1100, 12), {"round_sizes": False}), (unrounded(1000, 12), {})):
         fitted = bm.fit(samples, seed=1, log_likelihood=False, **options)

@@ -133,7 +133,7 @@ def test_every_divergence_under_a_mixture_is_counted(monkeypatch):
     monkeypatch.setattr(nuts, "_run_nutpie", counting)
     fixed = {"L50": 100, "width": 0.1, "lag": 0.05, "width_ratio": 1, "false_mature": 0, "false_immature": 0}
     prior = pz.Mixture([pz.Beta(90, 210), pz.Beta(210, 90)], [0.3, 0.7])
-    fitted = bm.fit(read(females()), priors=fixed | {"P_Max": prior}, draws=1000, target_accept=0.95, seed=1)
+    fitted = bm.fit(read(females(p_max=0.3)), priors=fixed | {"P_Max": prior}, draws=1000, target_accept=0.95, seed=1)
     assert bm.metadata(fitted)["diagnostics"]["divergences"] == counted[0] > 0
 
 

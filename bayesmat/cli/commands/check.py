@@ -40,6 +40,9 @@ def command(
     unit_column: Annotated[str | None, typer.Option(help="The column that gives each row's unit.")] = None,
     no_unit_column: Annotated[bool, typer.Option("--no-unit-column", help="No column gives the unit.")] = False,
     age_unit: Annotated[str | None, typer.Option(help="years, months, weeks or days.")] = None,
+    completed_years: Annotated[
+        bool | None, typer.Option("--completed-years/--no-completed-years", help="Whether age 3 means 3 to 4.")
+    ] = None,
     date_order: Annotated[str | None, typer.Option(help="dmy, mdy or ymd.")] = None,
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
@@ -57,7 +60,7 @@ def command(
     given |= options.given(where=options.conditions(where), skip_rows=options.numbers("--skip-rows", skip_rows))
     given |= options.given(unit=unit, kind=kind, unit_column=unit_column, age_unit=age_unit, date_order=date_order)
     given |= options.given(sheet=sheet, header_row=header_row, separator=separator, decimal=decimal, encoding=encoding)
-    given |= options.given(immature_not_maternal=immature_not_maternal or None)
+    given |= options.given(immature_not_maternal=immature_not_maternal or None, completed_years=completed_years)
     lists = options.given(female=female, fill_down=fill_down, missing=",".join(missing) if missing else None)
     given |= {key: text.split(",") for key, text in lists.items()}
     for key, is_off in {"sex": no_sex, "species": no_species, "unit_column": no_unit_column}.items():
