@@ -10,6 +10,7 @@ from bayesmat.curves import ogive, rising_and_falling
 from bayesmat.distributions import cdf, is_number, median
 from bayesmat.inference.ogive_model import OgiveModel, Values
 from bayesmat.inference.predictive import check_table, misfit, thinned
+from bayesmat.life.ages import months_apart
 from bayesmat.priors import P_MAX
 from bayesmat.results.names import point_names
 from bayesmat.samples.cells import row_list
@@ -143,7 +144,7 @@ def _about_the_season(model: OgiveModel, draws: Values) -> None:
 def _about_birthdays(model: OgiveModel, birth_month: float) -> None:
     """A female about to give birth may or may not have gained this year's band, and the sheet cannot tell which."""
     months = model.animals["month"][model.animals["pregnant"] == 1]
-    if (abs((months - birth_month - 0.5 + 6) % 12 - 6) < 0.75).mean() > 0.5:
+    if (months_apart(months, birth_month + 0.5) < 0.75).mean() > 0.5:
         warn(
             "Most of the pregnant females were caught in the pupping season, and their ages are completed years. Half "
             "of them were taken to have had their birthday already.",

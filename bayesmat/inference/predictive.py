@@ -29,9 +29,9 @@ def fitted(idata: InferenceData) -> tuple[OgiveModel, dict[str, np.ndarray]]:
     return model, flat_draws(groups(idata)["posterior"])
 
 
-def thinned(draws: Values) -> Values:
+def thinned(draws: Values, enough: int = _CHECKED_DRAWS) -> Values:
     """Enough of the draws for a check."""
-    return {name: values[:: max(len(values) // _CHECKED_DRAWS, 1)] for name, values in draws.items()}
+    return {name: values[:: max(len(values) // enough, 1)] for name, values in draws.items()}
 
 
 def size_classes(x: np.ndarray, classes: int) -> np.ndarray:

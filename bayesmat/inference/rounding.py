@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.inference.converging import Run
+from bayesmat.inference.predictive import thinned
 from bayesmat.sampling.nuts import Draws
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
@@ -57,7 +58,7 @@ def fit_rounded(
         return animals, fit(animals), {}
 
     def shift(rounded: pd.DataFrame, run: Run) -> float:
-        some = {name: values[:: max(len(values) // _CHECKED_DRAWS, 1)] for name, values in run.draws.items()}
+        some = dict(thinned(run.draws, _CHECKED_DRAWS))
         return float(np.std(log_likelihood(rounded, some) - log_likelihood(animals, some)))
 
     run = None

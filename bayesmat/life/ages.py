@@ -39,6 +39,11 @@ def one_month_of_birth(value: Any) -> float:
     return month
 
 
+def months_apart(first: Any, second: Any) -> Any:
+    """The shorter way round the year: December and January are 1 apart."""
+    return abs((first - second + 6) % 12 - 6)
+
+
 def mean_months_since_birthday(caught: CaptureMonths | None, birth_month: float | None) -> float:
     """Half a year, unless the months of both capture and birth are known."""
     if not caught or birth_month is None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from bayesmat.life.ages import months_apart
 from bayesmat.life.fitted_parts import ages_are_completed, no_unit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.timing import ALL_YEAR
@@ -25,7 +26,7 @@ def fitted_curves(idata: InferenceData | None) -> dict[str, Any]:
     draws = found.get("posterior", found.get("prior", xr.Dataset()))
     scale = {key: fit[key] for key in ("by", "unit", "kind")} | {
         "completed_years": ages_are_completed(idata, fit),
-        "capture_months": fit.get("capture_months", _months_in_data(idata)),
+        "capture_months": fit["capture_months"] if "capture_months" in fit else _months_in_data(idata),
         "timing": fit.get("timing", ALL_YEAR),
         "trend": fit.get("trend"),
         "capped": bool(fit.get("staging_error")),
@@ -48,7 +49,7 @@ def with_fitted_season(life: LifeHistory, idata: InferenceData | None) -> LifeHi
     month = float(draws["birth_month"].median()) if "birth_month" in draws else records["fit"].get("birth_month")
     if month is None:
         return life
-    if life.birth_month is not None and abs((life.birth_month - month + 6) % 12 - 6) > 1:
+    if life.birth_month is not None and months_apart(life.birth_month, month) > 1:
         raise InputError(
             f"birth_month is {life.birth_month:g} in the life history, but {month:.3g} in the fit. Give it to the fit "
             "alone."
