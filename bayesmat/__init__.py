@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from bayesmat.support.home import find_room_for_caches as _find_room_for_caches
+from bayesmat.files.home import find_room_for_caches as _find_room_for_caches
 
 _find_room_for_caches()
 

@@ -1,7 +1,7 @@
 """Ogive, growth and litter formulas. Arguments broadcast; those that models need also take PyMC variables."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -29,7 +29,18 @@ def rising_and_falling(logit: Any) -> tuple[Any, Any]:
     return odds * falling, falling
 
 
-def trend_score(x: Any, trend: Mapping[str, Any]) -> Any:
+class Trend(TypedDict):
+    """A trend in P_Max along ``by``: its centre, its step, the range sampled, and the year that a life table uses."""
+
+    by: str
+    centre: float
+    step: float
+    low: float
+    high: float
+    year: NotRequired[float]
+
+
+def trend_score(x: Any, trend: Trend) -> Any:
     """Steps from the centre of a fitted trend. Beyond the animals that were sampled the trend stays level."""
     return (np.clip(x, trend["low"], trend["high"]) - trend["centre"]) / trend["step"]
 
@@ -118,3 +129,8 @@ def litter_size(x: Any, values: Mapping[str, Any]) -> Any:
     if "litter_slope" in values:
         return linear_litter(x, values["litter_intercept"], values["litter_slope"])
     return exponential_litter(x, values["litter_scale"], values["litter_rate"])
+
+
+def normal_log_density(mean: Any, expected: Any, sigma: Any, variance: Any = 0.0) -> Any:
+    """The average log density about a curve's `expected` value, of values with this `mean` and `variance`."""
+    return -np.log(sigma * float(np.sqrt(2 * np.pi))) - ((mean - expected) ** 2 + variance) / (2 * sigma**2)

@@ -11,6 +11,9 @@ import numpy as np
 from bayesmat.curves import rising_and_falling, softplus
 
 LONGEST_GESTATION = 42
+USUAL_BIRTH_SD = 0.75
+"""The standard deviation of the date of birth, where it is not fitted."""
+
 _YEARS = np.arange(-2.0, 6.0)
 _SCALE_PER_SD = float(np.sqrt(3) / np.pi)  # dates of birth are logistic about their peak
 

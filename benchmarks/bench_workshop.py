@@ -12,10 +12,11 @@ import pymc as pm
 from playwright.sync_api import sync_playwright
 
 import bayesmat as bm
-from bayesmat.elicitation import Consequences, Judgement, Workshop, server
-from bayesmat.elicitation.links import FACILITATOR
-from bayesmat.elicitation.pooling import pooled_spec
-from bayesmat.elicitation.room import Room
+from bayesmat.elicitation import Consequences, Judgement, Workshop
+from bayesmat.elicitation.judgement.pooling import pooled_spec
+from bayesmat.elicitation.page import server
+from bayesmat.elicitation.page.links import FACILITATOR
+from bayesmat.elicitation.page.room import Room
 from bayesmat.support.doubts import already_warned
 from benchmarks.harness import Figure, seconds
 from tests.elicitation.browsing import CHROMIUM, PHONE, PROJECTOR, Screen

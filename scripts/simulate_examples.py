@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesmat import curves
-from bayesmat.support.files import write_text
+from bayesmat.files.writing import write_text
 
 MODELS = Path(__file__).parent.parent / "models"
 TITLE = "Simulated by scripts/simulate_examples.py: these are not real animals\n"

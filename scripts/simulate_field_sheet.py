@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayesmat import curves
-from bayesmat.support.files import write_text
+from bayesmat.files.writing import write_text
 from scripts.simulate_examples import MODELS
 
 NAME = "field_sheet.csv"

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import bayesmat as bm
+from bayesmat.files.writing import write_bytes, write_text
 from bayesmat.plots.style import png
 from bayesmat.support.doubts import already_warned
-from bayesmat.support.files import write_bytes, write_text
 from scripts import published
 
 DOCS = Path(__file__).parent.parent / "docs"

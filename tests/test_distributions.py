@@ -16,8 +16,8 @@ from scipy import stats
 
 import bayesmat as bm
 from bayesmat.distributions import as_spec, cdf, is_discrete, log_density, median, quantile, restrict, support
-from bayesmat.pymc_models.distributions import unnamed
 from bayesmat.results.container import groups, life_tables
+from bayesmat.sampling.pymc_priors import unnamed
 from bayesmat.support.doubts import already_warned
 
 # No level is a round number, so none falls on a step of a discrete cdf.

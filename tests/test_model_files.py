@@ -10,7 +10,7 @@ import bayesmat as bm
 from bayesmat.cli import main
 from bayesmat.modelfile.reading import read_model
 from scripts import simulate_examples
-from tests.inference.simulated import females
+from tests.fits.simulated import females
 
 BLACKTIP = bm.example_path("blacktip").read_text("utf-8")
 DATA = '[data]\nfile = "females.csv"\nunit = "cm"\n'

@@ -24,7 +24,7 @@ from bayesmat.reporting.exhibits import BY_GROUP, WHOLE, Exhibits
 from bayesmat.reporting.page import report_text
 from bayesmat.results.container import assemble, extend, groups
 from tests.conftest import ROOT
-from tests.inference.simulated import females, read
+from tests.fits.simulated import females, read
 
 GEAR = {"L50": 105, "L95": 120}
 EXACT = """

@@ -19,12 +19,13 @@ import pytest
 import bayesmat as bm
 from bayesmat.analysis.output_names import may_write
 from bayesmat.analysis.running import Analysis
+from bayesmat.files import home, locks, replacing
+from bayesmat.files.inputs import guarding_inputs
+from bayesmat.files.spreadsheets import csv_text
+from bayesmat.files.writing import read_versioned_json, write_all, write_text
 from bayesmat.modelfile.reading import read_model
 from bayesmat.results.container import extend
-from bayesmat.support import home, limits, locks, replacing
-from bayesmat.support.files import read_versioned_json, write_all, write_text
-from bayesmat.support.inputs import guarding_inputs
-from bayesmat.support.tables import csv_text
+from bayesmat.support import limits
 from tests.conftest import ROOT, needs
 from tests.test_model_files import command  # noqa: F401 - a fixture
 

@@ -9,8 +9,8 @@ import pytest
 import xarray as xr
 
 import bayesmat as bm
+from bayesmat.files.writing import atomic_path
 from bayesmat.results.container import groups, wrap
-from bayesmat.support.files import atomic_path
 
 FIXTURES = Path(__file__).parent / "fixtures"
 CHECKPOINTED = {"p_max": [0.5], "sizes": [100], "methods": ["3PLF-estimated"], "datasets": 2, "bootstrapped": 0}

@@ -9,7 +9,7 @@ import pytest
 
 import bayesmat as bm
 from bayesmat.results.container import life_tables
-from bayesmat.support.whole_numbers import whole_arguments, whole_numbers
+from bayesmat.support.public import public, whole_arguments
 
 
 def public_functions():
@@ -24,13 +24,13 @@ def public_functions():
 
 
 def test_every_public_function_with_a_whole_number_converts_it():
-    converter = whole_numbers(lambda: None).__code__
+    converter = public(lambda: None).__code__
     lacking = {name for name, one in public_functions() if whole_arguments(one) and one.__code__ is not converter}
     assert lacking == set()
 
 
 def test_only_whole_floats_in_whole_arguments_change():
-    @whole_numbers
+    @public
     def given(n: int | None, sizes: Sequence[int] = (), rounds: int | Mapping[str, int] = 1, x: float = 0):
         return repr([n, sizes, rounds, x])
 

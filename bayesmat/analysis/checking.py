@@ -1,42 +1,48 @@
 """Finding the mistakes in a model file without fitting, by running its analysis on rough values."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+import pandas as pd
 
 from bayesmat.analysis.running import Analysis
 from bayesmat.distributions import is_number
-from bayesmat.inference import cycle
-from bayesmat.inference.preparing import CurveSettings, prepare
+from bayesmat.fits.converging import Sampling
+from bayesmat.fits.maternity.cycles import weighing
+from bayesmat.fits.maternity.preparing import prepare
+from bayesmat.fits.priors import checked_prior
+from bayesmat.fits.table import FITS
+from bayesmat.life.doubts import value_doubts
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.life.plausibility import value_doubts
 from bayesmat.modelfile.schema import ModelTables
-from bayesmat.population.cautions import doubt_redraws
-from bayesmat.population.monte_carlo import DEFAULT_DRAWS
-from bayesmat.priors import checked_prior
-from bayesmat.results.container import InferenceData, group_names, record
-from bayesmat.sampling.rehearsing import rehearsing
+from bayesmat.population.demography import DEFAULT_DRAWS
+from bayesmat.population.doubts import doubt_redraws
+from bayesmat.results.container import InferenceData, fit_record, group_names
+from bayesmat.sampling.rough_draws import rough_draws
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError
 
-_STRETCHES = (1.0, 0.85, 1.15)
+_SCALES = (1.0, 0.85, 1.15)  # of the first guess at each parameter
 _LIFE_TABLES = 1000
 _FEW_DRAWS = {"draws": 50, "chains": 2}
 
 
-class _Rehearsal(Analysis):
-    """The same analysis with few draws, and without the long steps that can refuse nothing."""
+class _DryRun(Analysis):
+    """The same analysis on a few rough values, and without the long steps that cannot find a mistake."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, scale: float) -> None:
         vars(self).update(vars(analysis), parts={}, ml_fits=[], tables=_lightened(analysis))
-        self.common = analysis.common | {"progress": False}
+        self.sampling = Sampling(analysis.seed, progress=False, method=partial(rough_draws, scale))
 
-    def _with_table(self, idata: InferenceData, name: str, make: Any) -> InferenceData:
+    def _with_table(self, idata: InferenceData, name: str, make: Callable[..., pd.DataFrame]) -> InferenceData:
         # The table of estimators leaves out any that it cannot use.
         return idata if name == "mortality" else super()._with_table(idata, name, make)
 
     def _with_cycles(self, idata: InferenceData) -> InferenceData:
         table = self.tables.cycles
-        if table and (not cycle.can_weigh(record(idata, "fit")) or (table.average and group_names(idata))):
+        if table and (not weighing.can_weigh(fit_record(idata)) or (table.average and group_names(idata))):
             self.tables = self.tables.model_copy(update={"cycles": table.model_copy(update={"loo": False})})
             return super()._with_cycles(idata)
         try:
@@ -49,15 +55,14 @@ class _Rehearsal(Analysis):
 
 
 def _is_fitted(analysis: Analysis) -> bool:
-    return bool(analysis.has_status() or analysis.tables.growth_fit or analysis.tables.litter_fit)
+    return bool(analysis.has_status() or analysis.tables.side_fits())
 
 
 def _lightened(analysis: Analysis) -> ModelTables:
     tables = analysis.tables
     lighter: dict[str, dict[str, Any]] = {
-        "fit": _FEW_DRAWS,
+        **{kind.key: _FEW_DRAWS for kind in FITS},
         "growth_fit": _FEW_DRAWS | {"compare": False},
-        "litter_fit": _FEW_DRAWS,
         "ml": {"bootstrap": 0},
     }
     if tables.scenarios and (grid := tables.scenarios.grid) and all(grid.values()) and not tables.scenarios.cases:
@@ -73,17 +78,18 @@ def _lightened(analysis: Analysis) -> ModelTables:
     return tables.model_copy(update=changes)
 
 
-def rehearse(analysis: Analysis) -> str | None:
-    """Refuse whatever the run would refuse for its inputs alone, before or after it has sampled.
+def dry_run(analysis: Analysis) -> str | None:
+    """Raise any error that the run would meet because of its inputs, even one that comes after the sampling.
 
-    A fault that is worded alike whatever the rough values is the file's, and is raised. One that quotes them may
-    pass with the real fit, and is given back.
+    The analysis is tried on three sets of rough values. An error with the same words every time does not depend on
+    the values, and is raised. If the words differ, as in "L50 is 140" and "L50 is 119", the real fit may yet pass,
+    so the first message is returned.
     """
     faults = []
-    for stretch in _STRETCHES:
+    for scale in _SCALES:
         try:
-            with rehearsing(stretch), already_warned():
-                _Rehearsal(analysis).result()
+            with already_warned():
+                _DryRun(analysis, scale).result()
         except InputError as error:
             faults.append(str(error))
         else:
@@ -96,7 +102,7 @@ def rehearse(analysis: Analysis) -> str | None:
 def refuse_mistakes(analysis: Analysis) -> None:
     """Before a run that samples, stop for any mistake that it would meet only afterwards."""
     if _is_fitted(analysis):
-        rehearse(analysis)
+        dry_run(analysis)
 
 
 def warn_of_inputs(analysis: Analysis) -> LifeHistory | None:
@@ -104,17 +110,16 @@ def warn_of_inputs(analysis: Analysis) -> LifeHistory | None:
     tables = analysis.tables
     if analysis.has_status():
         priors = analysis.model.priors()
-        settings = {key: value for key, value in tables.fit.given().items() if key in CurveSettings.model_fields}
         with analysis.model.naming():
-            prepare(analysis.samples, priors, CurveSettings(**settings))
-    for key in ("growth_fit", "litter_fit"):
-        with analysis.model.naming(key):
-            for name, prior in (getattr(getattr(tables, key), "priors", None) or {}).items():
+            prepare(analysis.samples, priors, tables.fit)
+    for kind, table in tables.side_fits().items():
+        with analysis.model.naming(kind.key):
+            for name, prior in (table.priors or {}).items():
                 if not is_number(prior):
-                    checked_prior(name, prior)
+                    checked_prior(name, prior, kind.variables)
     if tables.life is None:
         return None
-    if not (tables.growth_fit or tables.litter_fit):
+    if not tables.side_fits():
         life = analysis.life()
         doubt_redraws(draw_life(life, DEFAULT_DRAWS, analysis.seed)[1], DEFAULT_DRAWS)
         return life

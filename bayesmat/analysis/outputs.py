@@ -4,10 +4,10 @@ import re
 
 from bayesmat import plots
 from bayesmat.analysis.running import Analysis
+from bayesmat.files.spreadsheets import csv_text
 from bayesmat.plots.style import images
 from bayesmat.reporting.exhibits import BY_GROUP, WHOLE, Exhibits
 from bayesmat.results.container import InferenceData, is_simulated
-from bayesmat.support.tables import csv_text
 
 
 def _wanted(shown: Exhibits) -> list[tuple[Exhibits, str, str]]:

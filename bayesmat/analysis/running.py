@@ -1,19 +1,24 @@
 """Everything that a model file asks for, in order."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from bayesmat.curves import GROWTH_FORMS
-from bayesmat.densities import CURVE_OF
-from bayesmat.inference import cycle
-from bayesmat.inference.fitting import fit, sample_prior
-from bayesmat.inference.growth import fit_growth
-from bayesmat.inference.litter import fit_litter
-from bayesmat.inference.predictions import compare_loo, predict
-from bayesmat.inference.preparing import CurveSettings
+from bayesmat.files.inputs import note_input
+from bayesmat.files.writing import PathLike
+from bayesmat.fits.comparing import compare_loo
+from bayesmat.fits.converging import Sampling
+from bayesmat.fits.maternity.cycles import weighing
+from bayesmat.fits.maternity.fitting import run_maternity, sample_prior
+from bayesmat.fits.maternity.likelihood import CURVE_OF
+from bayesmat.fits.maternity.predictions import predict
+from bayesmat.fits.maternity.preparing import CurveSettings
+from bayesmat.fits.priors import Priors
+from bayesmat.fits.table import FitKind, fits_behind
 from bayesmat.life.fitted_parts import origin_of
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.maximum_likelihood.fitting import fit_ml
@@ -22,24 +27,30 @@ from bayesmat.modelfile.data import resolve
 from bayesmat.modelfile.elicited import with_elicited_breeding
 from bayesmat.modelfile.reading import ModelFile, read_model
 from bayesmat.population import comparisons
-from bayesmat.population.aggregated import r_max_methods
-from bayesmat.population.cautions import MANY_DRAWS
-from bayesmat.population.equilibrium import reference_points
+from bayesmat.population.demography import demography
+from bayesmat.population.doubts import MANY_DRAWS
+from bayesmat.population.fishing import fishing
 from bayesmat.population.fitted import fitted_curves
-from bayesmat.population.harvest import fishing
-from bayesmat.population.monte_carlo import demography
 from bayesmat.population.projection import make_plan
-from bayesmat.results.container import InferenceData, extend, group_names, metadata, record, table_record
+from bayesmat.population.r_max_methods import r_max_methods
+from bayesmat.population.reference_points import reference_points
+from bayesmat.results.container import (
+    InferenceData,
+    demography_record,
+    extend,
+    fit_record,
+    group_names,
+    metadata,
+    table_record,
+)
 from bayesmat.results.doubts import doubts_in, with_doubts
-from bayesmat.results.summaries import summary
+from bayesmat.results.intervals import summary
 from bayesmat.samples import Samples
 from bayesmat.support.advice import MODEL_FILE, coming_from, setting
 from bayesmat.support.doubts import already_warned, collecting, warn
 from bayesmat.support.errors import InputError
-from bayesmat.support.files import PathLike
-from bayesmat.support.inputs import note_input
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed
-from bayesmat.support.whole_numbers import whole_numbers
 
 
 class Analysis:
@@ -50,7 +61,7 @@ class Analysis:
     ) -> None:
         self.model, self.tables = model, model.tables
         self.seed = resolve_seed(self.tables.seed if seed is None else seed)
-        self.common: dict[str, Any] = {"seed": self.seed, "progress": progress}
+        self.sampling = Sampling(self.seed, progress)
         self.samples: Any = model.samples(data)
         self.growth_samples: Any = self.samples
         if growth := self.tables.growth_fit:
@@ -59,34 +70,37 @@ class Analysis:
             if growth.data:
                 with model.naming("growth_fit.data"):
                     self.growth_samples = growth.data.read(model.path.parent)
-        self.parts: dict[str, InferenceData] = {}
+        self.parts: dict[FitKind, InferenceData] = {}
         self.ml_fits: list[MLFit] = []
 
+    @property
+    def common(self) -> dict[str, Any]:
+        """The arguments that every step takes."""
+        return {"seed": self.seed, "progress": self.sampling.progress}
+
+    def samples_for(self, kind: FitKind) -> Samples:
+        return self.growth_samples if kind.name == "growth" else self.samples
+
     def fitted_parts(self) -> dict[str, InferenceData]:
-        """The fits of growth and litter size that the file asks for."""
-        if self.tables.growth_fit and "growth" not in self.parts:
-            self.parts["growth"] = self._growth()
-        if (table := self.tables.litter_fit) and "litter" not in self.parts:
-            with self.model.naming("litter_fit"):
-                self.parts["litter"] = fit_litter(self.samples, **table.given(), **self.common)
-        return self.parts
+        """Run the side fits that the file asks for. Give those that are parts of a life history, by name."""
+        self.parts = self.parts or {kind: self._side_fit(kind) for kind in self.tables.side_fits()}
+        return {kind.name: fitted for kind, fitted in self.parts.items() if kind.name in LifeHistory.model_fields}
 
-    def _growth(self, **changes: Any) -> InferenceData:
-        table = self.tables.growth_fit
-        assert table is not None
-        options = {key: value for key, value in table.given().items() if key not in ("compare", "data")}
-        if self.tables.life:  # one key restores the old reading of ages in both
+    def _side_fit(self, kind: FitKind, **changes: Any) -> InferenceData:
+        table = self.tables.side_fits()[kind]
+        options = {key: value for key, value in table.given().items() if key in kind.settings.model_fields}
+        if self.tables.life and "convert_ages" in kind.settings.model_fields:  # [life] sets it for both
             options.setdefault("convert_ages", self.tables.life.convert_ages)
-        if isinstance(table.newborns, str):
-            options["newborns"] = resolve(self.model.path.parent, table.newborns)
-        with self.model.naming("growth_fit"):
-            return fit_growth(self.growth_samples, **options | self.common | changes)
+        if isinstance(options.get("newborns"), str):
+            options["newborns"] = resolve(self.model.path.parent, options["newborns"])
+        with self.model.naming(kind.key):
+            return kind.run(self.samples_for(kind), table.priors, kind.settings(**options | changes), self.sampling)
 
-    def _growth_forms(self) -> pd.DataFrame:
+    def _growth_forms(self, growth: FitKind) -> pd.DataFrame:
         """The three forms ranked by leave-one-out, with a doubt if the one in use is clearly the worse."""
-        used = record(self.parts["growth"], "growth_fit")["form"]
+        used = metadata(self.parts[growth])["growth_fit"]["form"]
         with already_warned():  # the table says whether each converged
-            fits = {form: self._growth(form=form, log_likelihood=True) for form in GROWTH_FORMS}
+            fits = {form: self._side_fit(growth, form=form, log_likelihood=True) for form in GROWTH_FORMS}
         table = _ranked(fits)
         if table["difference"][used] > max(2 * table["difference_se"][used], 4):
             warn(
@@ -97,24 +111,26 @@ class Analysis:
         return table
 
     def _with_parts(self, idata: InferenceData) -> InferenceData:
-        """`idata` with the estimates and the doubts of the growth and litter fits."""
+        """`idata` with the estimates and the doubts of the side fits."""
         records, inherited = metadata(idata), []
-        for name, fitted in self.parts.items():
-            records |= table_record(name, summary(fitted))
+        added: dict[str, object] = {}
+        for kind, fitted in self.parts.items():
+            added |= table_record(kind.name, summary(fitted))
             inherited += doubts_in(metadata(fitted))
-            if not records.keys() & {"demography", f"{name}_fit"}:  # no life history holds its origin
-                records[f"{name}_origin"] = origin_of(fitted)
-        with collecting("growth forms") as raised, coming_from(MODEL_FILE):
-            if self.tables.growth_fit and self.tables.growth_fit.compare:
-                records |= table_record("growth_loo", self._growth_forms())
-        return extend(idata, records=with_doubts(records, [*inherited, *raised]))
+            if kind not in fits_behind(records):
+                added[f"{kind.name}_origin"] = origin_of(fitted)
+            if getattr(self.tables.side_fits()[kind], "compare", False):
+                with collecting("growth forms") as raised, coming_from(MODEL_FILE):
+                    added |= table_record("growth_loo", self._growth_forms(kind))
+                inherited += raised
+        return extend(idata, records={**with_doubts(records, inherited), **added})
 
     def has_status(self) -> bool:
         return isinstance(self.samples, Samples) and any(map(self.samples.has, CURVE_OF))
 
-    def ogives(self, **changes: Any) -> InferenceData | None:
+    def ogives(self) -> InferenceData | None:
         """The fit of maturity and maternity, if the data hold either."""
-        priors = changes.pop("priors") if "priors" in changes else self.model.priors()
+        priors = self.model.priors()
         if not self.has_status():
             own = [name for name, prior in priors.items() if not hasattr(prior, "elicitation")]
             if unused := [*own, *self.tables.given().keys() & {"fit", "cycles", "ml"}]:
@@ -123,8 +139,11 @@ class Analysis:
                     "data, give the curves in [life.maturity] or [life.maternity]."
                 )
             return None
+        return self._fit(priors, self.sampling)
+
+    def _fit(self, priors: Priors, sampling: Sampling) -> InferenceData:
         with self.model.naming():
-            return fit(self.samples, priors=priors, **self.tables.fit.given() | self.common | changes)
+            return run_maternity(self.samples, priors, self.tables.fit, sampling)
 
     def life(self, **fitted: Any) -> LifeHistory:
         """[life], with the experts' maternity curve where there are no statuses to fit."""
@@ -146,7 +165,7 @@ class Analysis:
         return life
 
     def result(self) -> InferenceData:
-        if not self.has_status() and self.tables.life is None and self.tables.growth_fit is None:
+        if not self.has_status() and self.tables.life is None and not self.tables.side_fits():
             raise InputError(
                 f"{self.model.path.name} has no status column, no [growth_fit] and no [life], so it gives no result. "
                 "Add one."
@@ -160,7 +179,7 @@ class Analysis:
             with self.model.naming("life"):
                 idata = demography(life, idata, draws=self.tables.draws, viable=self.tables.viable, **self.common)
             idata = self._with_comparisons(life, idata)
-        idata = self._with_parts(parts["growth"] if idata is None else idata)
+        idata = self._with_parts(next(iter(self.parts.values())) if idata is None else idata)
         if table := self.tables.predict:
             idata = self._with_table(idata, "predictions", lambda **group: predict(idata, **table.given(), **group))
         file = {"name": self.model.path.name, "text": self.model.text}
@@ -174,7 +193,7 @@ class Analysis:
 
     def _with_cycles(self, idata: InferenceData) -> InferenceData:
         table = self.tables.cycles
-        if table is None and not cycle.can_weigh(record(idata, "fit")):
+        if table is None and not weighing.can_weigh(fit_record(idata)):
             return idata
         options, records = {"weights": table and table.weights, **self.common}, {}
         if table and table.loo:
@@ -185,17 +204,17 @@ class Analysis:
                     raise InputError(
                         'average needs one curve for all. Set pooling = "complete", or pick a group with where.'
                     )
-                return extend(cycle.average_cycles(idata, **options), records=records)
+                return extend(weighing.average_cycles(idata, **options), records=records)
         return self._with_table(
-            extend(idata, records=records), "cycles", lambda **group: cycle.cycles(idata, **options, **group)
+            extend(idata, records=records), "cycles", lambda **group: weighing.cycles(idata, **options, **group)
         )
 
     def _leave_one_out(self, free: InferenceData) -> pd.DataFrame:
         fits = {"P_Max free": free}
         with already_warned():  # the table says whether each converged
             for name in ("annual", "biennial", "triennial"):
-                fixed = self.model.priors() | {"P_Max": 1 / cycle.CYCLES[name][0]}
-                fits[name] = self.ogives(priors=fixed, progress=False)
+                fixed = self.model.priors() | {"P_Max": 1 / weighing.CYCLES[name][0]}
+                fits[name] = self._fit(fixed, replace(self.sampling, progress=False))
         return _ranked(fits)
 
     def _with_maximum_likelihood(self, idata: InferenceData) -> InferenceData:
@@ -231,7 +250,7 @@ class Analysis:
             wanted["scenarios"] = partial(comparisons.scenarios, life, fitted, selectivity=gear, **options)
         if tables.shortcut:
             wanted["shortcut"] = partial(comparisons.shortcut, life, fitted, **dict(tables.shortcut) | shared)
-        settings = record(idata, "demography")
+        settings = demography_record(idata)
         declining = settings.get("viable", {}).get("removed", settings["not_growing"])
         by_estimator = partial(comparisons.compare_mortality, life, fitted, **shared)
         if tables.compare.mortality:
@@ -246,11 +265,11 @@ class Analysis:
 
 
 def _ranked(fits: dict[str, InferenceData]) -> pd.DataFrame:
-    converged = {name: record(idata, "diagnostics")["converged"] for name, idata in fits.items()}
+    converged = {name: metadata(idata)["diagnostics"]["converged"] for name, idata in fits.items()}
     return compare_loo(fits).assign(converged=pd.Series(converged))
 
 
-@whole_numbers
+@public
 def run(
     source: PathLike, *, data: PathLike | None = None, seed: int | None = None, progress: bool = True
 ) -> InferenceData:
@@ -259,18 +278,38 @@ def run(
     Parameters
     ----------
     source : path or str
+        A model file, or the name of an example.
     data : path, optional
         Samples to use in place of the file's own, with the same columns.
     seed : int, optional
         In place of the file's own.
-    progress : bool
+
+    Returns
+    -------
+    InferenceData
+
+    Examples
+    --------
+    >>> idata = bm.run("blacktip", progress=False)
+    >>> print(f"steepness is {bm.summary(idata).loc['h', 'median']:.1f}")
+    steepness is 0.4
     """
     return Analysis(read_model(source), data=data, seed=seed, progress=progress).result()
 
 
-@whole_numbers
+@public
 def read_life(source: PathLike, *, seed: int | None = None, progress: bool = True) -> LifeHistory:
-    """The life history of a model file or an example, to change or to use from Python."""
+    """The life history of a model file or an example, to change or to use from Python.
+
+    Parameters
+    ----------
+    source, seed
+        As for `run`. Any fits of growth and litter size that the file asks for are made.
+
+    Returns
+    -------
+    LifeHistory
+    """
     model = read_model(source)
-    needs_fits = model.tables.growth_fit or model.tables.litter_fit
+    needs_fits = model.tables.side_fits()
     return model.life(**(Analysis(model, seed=seed, progress=progress).fitted_parts() if needs_fits else {}))

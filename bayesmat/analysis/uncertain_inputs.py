@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.analysis.running import Analysis
-from bayesmat.distributions import as_spec, is_number, quantile
+from bayesmat.distributions import as_spec, is_number, lognormal, quantile
 from bayesmat.distributions.uncertain import Draws
+from bayesmat.fits.priors import checked_prior
 from bayesmat.life.description import leaves, variable_name
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.parts import Lifespan
-from bayesmat.population.monte_carlo import DEFAULT_DRAWS
-from bayesmat.priors import checked_prior, lognormal
+from bayesmat.population.demography import DEFAULT_DRAWS
 from bayesmat.results.names import NAMES
 from bayesmat.support.doubts import already_warned
 
@@ -40,7 +40,7 @@ def uncertain_inputs(analysis: Analysis, life: LifeHistory | None) -> pd.DataFra
 def _units(name: str, **known: str | None) -> str:
     """Nothing for a ratio, or where they are not known."""
     try:
-        units = NAMES[name][1].format(**{key: unit for key, unit in known.items() if unit})
+        units = NAMES[name].units.format(**{key: unit for key, unit in known.items() if unit})
     except KeyError:
         return ""
     return "" if units == "1" else units
@@ -52,8 +52,9 @@ def _priors(analysis: Analysis) -> Iterator[Row]:
     sources = {
         "priors": (analysis.model.priors() if analysis.has_status() else None, analysis.samples),
         "fit": (season, analysis.samples),
-        "growth_fit.priors": (tables.growth_fit and tables.growth_fit.priors, analysis.growth_samples),
-        "litter_fit.priors": (tables.litter_fit and tables.litter_fit.priors, analysis.samples),
+    }
+    sources |= {
+        f"{kind.key}.priors": (table.priors, analysis.samples_for(kind)) for kind, table in tables.side_fits().items()
     }
     for table, (priors, samples) in sources.items():
         for name, value in (priors or {}).items():

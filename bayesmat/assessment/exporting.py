@@ -3,20 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-from bayesmat.assessment import production, ss3, tabular
+from bayesmat.assessment import tabular
+from bayesmat.assessment.production import r_scripts
 from bayesmat.assessment.provenance import problems
+from bayesmat.assessment.ss3.blocks import biology
+from bayesmat.assessment.ss3.patch.model_folders import ModelOptions, write_copies
 from bayesmat.assessment.states import STEEPNESS
-from bayesmat.assessment.synthesis.copies import ModelOptions, write_copies
+from bayesmat.files.writing import PathLike, write_all
 from bayesmat.population.biology import plan_of
 from bayesmat.results.container import InferenceData, metadata, select_group
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_choice
-from bayesmat.support.files import PathLike, write_all
 
 TARGETS: dict[str, tuple[Any, Any]] = {
-    "ss3": (ss3.SS3Options, ss3.ss3_files),
-    "jabba": (production.ProductionOptions, production.jabba_files),
-    "spict": (production.ProductionOptions, production.spict_files),
+    "ss3": (biology.SS3Options, biology.ss3_files),
+    "jabba": (r_scripts.ProductionOptions, r_scripts.jabba_files),
+    "spict": (r_scripts.ProductionOptions, r_scripts.spict_files),
     "csv": (tabular.TableOptions, tabular.csv_files),
     "json": (tabular.TableOptions, tabular.json_files),
     "xlsx": (tabular.TableOptions, tabular.xlsx_files),
@@ -82,7 +84,7 @@ def export(
 
 def _patches_a_model(options: dict[str, Any]) -> bool:
     """Whether a model is named. An option that belongs to the other kind of Stock Synthesis export is refused."""
-    for_blocks, for_model = ss3.SS3Options.model_fields.keys(), ModelOptions.model_fields.keys()
+    for_blocks, for_model = biology.SS3Options.model_fields.keys(), ModelOptions.model_fields.keys()
     if "model" in options and (extra := sorted(options.keys() & for_blocks - for_model)):
         raise InputError(f"{setting(extra[0])} is for the blocks to paste. A patched model has its own: leave it out.")
     if "model" not in options and (extra := sorted(options.keys() & for_model - for_blocks)):

@@ -8,6 +8,7 @@ from typing import Any
 import xarray as xr
 
 from bayesmat.assessment.states import STEEPNESS
+from bayesmat.fits.table import fits_behind
 from bayesmat.population.timing import timing_sentence
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import doubts_in
@@ -16,25 +17,11 @@ UNCONVERGED = "NOT CONVERGED: the fit failed its checks and was exported by forc
 _WIDTH = 108
 
 
-def fits_behind(records: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """The records of each fit that fed a result, by what it fitted."""
-    life = records.get("demography", {}).get("life", {})
-    origins = {
-        name: life.get(name, {}).get("origin") if life else records.get(f"{name}_origin")
-        for name in ("growth", "litter")
-    }
-    return {
-        name: found
-        for name, found in (origins | {"growth" if "growth_fit" in records else "ogives": records}).items()
-        if found and "diagnostics" in found
-    }
-
-
 def problems(records: dict[str, Any]) -> list[str]:
     """The failed convergence checks of every fit behind a result."""
     return [
-        f"{name.capitalize()}: {text}"
-        for name, fit in fits_behind(records).items()
+        f"{kind.name.capitalize()}: {text}"
+        for kind, fit in fits_behind(records).items()
         for text in fit["diagnostics"]["problems"]
     ]
 

@@ -7,7 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from bayesmat.population.biology import Biology
-from bayesmat.results.container import InferenceData, flat_draws, groups, life_tables, record, select_group
+from bayesmat.results.container import (
+    InferenceData,
+    demography_record,
+    flat_draws,
+    groups,
+    life_tables,
+    select_group,
+)
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
@@ -93,5 +100,5 @@ def ensemble(idata: InferenceData, steepness: str, size: int) -> xr.Dataset:
             level="warning" if left_out > 0.01 else "note",
         )
     picks = viable[((np.arange(size) + 0.5) * viable.size / size).astype(int)]
-    shuffled = stream(record(idata, "demography")["seed"], "ensemble").permutation(picks)
+    shuffled = stream(demography_record(idata)["seed"], "ensemble").permutation(picks)
     return whole_draws(idata, {f"draw_{i:0{len(str(size))}d}": pick for i, pick in enumerate(shuffled, 1)})

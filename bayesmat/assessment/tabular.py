@@ -7,12 +7,12 @@ import pandas as pd
 
 from bayesmat.assessment.provenance import provenance
 from bayesmat.assessment.states import QUANTILES, states_of_nature
-from bayesmat.population.equilibrium import YIELD_CURVE
+from bayesmat.files.spreadsheets import csv_text, flat, xlsx_bytes
+from bayesmat.population.reference_points import YIELD_CURVE
 from bayesmat.results.container import InferenceData, flat_draws, groups, life_tables
-from bayesmat.results.summaries import HEADLINE, interval_table, summary
+from bayesmat.results.intervals import HEADLINE, interval_table, summary
 from bayesmat.support.checked import Checked, Number
 from bayesmat.support.errors import InputError
-from bayesmat.support.tables import csv_text, flat, xlsx_bytes
 
 _SCHEDULES = ("M", "maternity", "fecundity")
 _OUTPUTS = (*HEADLINE, "R0", "S0", "h_R0", "SPR_MER_R0", "inflection", "shape_m", "P_Max", "F_MSY", "SPR_MSY")

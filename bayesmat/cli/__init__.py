@@ -12,10 +12,10 @@ import typer
 
 from bayesmat import __version__
 from bayesmat.cli import commands
+from bayesmat.files.inputs import guarding_inputs
+from bayesmat.files.writing import expand_home
 from bayesmat.support.advice import COMMAND_LINE, coming_from, offering
 from bayesmat.support.errors import BayesmatWarning, InputError
-from bayesmat.support.files import expand_home
-from bayesmat.support.inputs import guarding_inputs
 
 app = typer.Typer(
     help="Maternity functions and demography for sharks and rays. Try: bayesmat run sandbar --out results",

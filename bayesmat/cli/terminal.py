@@ -7,13 +7,13 @@ import typer
 from bayesmat.assessment.provenance import problems
 from bayesmat.cli import options
 from bayesmat.plots import words
-from bayesmat.population.cautions import MANY_DRAWS
+from bayesmat.population.doubts import MANY_DRAWS
 from bayesmat.population.timing import timing_sentence
 from bayesmat.reporting.blocks import INTERVAL, rows_for
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.results.container import InferenceData, is_simulated
 from bayesmat.results.doubts import doubts_in
-from bayesmat.results.summaries import HEADLINE
+from bayesmat.results.intervals import HEADLINE
 
 _SHOWN = (
     *(*HEADLINE, "h_R0", "F_crash", "F_MSY", "SPR_MSY"),

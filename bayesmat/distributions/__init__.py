@@ -1,7 +1,7 @@
 """Priors as plain tables ("specs"), which model files and results store, and arithmetic on them."""
 
 from bayesmat.distributions.numerics import cdf, is_discrete, log_density, median, quantile, restrict, support
-from bayesmat.distributions.specs import Distribution, Spec, as_spec, describe, is_number, to_preliz
+from bayesmat.distributions.specs import Distribution, Spec, as_spec, describe, is_number, lognormal, to_preliz
 
 __all__ = [
     "Distribution",
@@ -12,6 +12,7 @@ __all__ = [
     "is_discrete",
     "is_number",
     "log_density",
+    "lognormal",
     "median",
     "quantile",
     "restrict",

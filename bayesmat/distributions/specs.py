@@ -238,3 +238,8 @@ def log_hint(value: Any) -> str:
     """To end the refusal of a value that is too large, if a LogNormal's mu may be the cause."""
     suspect = next((part for part in lognormals_in(value) if part["mu"] > 0), None)
     return f" A LogNormal's mu is the log of its median. {as_meant(suspect)}" if suspect else ""
+
+
+def lognormal(median: float, sigma: float) -> Spec:
+    """A LogNormal by its median, and the standard deviation of its log."""
+    return {"distribution": "LogNormal", "mu": float(np.log(median)), "sigma": sigma}

@@ -11,16 +11,16 @@ import tomli_w
 
 from bayesmat import pages, plots
 from bayesmat.distributions import describe
-from bayesmat.elicitation.beliefs import usual_question
-from bayesmat.elicitation.implications import Consequences, Outcome
-from bayesmat.elicitation.judgements import KEEP_LIMITS, LEAST_SQUARES, feedback
-from bayesmat.elicitation.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME, TOPICS
-from bayesmat.elicitation.records import Workshop
+from bayesmat.elicitation.consequences import Consequences, Outcome
+from bayesmat.elicitation.judgement.beliefs import usual_question
+from bayesmat.elicitation.judgement.judgements import KEEP_LIMITS, LEAST_SQUARES, feedback
+from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME, TOPICS
+from bayesmat.elicitation.record.workshop import Workshop
+from bayesmat.files.writing import PathLike, write_all
 from bayesmat.pages import Block
 from bayesmat.results.names import POOLED
 from bayesmat.support.doubts import already_warned, collecting
 from bayesmat.support.errors import InputError
-from bayesmat.support.files import PathLike, write_all
 
 MADE_UP = "These judgements are made up. No real expert gave them."
 IN_LIFE_TABLE = (*FIT_QUANTITIES, *LIFE_ARGUMENT)

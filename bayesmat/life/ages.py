@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from bayesmat.distributions import is_number, median
+from bayesmat.distributions import is_number
 from bayesmat.distributions.uncertain import as_uncertain
 from bayesmat.life.uncertain import centre
-from bayesmat.pregnancy import months_since_birthday
-from bayesmat.priors import BIRTH_SD
-from bayesmat.samples.animals import CaptureMonths
+from bayesmat.pregnancy import USUAL_BIRTH_SD, months_since_birthday
+from bayesmat.results.records.samples import CaptureMonths
 from bayesmat.support.errors import InputError
 
 HALF_YEAR = 6.0
@@ -49,5 +48,5 @@ def mean_months_since_birthday(caught: CaptureMonths | None, birth_month: float 
     if not caught or birth_month is None:
         return HALF_YEAR
     month, animals = np.array(caught, float).T
-    since = months_since_birthday(np.nan_to_num(month), np.array(birth_month), np.array(median(BIRTH_SD)))
+    since = months_since_birthday(np.nan_to_num(month), np.array(birth_month), np.array(USUAL_BIRTH_SD))
     return float(np.average(np.where(np.isnan(month), HALF_YEAR, since), weights=animals))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from bayesmat.life.fit_outlines import sketch
 from bayesmat.life.parts import Growth, Litter
-from bayesmat.life.sketches import sketch
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import with_doubts
 from bayesmat.samples import sexes

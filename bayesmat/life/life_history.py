@@ -13,12 +13,12 @@ from bayesmat.lengths import length_units
 from bayesmat.life.ages import mean_months_since_birthday, one_month_of_birth
 from bayesmat.life.conversions import line_between
 from bayesmat.life.description import input_lines, leaves, plain
+from bayesmat.life.doubts import check_lengths, input_doubts
 from bayesmat.life.estimators import ESTIMATORS, GROWTH_TRAITS, name_of, traits_needed
 from bayesmat.life.fitted_parts import fitted_growth, fitted_litter, is_result
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.ogives import Maternity, Maturity
 from bayesmat.life.parts import LIFESPAN_RULES, Conversion, Estimates, Growth, Lifespan, Litter, Weight
-from bayesmat.life.plausibility import check_lengths, input_doubts
 from bayesmat.life.uncertain import UncertainShare, centre, within
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.checked import Checked, Flag, Number

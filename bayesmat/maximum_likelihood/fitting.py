@@ -18,15 +18,15 @@ from bayesmat.support.advice import phrase
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.progress import progress_bar
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 STATUS_NAMES = np.array(["regular", "step", "on a bound", "no rise"])
 _OUTCOME = {"maternity": "maternal", "maturity": "mature", "litter": "litter", "growth": "length"}
 _RESAMPLED_CELLS = 2_000_000
 
 
-@whole_numbers
+@public
 def fit_ml(
     samples: Samples,
     *,

@@ -10,7 +10,8 @@ import pandas as pd
 from scipy.special import softmax
 
 from bayesmat import curves
-from bayesmat.results.summaries import PROBABILITY, bands
+from bayesmat.results.intervals import PROBABILITY, bands
+from bayesmat.results.records.samples import SamplesRecord
 from bayesmat.support.errors import InputError
 
 
@@ -47,7 +48,7 @@ class MLFit:
     bootstrap: pd.DataFrame
     seed: int | None
     _animals: pd.DataFrame = field(repr=False)
-    _samples: dict[str, Any] = field(repr=False)
+    _samples: SamplesRecord = field(repr=False)
 
     @property
     def aic(self) -> float:

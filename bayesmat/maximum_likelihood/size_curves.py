@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from bayesmat.curves import t0_from_birth_length
-from bayesmat.densities import expected_length, normal_log_density
+from bayesmat.curves import normal_log_density, t0_from_birth_length, von_bertalanffy
 from bayesmat.support.errors import InputError
 from bayesmat.support.progress import progress_bar
 
@@ -18,9 +17,9 @@ def _solve(curve: str, x: np.ndarray, y: np.ndarray, error: str) -> tuple[pd.Ser
     if curve == "litter":
         found = least_squares(lambda line: line[0] + line[1] * x - y, [y.mean(), 0.0], x_scale="jac")
         return pd.Series(found.x, ["litter_intercept", "litter_slope"]), found
-    target = np.log(y) if error == "lognormal" else y
+    scaled: Any = np.log if error == "lognormal" else np.asarray
     found = least_squares(
-        lambda values: expected_length(x, dict(zip(_GROWTH, values, strict=True)), error) - target,
+        lambda values: scaled(von_bertalanffy(x, *values)) - scaled(y),
         [y.max(), 2 / x.max(), y.min()],
         bounds=(0, [20 * y.max(), np.inf, y.max()]),
         x_scale="jac",

@@ -6,14 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
+from bayesmat.files.inputs import note_input
+from bayesmat.files.writing import expand_home
 from bayesmat.lengths import Kind, Unit
 from bayesmat.samples import Counts, Samples, Stages, read_samples
-from bayesmat.samples.dates import ORDERS
 from bayesmat.samples.headers import PER_YEAR
 from bayesmat.support.checked import Checked, Count, Flag, Number, Positive, one_of
 from bayesmat.support.errors import InputError
-from bayesmat.support.files import expand_home
-from bayesmat.support.inputs import note_input
+from bayesmat.tables.dates import ORDERS
 
 # TOML reads the start of "\tiger.csv" as a tab, which no Windows name can hold, so the backslash is certain.
 _BACKSLASHES = str.maketrans({"\\": "/", "\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})

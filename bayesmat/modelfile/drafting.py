@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bayesmat.modelfile import surveying
+from bayesmat.modelfile import column_guesses
 from bayesmat.modelfile.data import DataTable
 from bayesmat.modelfile.syntax import parse
 from bayesmat.samples import headers, recognition, selection, units
-from bayesmat.samples.cells import MISSING
 from bayesmat.samples.status import STATUSES, usual_scale
-from bayesmat.samples.table import Table, read_table
 from bayesmat.support.advice import MODEL_FILE, as_toml, coming_from
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import MISSING
+from bayesmat.tables.table import Table, read_table
 
 TEMPLATE = Path(__file__).with_name("template.toml")
 _ROLES = ("length", "age", *STATUSES)
@@ -49,7 +49,7 @@ class Draft:
         for key in (key for key in (*_LAYOUT, "decimal") if key in given):
             self._set(key, given[key])
         try:
-            self.count = next(iter(surveying.named(self.table, "count")), None)
+            self.count = next(iter(column_guesses.named(self.table, "count")), None)
             self._rows()
             self._sizes()
             self._statuses()
@@ -77,17 +77,17 @@ class Draft:
 
     def _codes(self, column: str) -> list[str]:
         self.used.add(column)
-        return surveying.code_table(self.table, column, self.size, self.count)
+        return column_guesses.code_table(self.table, column, self.size, self.count)
 
     def _rows(self) -> None:
         """Keep the females of one species. The table is cut down likewise, so that stage codes are counted in them."""
         table, where = self.table, dict(self.given.get("where", {}))
         selection.select_rows(table, where, {})
-        self.size = next(iter(self._named("length") or surveying.size_columns(table, "length")), None)
+        self.size = next(iter(self._named("length") or column_guesses.size_columns(table, "length")), None)
         chosen, asked = set(map(table.find, where)), len(self.decisions)
         for position in recognition.species_columns(table):
             column = table.header[position]
-            species = {recognition.species_of(code) for code in surveying.known_codes(table, column)}
+            species = {recognition.species_of(code) for code in column_guesses.known_codes(table, column)}
             if position not in chosen and len(species) > 1:
                 self._ask(f"Which species? Put its code in the list for {as_toml(column)}.", *self._codes(column))
                 where[column] = []
@@ -98,7 +98,7 @@ class Draft:
             column, meaning = table.header[position], sexes[position]
             females = sorted(code for code in meaning if meaning[code] == "f")
             if females and {"m", "?"} & set(meaning.values()):
-                where[column] = [surveying.as_listed(table, column, code) for code in females]
+                where[column] = [column_guesses.as_listed(table, column, code) for code in females]
                 table.leave_out(~table.codes(column).isin(females), "not female")
             elif not females and sum(sex != "" for sex in meaning.values()) > 1:
                 self._ask(f"Which code means female? Put it in the list for {as_toml(column)}.", *self._codes(column))
@@ -109,7 +109,7 @@ class Draft:
             self.lines += [""] * (len(self.decisions) > asked)
 
     def _sizes(self) -> None:
-        found = {role: self._named(role) or surveying.size_columns(self.table, role) for role in ("length", "age")}
+        found = {role: self._named(role) or column_guesses.size_columns(self.table, role) for role in ("length", "age")}
         for role, columns in found.items():
             if columns:
                 others = ", ".join(map(as_toml, columns[1:]))
@@ -118,7 +118,7 @@ class Draft:
         if self.size is None:
             self._ask("Which column holds the length? For ages alone, write age in place of length.")
             self._set("length", "")
-        if len(readings := surveying.fullest_first(self.table, surveying.named(self.table, "readings"))) > 1:
+        if len(readings := column_guesses.fullest_first(self.table, column_guesses.named(self.table, "readings"))) > 1:
             self._offer("age", readings, "in place of one age, to allow for ageing error")
         if "length" not in self.keys:
             return
@@ -128,7 +128,7 @@ class Draft:
                 "unit", "cm" if unit == "in" else unit, "from the header" + ", which is in inches" * (unit == "in")
             )
         elif not (self.size and units.unit_columns(self.table, self.size)):
-            held = f"; the column holds {surveying.contents(self.table, self.size)}" if self.size else ""
+            held = f"; the column holds {column_guesses.contents(self.table, self.size)}" if self.size else ""
             self._offer("unit", ..., f'"mm", "cm" or "m", which [life] needs{held}')
         if kind:
             self._set("kind", kind, "from the header")
@@ -139,11 +139,13 @@ class Draft:
         table = self.table
         is_told = bool(self.given.keys() & set(STATUSES))
         found = {role: self._named(role) if is_told else table.usual(role) for role in STATUSES}
-        found = {role: [name for name in names if surveying.known_codes(table, name)] for role, names in found.items()}
+        found = {
+            role: [name for name in names if column_guesses.known_codes(table, name)] for role, names in found.items()
+        }
         found["pregnant"] *= not found["maternal"]
         found = {role: names for role, names in found.items() if names}
         counted = {role: names[0] for role, names in found.items()} | ({"count": self.count} if self.count else {})
-        if classes := surveying.counted_statuses(table, counted):
+        if classes := column_guesses.counted_statuses(table, counted):
             for role, pair in classes.items():
                 self._set(role, pair)
                 self.used |= set(pair.values())
@@ -151,11 +153,11 @@ class Draft:
             return
         if "mature" not in found and not is_told:
             taken = [name for names in found.values() for name in names]
-            scales = [name for name in surveying.stage_columns(table) if name not in taken]
+            scales = [name for name in column_guesses.stage_columns(table) if name not in taken]
             if scales:
                 self._scale("mature", scales, offers_breeding=not found)
         for role, columns in found.items():
-            if len(columns) == 1 and surveying.needs_no_key(table, columns[0], role):
+            if len(columns) == 1 and column_guesses.needs_no_key(table, columns[0], role):
                 self._set(role, columns[0])
             else:
                 self._scale(role, columns, offers_breeding=found.keys() == {"mature"})
@@ -165,8 +167,10 @@ class Draft:
 
     def _scale(self, role: str, columns: list[str], *, offers_breeding: bool) -> None:
         column = columns[0]
-        if len(surveying.known_codes(self.table, column)) > surveying.MOST_CODES:
-            self._ask(f"{as_toml(column)} holds {surveying.contents(self.table, column)}. Which column says {role}?")
+        if len(column_guesses.known_codes(self.table, column)) > column_guesses.MOST_CODES:
+            self._ask(
+                f"{as_toml(column)} holds {column_guesses.contents(self.table, column)}. Which column says {role}?"
+            )
             self._set(role, "")
             return
         details = self._codes(column)
@@ -179,7 +183,7 @@ class Draft:
         )
         blank = {"column": column, "yes": [], "no": [], "unknown": []}
         self._set(role, blank)
-        if offers_breeding and len(surveying.known_codes(self.table, column)) > 2:
+        if offers_breeding and len(column_guesses.known_codes(self.table, column)) > 2:
             self.lines.append("# If the scale also shows which females breed, fill in one of these and remove its #.")
             self._offer("maternal", blank, "gives birth within a year")
             self._offer("pregnant", blank, "carries young")
@@ -190,29 +194,29 @@ class Draft:
         breeding = next((role for role in STATUSES[1:] if role in keys), None)
         has_status = bool(keys.keys() & set(STATUSES))
         is_counted = any(isinstance(keys.get(role), dict) and "column" not in keys[role] for role in STATUSES)
-        litters = [] if is_counted else surveying.litter_columns(table)
+        litters = [] if is_counted else column_guesses.litter_columns(table)
         if len(litters) == 1:
             self._set("litter", litters[0])
         if self.count:
             self._set("count", self.count, "each row stands for this many animals")
-        if unknown := surveying.codes_for_unknown(table, filter(None, map(keys.get, ("length", "age", "litter")))):
+        if unknown := column_guesses.codes_for_unknown(table, filter(None, map(keys.get, ("length", "age", "litter")))):
             self._set("missing", unknown, "no real length, age or litter, so taken as unknown")
         if breeding and "mature" in keys and not is_counted and self._lacks_status_of_young(breeding):
             self._set("immature_not_maternal", True, f"immature females left blank count as not {breeding}")
-        months = [name for name in surveying.named(table, "month") if surveying.known_codes(table, name)]
+        months = [name for name in column_guesses.named(table, "month") if column_guesses.known_codes(table, name)]
         if months and breeding == "pregnant":
             self._set("month", months[0], "corrects for sampling in one season; remove it if births have no season")
         elif months and has_status:
             self._offer("month", months[0], "with birth_month under [fit], allows for sampling in one season")
-        for name in surveying.named(table, "year")[: int(has_status)]:
+        for name in column_guesses.named(table, "year")[: int(has_status)]:
             self._offer("year", name, 'with trend = "year" under [fit], lets P_Max change over the years')
-        for name in surveying.named(table, "group"):
-            if 1 < len(surveying.known_codes(table, name)) <= 8:
-                self._offer("group", name, f"a curve for each of {surveying.contents(table, name)}")
+        for name in column_guesses.named(table, "group"):
+            if 1 < len(column_guesses.known_codes(table, name)) <= 8:
+                self._offer("group", name, f"a curve for each of {column_guesses.contents(table, name)}")
         others = [name for name in table.header if name and name not in self.used]
         if "" in (keys.get("length"), *map(keys.get, STATUSES)):
             self.lines += ["# The other columns:"]
-            self.lines += [f"#   {as_toml(name)}: {surveying.contents(table, name)}".rstrip() for name in others]
+            self.lines += [f"#   {as_toml(name)}: {column_guesses.contents(table, name)}".rstrip() for name in others]
         elif others:
             self.lines += _comment(f"Not used: {', '.join(map(as_toml, others))}")
         self._fit_table(breeding, has_status)

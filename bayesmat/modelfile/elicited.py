@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from bayesmat.distributions import as_spec
-from bayesmat.elicitation.implications import Consequences
-from bayesmat.elicitation.plausibility import other_stock
-from bayesmat.elicitation.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME
-from bayesmat.elicitation.records import Workshop
+from bayesmat.elicitation.consequences import Consequences
+from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME
+from bayesmat.elicitation.record.doubts import other_stock
+from bayesmat.elicitation.record.workshop import Workshop
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.modelfile.data import resolve
 from bayesmat.modelfile.schema import ElicitationTable
-from bayesmat.population.monte_carlo import DEFAULT_DRAWS
+from bayesmat.population.demography import DEFAULT_DRAWS
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError, require_choice
 

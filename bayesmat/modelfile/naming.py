@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, get_args
 
+from bayesmat.fits.table import SIDE_FITS
 from bayesmat.modelfile.schema import ModelTables
 from bayesmat.modelfile.syntax import parse
 from bayesmat.support.advice import MODEL_FILE, coming_from, laid_out
@@ -74,7 +75,7 @@ def _homes(key: str, found_in: tuple[str | int, ...]) -> list[str]:
 
 def _with_own_priors(content: dict[str, Any], keys: tuple[str, ...], problem: str) -> str:
     """A prior may come from [fit], an earlier sample or a workshop, and is then not in [priors]."""
-    own = content.get(keys[0], {}) if keys[:1] in (("growth_fit",), ("litter_fit",)) else content
+    own = content.get(keys[0], {}) if keys and keys[0] in {kind.key for kind in SIDE_FITS} else content
 
     def renamed(found: re.Match[str]) -> str:
         if found[1] in own.get("priors", ()):

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from bayesmat.distributions import as_spec
-from bayesmat.elicitation.records import Workshop
-from bayesmat.inference.earlier_sample import p_max_prior
+from bayesmat.elicitation.record.workshop import Workshop
+from bayesmat.files.decoding import read_text
+from bayesmat.files.writing import PathLike, require_known_version
+from bayesmat.fits.maternity.earlier_sample import p_max_prior
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.modelfile.elicited import open_record, same, with_elicited_inputs
 from bayesmat.modelfile.naming import naming
@@ -15,10 +17,8 @@ from bayesmat.modelfile.schema import FORMAT_VERSION, ModelTables
 from bayesmat.modelfile.syntax import parse
 from bayesmat.samples import Samples
 from bayesmat.support.advice import MODEL_FILE, backslash_hint, coming_from
-from bayesmat.support.decoding import read_text
 from bayesmat.support.errors import InputError, suggest
 from bayesmat.support.examples import FOLDER
-from bayesmat.support.files import PathLike, require_known_version
 
 
 @dataclass(frozen=True)

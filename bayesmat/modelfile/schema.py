@@ -1,20 +1,19 @@
 """The keys of a model file."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, create_model, model_validator
 
-from bayesmat.curves import GROWTH_FORMS
 from bayesmat.distributions import as_spec
-from bayesmat.inference import growth
-from bayesmat.inference.cycle_beliefs import cycle_weights
-from bayesmat.inference.litter import FORMS
-from bayesmat.inference.preparing import CurveSettings
+from bayesmat.fits.growth.fitting import GrowthSettings
+from bayesmat.fits.maternity.cycles.beliefs import cycle_weights
+from bayesmat.fits.maternity.fitting import MaternitySettings
+from bayesmat.fits.table import SIDE_FITS, FitKind
 from bayesmat.life.life_history import LifeInputs
-from bayesmat.life.parts import By, Weight
+from bayesmat.life.parts import Weight
 from bayesmat.modelfile.data import DataTable, EarlierSampleTable
-from bayesmat.population.harvest import Selectivity
+from bayesmat.population.fishing import Selectivity
 from bayesmat.sampling.nuts import Sampler
 from bayesmat.support import limits
 from bayesmat.support.checked import Checked, Count, Flag, NotNegative, Number, Positive, Whole, one_of
@@ -23,36 +22,32 @@ from bayesmat.support.errors import InputError, require_count
 FORMAT_VERSION = 1
 Prior = Annotated[Any, PlainValidator(as_spec)]
 _NEEDS = {
-    "data": ("fit", "litter_fit", "cycles", "ml"),
+    "data": ("fit", *(kind.key for kind in SIDE_FITS if kind.name != "growth"), "cycles", "ml"),
     "life": ("draws", "viable", "fishing", "reference_points", "scenarios", "shortcut", "compare"),
 }
 
 
-class FitTable(CurveSettings, Sampler):
-    posterior_predictive: Flag | None = None
-    round_sizes: Flag = True
-    log_likelihood: Flag | None = None
+class SideFitTable(Sampler):
+    """What the table of each side fit holds, besides that fit's own settings."""
+
+    priors: dict[str, Prior] | None = None
 
 
-class GrowthFitTable(Sampler):
-    form: Annotated[str, one_of(*GROWTH_FORMS)] = "von_bertalanffy"
-    error: Annotated[str, one_of(*growth.ERRORS)] = "lognormal"
-    pooling: Annotated[str, one_of(*growth.POOLING)] = "separate"
+class GrowthFitTable(GrowthSettings, SideFitTable):
+    """Growth alone may have a sheet of its own, and forms to compare."""
+
     group: str | int | None = None
     newborns: str | list[Positive] | None = None
-    ageing_error: Flag | None = None
-    convert_ages: Flag = True
-    priors: dict[str, Prior] | None = None
-    log_likelihood: Flag | None = None
     compare: Flag = False
     data: DataTable | None = None
 
 
-class LitterFitTable(Sampler):
-    form: Annotated[str, one_of(*FORMS)] = "constant"
-    by: By = "length"
-    round_sizes: Flag = True
-    priors: dict[str, Prior] | None = None
+if TYPE_CHECKING:
+    _SideFitTables = Checked
+else:
+    _tables = {kind.key: create_model(kind.key, __base__=(kind.settings, SideFitTable)) for kind in SIDE_FITS}
+    _fields = {key: (table | None, None) for key, table in _tables.items()}
+    _SideFitTables = create_model("_SideFitTables", __base__=Checked, **_fields)
 
 
 class CyclesTable(Checked):
@@ -122,19 +117,18 @@ class ElicitationTable(Checked):
     replaces: list[str] = Field(default_factory=list)
 
 
-class ModelTables(Checked):
+class ModelTables(_SideFitTables):
     format_version: Count = FORMAT_VERSION
     name: str | None = None
     seed: Whole | None = None
     draws: Count | None = None
     viable: Flag = False
     data: DataTable | None = None
-    fit: FitTable = FitTable()
+    fit: MaternitySettings = MaternitySettings()
     priors: dict[str, Prior] = Field(default_factory=dict)
     earlier_sample: EarlierSampleTable | None = None
     elicitation: ElicitationTable | None = None
     growth_fit: GrowthFitTable | None = None
-    litter_fit: LitterFitTable | None = None
     cycles: CyclesTable | None = None
     ml: MLTable | None = None
     predict: PredictTable | None = None
@@ -144,6 +138,10 @@ class ModelTables(Checked):
     scenarios: ScenariosTable | None = None
     shortcut: ShortcutTable | None = None
     compare: CompareTable = CompareTable()
+
+    def side_fits(self) -> dict[FitKind, SideFitTable]:
+        """The table of each side fit that the file asks for."""
+        return {kind: table for kind in SIDE_FITS if (table := getattr(self, kind.key)) is not None}
 
     @model_validator(mode="after")
     def _check_tables_agree(self) -> Self:
@@ -156,9 +154,9 @@ class ModelTables(Checked):
             for table in tables if needed not in given else ():
                 if table in given:
                     raise InputError(f"{table}: has no use without [{needed}]. Add that table, or remove this.")
-        for part in ("growth", "litter"):
-            if f"{part}_fit" in given and self.life and getattr(self.life, part):
-                raise InputError(f"[{part}_fit] and life.{part} both give the {part}. Remove one.")
+        for kind in self.side_fits():
+            if getattr(self.life, kind.name, None):
+                raise InputError(f"[{kind.key}] and life.{kind.name} both give the {kind.name}. Remove one.")
         require_count("draws", self.draws or 1, limit=limits.LIFE_TABLES)
         if self.earlier_sample and "P_Max" in self.priors:
             raise InputError("[earlier_sample] and priors.P_Max both give the prior for P_Max. Remove one.")

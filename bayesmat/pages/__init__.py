@@ -12,9 +12,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from bayesmat import __version__
+from bayesmat.files.spreadsheets import flat
 from bayesmat.plots import style, words
 from bayesmat.plots.words import number as number
-from bayesmat.support.tables import flat
 
 Block = tuple[str, Any]
 """One of the kinds that blocks.html knows, such as "text", "warning" or "table", and its content."""

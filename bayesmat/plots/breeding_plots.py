@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from bayesmat import pregnancy as season
-from bayesmat.inference.ogive_model import SEASON
-from bayesmat.inference.predictive import fitted, predictive_check, thinned
-from bayesmat.inference.trends import p_max_trend
+from bayesmat.fits.converging import thinned
+from bayesmat.fits.maternity.likelihood import SEASON
+from bayesmat.fits.maternity.predictive import fitted, predictive_check
+from bayesmat.fits.maternity.trends import p_max_trend
 from bayesmat.plots import style
 from bayesmat.plots.ogive_plots import size_label
-from bayesmat.results.container import InferenceData, record, select_group
-from bayesmat.results.summaries import bands
+from bayesmat.results.container import InferenceData, fit_record, select_group
+from bayesmat.results.intervals import bands
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
 
@@ -55,7 +56,7 @@ def trend(idata: InferenceData, *, group: str | None = None, ax: Axes | None = N
 
 def draw_trend(table: pd.DataFrame, idata: InferenceData, ax: Axes | None = None) -> Axes:
     """`trend`, from its table."""
-    fit, (model, draws), ax = record(idata, "fit"), fitted(idata), style.axes(ax)
+    fit, (model, draws), ax = fit_record(idata), fitted(idata), style.axes(ax)
     along = str(table.index.name)
     style.band(ax, table.index, table, color=style.VERMILION, label=style.typeset("P_Max, with its 95% interval"))
     if model.breeding == "maternal":

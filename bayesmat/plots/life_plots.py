@@ -26,7 +26,7 @@ def _band(ax: Axes, curve: dict[str, list[float]], **look: Any) -> None:
 
 
 def draw_growth(outline: dict[str, Any], records: dict[str, Any], ax: Axes | None = None) -> Axes:
-    """A `life.sketches.growth_outline`. `records` are those of its fit."""
+    """A `life.fit_outlines.growth_outline`. `records` are those of its fit."""
     ax, parts = style.axes(ax, size=_SIZE), outline["groups"]
     alpha = 0.5 if sum(len(part["age"]) for part in parts) < _CROWDED else 0.15
     for position, part in enumerate(parts):
@@ -44,7 +44,7 @@ def draw_growth(outline: dict[str, Any], records: dict[str, Any], ax: Axes | Non
 
 
 def draw_litter(outline: dict[str, Any], records: dict[str, Any], ax: Axes | None = None) -> Axes:
-    """A `life.sketches.litter_outline`. `records` are those of its fit."""
+    """A `life.fit_outlines.litter_outline`. `records` are those of its fit."""
     ax, curve, settings = style.axes(ax, size=_SIZE), outline["curve"], records["litter_fit"]
     if "litters" in outline:
         ax.bar(outline["pups"], outline["litters"], color=style.GREY, alpha=0.6, label="observed")

@@ -8,15 +8,23 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from bayesmat import pregnancy
-from bayesmat.densities import CURVE_OF
-from bayesmat.inference import predictive
-from bayesmat.inference.ogive_model import SEASON, OgiveModel
-from bayesmat.inference.predictions import curve_draws, predict
+from bayesmat.fits.maternity import predictive
+from bayesmat.fits.maternity.data import OgiveModel
+from bayesmat.fits.maternity.likelihood import CURVE_OF, SEASON
+from bayesmat.fits.maternity.predictions import curve_draws, predict
 from bayesmat.lengths import length_units
 from bayesmat.maximum_likelihood.result import MLFit
 from bayesmat.plots import style, words
-from bayesmat.results.container import InferenceData, flat_draws, group_names, groups, metadata, record, select_group
-from bayesmat.results.summaries import PROBABILITY, bands
+from bayesmat.results.container import (
+    InferenceData,
+    fit_record,
+    flat_draws,
+    group_names,
+    groups,
+    metadata,
+    select_group,
+)
+from bayesmat.results.intervals import PROBABILITY, bands
 
 COLOURS = {"maturity": style.BLUE, "maternity": style.VERMILION}
 _PRIOR_CURVES = 60
@@ -83,7 +91,7 @@ def ogives(
 def _curves(idata: InferenceData, prior: bool, probability: float, ax: Axes) -> Axes:
     if "fit" not in metadata(idata):
         return _published(idata, probability, ax)
-    model, found, fit = OgiveModel.of(idata), groups(idata), record(idata, "fit")
+    model, found, fit = OgiveModel.of(idata), groups(idata), fit_record(idata)
     prior = prior or "posterior" not in found
     sizes, draws = model.animals[model.by], flat_draws(found["prior" if prior else "posterior"])
     x = np.linspace(sizes.min(), sizes.max() + 0.03 * np.ptp(sizes), 150)
@@ -151,7 +159,7 @@ def predictive_check(idata: InferenceData, *, group: str | None = None, ax: Axes
 
 def draw_predictive_check(checked: pd.DataFrame, idata: InferenceData, ax: Axes | None = None) -> Axes:
     """`predictive_check`, from its table."""
-    ax, fit = style.axes(ax, size=(6.4, 3.6)), record(idata, "fit")
+    ax, fit = style.axes(ax, size=(6.4, 3.6)), fit_record(idata)
     for role, table in checked.groupby("status", sort=False):
         colour, x = COLOURS[CURVE_OF[str(role)]], table["mean"]
         marker = "o" if role == "mature" else "s"

@@ -9,9 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bayesmat.plots import style, words
-from bayesmat.population import importance, structure
-from bayesmat.results.container import InferenceData, groups, record, select_group
-from bayesmat.results.summaries import interval_table
+from bayesmat.population import structure
+from bayesmat.population.drivers import drivers as driver_table
+from bayesmat.results.container import (
+    InferenceData,
+    groups,
+    records_with,
+    select_group,
+)
+from bayesmat.results.intervals import interval_table
 from bayesmat.support.errors import require_choice
 
 _MOST_DRIVERS = 8
@@ -62,7 +68,7 @@ def elasticities(idata: InferenceData, *, group: str | None = None, ax: Any = No
 
 def fishing(idata: InferenceData, *, group: str | None = None, ax: Any = None) -> np.ndarray:
     """Growth and spawning potential against F, from `bayesmat.fishing`, with the two reference points."""
-    record(idata, "fishing")
+    records_with(idata, "fishing")["fishing"]
     found, panels = (groups(select_group(idata, group))["posterior_predictive"], style.panels(ax, 1, 2, size=(8, 3.2)))
     targets = (("r", "F_crash", 0.0), ("SPR", "F_MER", float(found["SPR_MER"].median())))
     for position, (panel, (name, point, level)) in enumerate(zip(panels, targets, strict=True)):
@@ -112,7 +118,7 @@ def scenarios(table: pd.DataFrame, *, variable: str | None = None, ax: Axes | No
 
 def drivers(idata: InferenceData, *, group: str | None = None, ax: Any = None) -> np.ndarray:
     """The inputs that explain most of the variance of r_max and of h."""
-    return draw_drivers(importance.drivers(idata, group=group), idata, ax)
+    return draw_drivers(driver_table(idata, group=group), idata, ax)
 
 
 def draw_drivers(table: pd.DataFrame, idata: InferenceData, ax: Any = None) -> np.ndarray:

@@ -9,10 +9,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayesmat.distributions import is_number, log_density
-from bayesmat.inference import checks, predictions
+from bayesmat.fits import comparing
+from bayesmat.fits.maternity import checks
 from bayesmat.plots import style, words
 from bayesmat.results.container import InferenceData, group_names, groups, variable
-from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands
+from bayesmat.results.intervals import HEADLINE, PROBABILITY, bands
 from bayesmat.support.errors import InputError
 
 _HEADLINE_AXES = {
@@ -127,12 +128,12 @@ def cycles(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 
 def contrasts(idata: InferenceData, *, variable: str = "P_Max", ax: Axes | None = None) -> Axes:
     """The difference in one variable between each pair of groups, with its 95% interval."""
-    table = predictions.contrasts(idata, variables=variable)
+    table = comparing.contrasts(idata, variables=variable)
     ax = style.axes(ax, size=(6.4, 1.4 + 0.5 * len(table)))
     chances = table["probability_above_0"].items()
     style.intervals(ax, table, [f"{key[1]} minus {key[2]}\nchance above 0: {p:.2f}" for key, p in chances])  # type: ignore[index]
     ax.axvline(0, color=style.INK, linewidth=0.8)
-    ax.set_xlabel(f"{style.quantity_label(predictions.draws_of(idata, variable))}: difference")
+    ax.set_xlabel(f"{style.quantity_label(comparing.draws_of(idata, variable))}: difference")
     style.mark_simulated(ax, idata)
     return ax
 

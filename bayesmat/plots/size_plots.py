@@ -2,10 +2,10 @@
 
 from matplotlib.axes import Axes
 
-from bayesmat.life.sketches import growth_outline, litter_outline
+from bayesmat.life.fit_outlines import growth_outline, litter_outline
 from bayesmat.plots.life_plots import draw_growth, draw_litter
 from bayesmat.results.container import InferenceData, metadata
-from bayesmat.results.summaries import PROBABILITY
+from bayesmat.results.intervals import PROBABILITY
 
 
 def growth(idata: InferenceData, *, probability: float = PROBABILITY, ax: Axes | None = None) -> Axes:

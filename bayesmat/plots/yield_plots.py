@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesmat.plots import style, words
 from bayesmat.results.container import InferenceData, life_tables, metadata, select_group
-from bayesmat.results.summaries import interval_table
+from bayesmat.results.intervals import interval_table
 from bayesmat.support.errors import InputError
 
 

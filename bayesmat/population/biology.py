@@ -7,7 +7,13 @@ import numpy as np
 
 from bayesmat import curves
 from bayesmat.life.vectors import litter_at, share_at
-from bayesmat.results.container import InferenceData, flat_draws, groups, life_tables, record
+from bayesmat.results.container import (
+    InferenceData,
+    demography_record,
+    flat_draws,
+    groups,
+    life_tables,
+)
 from bayesmat.results.names import point_names
 from bayesmat.support.errors import InputError
 
@@ -19,7 +25,7 @@ _ROUNDING = 1e-9
 
 def plan_of(idata: InferenceData) -> dict[str, Any]:
     """The plan stored with a result."""
-    settings = record(idata, "demography")
+    settings = demography_record(idata)
     if "plan" not in settings or "posterior" not in groups(idata):
         raise InputError("This needs the result of demography on a fit or on published curves.")
     return settings["plan"]

@@ -9,23 +9,31 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.distributions import is_number
+from bayesmat.files.spreadsheets import in_given_order
 from bayesmat.life.estimators import ESTIMATORS, name_of
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.population.harvest import Selectivity, checked_F, fished, selectivity_at_age
-from bayesmat.population.monte_carlo import carried, viable_picks
-from bayesmat.population.table import Rates
+from bayesmat.population.demography import carried, viable_picks
+from bayesmat.population.fishing import Selectivity, checked_F, fished, selectivity_at_age
+from bayesmat.population.life_table import Rates
 from bayesmat.population.viability import UNCONDITIONED, Picks
-from bayesmat.results.container import InferenceData, assemble, groups, is_simulated, metadata, record, select_group
+from bayesmat.results.container import (
+    InferenceData,
+    assemble,
+    demography_record,
+    groups,
+    is_simulated,
+    metadata,
+    select_group,
+)
+from bayesmat.results.intervals import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.results.names import point_names
-from bayesmat.results.summaries import HEADLINE, PROBABILITY, bands, interval_table
 from bayesmat.support import limits
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.progress import progress_bar
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed
-from bayesmat.support.tables import in_given_order
-from bayesmat.support.whole_numbers import whole_numbers
 
 _DRAWS = 4000
 
@@ -89,7 +97,7 @@ class _Runs:
             except InputError as error:
                 raise InputError(f"In the case {case}: {error}") from None
         # Growth that stops is an answer here, and the table shows it.
-        found = [text for text in record(result, "demography")["warnings"] if "cannot grow" not in text]
+        found = [text for text in demography_record(result)["warnings"] if "cannot grow" not in text]
         self.cautions |= {case: found} if found else {}
         return result
 
@@ -123,7 +131,7 @@ def _headline(result: InferenceData) -> dict[str, np.ndarray]:
     return {name: draws[name].to_numpy().ravel() for name in HEADLINE}
 
 
-@whole_numbers
+@public
 def scenarios(
     life: LifeHistory,
     idata: InferenceData | None = None,
@@ -187,13 +195,13 @@ def scenarios(
             outputs[key] = _headline(result)
             if is_fished and selectivity is not None:
                 rates = Rates.of(result)
-                selected = selectivity_at_age(selectivity, rates, record(result, "demography")["plan"])
+                selected = selectivity_at_age(selectivity, rates, demography_record(result)["plan"])
                 outputs[key] |= dict(zip(("r", "SPR"), fished(rates, selected, F), strict=True))
             advance(1)
     return runs.finish(_side_by_side(outputs, list(grid or ["scenario"]), probability))
 
 
-@whole_numbers
+@public
 def shortcut(
     life: LifeHistory,
     idata: InferenceData | None = None,
@@ -214,7 +222,7 @@ def shortcut(
     runs = _Runs(idata, draws, seed)
     runs.condition(viable, life, idata)
     full = runs.run("maternity curve", life, _posterior_only(idata, group), {})
-    plan = record(full, "demography")["plan"]
+    plan = demography_record(full)["plan"]
     if not {"maturity", "maternity"} <= plan.keys():
         raise InputError("The comparison needs both a maturity curve and a maternity curve. Add the missing one.")
     maturity_only = _posterior_only(idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"])
@@ -232,7 +240,7 @@ def shortcut(
     return runs.finish(_side_by_side(outputs, ["scenario"], probability))
 
 
-@whole_numbers
+@public
 def compare_mortality(
     life: LifeHistory,
     idata: InferenceData | None = None,

@@ -9,10 +9,18 @@ from bayesmat.life.ages import months_apart
 from bayesmat.life.fitted_parts import ages_are_completed, no_unit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.timing import ALL_YEAR
-from bayesmat.results.container import InferenceData, group_names, groups, metadata, record, select_group
+from bayesmat.results.container import (
+    InferenceData,
+    fit_record,
+    group_names,
+    groups,
+    metadata,
+    select_group,
+)
 from bayesmat.results.names import point_names
+from bayesmat.results.records.samples import CaptureMonths
 from bayesmat.samples import sexes
-from bayesmat.samples.animals import CaptureMonths, tally_months
+from bayesmat.samples.animals import tally_months
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -22,7 +30,7 @@ def fitted_curves(idata: InferenceData | None) -> dict[str, Any]:
     """The curves that a fit supplies, each with its scale and what else `make_plan` needs to read it."""
     if idata is None:
         return {}
-    fit, found = record(idata, "fit"), groups(idata)
+    fit, found = fit_record(idata), groups(idata)
     draws = found.get("posterior", found.get("prior", xr.Dataset()))
     scale = {key: fit[key] for key in ("by", "unit", "kind")} | {
         "completed_years": ages_are_completed(idata, fit),

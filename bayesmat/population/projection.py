@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from bayesmat.lengths import CM_PER_UNIT, length_units
+from bayesmat.life.doubts import require_one_kind
 from bayesmat.life.drawing import Values
 from bayesmat.life.fitted_parts import no_unit
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.life.plausibility import require_one_kind
 from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import vital_statistics
 from bayesmat.population.timing import timing_plan

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesmat.files.spreadsheets import in_given_order
 from bayesmat.life.estimators import ESTIMATORS
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import survivorship
-from bayesmat.population.harvest import Selectivity, selectivity_at_age
+from bayesmat.population.fishing import Selectivity, selectivity_at_age
+from bayesmat.population.life_table import Rates
 from bayesmat.population.projection import project
-from bayesmat.population.table import Rates
-from bayesmat.results.container import InferenceData, metadata, record
-from bayesmat.results.summaries import bands
+from bayesmat.results.container import InferenceData, demography_record, metadata
+from bayesmat.results.intervals import bands
 from bayesmat.support.doubts import already_warned
-from bayesmat.support.tables import in_given_order
 
 _CENTRES = ("Linf", "K", "L0", "pup_survival", "M_reference")
 
@@ -57,7 +57,7 @@ def estimator_table(idata: InferenceData) -> pd.DataFrame | None:
 
     None if there are not several, or if one is the user's own function, which no result can store.
     """
-    settings = record(idata, "demography")
+    settings = demography_record(idata)
     life, plan, names = settings["life"], settings["plan"], settings["life"]["mortality"].get("estimators", [])
     if len(names) < 2 or not set(names) <= ESTIMATORS.keys():
         return None

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bayesmat.population.euler_lotka import births_at_age, survivorship
-from bayesmat.population.table import Rates
+from bayesmat.population.life_table import Rates
 from bayesmat.results.container import InferenceData
 
 

@@ -16,11 +16,12 @@ from bayesmat.distributions import is_number
 from bayesmat.life.ages import HALF_YEAR, mean_months_since_birthday
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import Growth
+from bayesmat.results.records.fits import Timing
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 
-ALL_YEAR: dict[str, Any] = {"status": "maternal", "wait": 6.0, "since_pulse": HALF_YEAR}
+ALL_YEAR: Timing = {"status": "maternal", "wait": 6.0, "since_pulse": HALF_YEAR}
 """Mean months, for maternal females caught all year: until they give birth, and since their last birthday. A fit to
 other data records its own."""
 

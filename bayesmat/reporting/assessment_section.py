@@ -5,8 +5,8 @@ import pandas as pd
 
 from bayesmat import pages
 from bayesmat.assessment.fitted_priors import fit_prior
-from bayesmat.assessment.production import misses_the_limits
-from bayesmat.assessment.production_priors import LEVELS, generalised_gamma_through, priors_for
+from bayesmat.assessment.production.priors import LEVELS, generalised_gamma_through, priors_for
+from bayesmat.assessment.production.r_scripts import misses_the_limits
 from bayesmat.assessment.provenance import problems
 from bayesmat.assessment.states import QUANTILES, states_of_nature
 from bayesmat.distributions import quantile

@@ -5,10 +5,11 @@ from typing import Any
 import pandas as pd
 
 from bayesmat import pages
-from bayesmat.assessment.provenance import elicitation, fits_behind
+from bayesmat.assessment.provenance import elicitation
 from bayesmat.distributions import is_number, quantile
-from bayesmat.inference.checks import SENSITIVE
-from bayesmat.inference.diagnostics import MAX_R_HAT, MIN_ESS
+from bayesmat.fits.diagnostics import MAX_R_HAT, MIN_ESS
+from bayesmat.fits.maternity.checks import SENSITIVE
+from bayesmat.fits.table import fits_behind
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.reporting.blocks import by_group, figure, text
@@ -58,11 +59,11 @@ def priors(shown: Exhibits) -> list[Block]:
 def _convergence(records: dict[str, Any]) -> list[Block]:
     """Each fit's own figures, so that no verdict on one speaks for another."""
     rows = []
-    for name, fit in fits_behind(records).items():
+    for kind, fit in fits_behind(records).items():
         found, none = fit["diagnostics"], float("nan")
         rows.append(
             {
-                "Fit": _FITTED["litter" if "litter_fit" in fit else name],
+                "Fit": _FITTED[kind.name],
                 "Highest R-hat": words.number(r) if pd.isna(r := found.get("max_r_hat", none)) else f"{r:.4f}",
                 "Lowest effective size": words.number(n)
                 if pd.isna(n := found.get("min_ess", none))

@@ -8,17 +8,19 @@ import numpy as np
 import pandas as pd
 
 from bayesmat import plots
-from bayesmat.assessment.provenance import fits_behind
-from bayesmat.inference import checks, cycle, predictions, predictive
-from bayesmat.inference.trends import p_max_trend
-from bayesmat.life.sketches import sketch
+from bayesmat.fits import comparing
+from bayesmat.fits.maternity import checks, predictive
+from bayesmat.fits.maternity.cycles import weighing
+from bayesmat.fits.maternity.trends import p_max_trend
+from bayesmat.fits.table import fits_behind
+from bayesmat.life.fit_outlines import sketch
 from bayesmat.plots import breeding_plots, life_plots, ogive_plots, population_plots, posterior_plots, style
-from bayesmat.population.importance import drivers
+from bayesmat.population.drivers import drivers
 from bayesmat.population.schedules import estimator_table, schedule_table
 from bayesmat.results.container import InferenceData, group_names, groups, metadata, select_group, stored_table
 from bayesmat.results.doubts import doubts
+from bayesmat.results.intervals import summary
 from bayesmat.results.names import COMPLETED_YEARS
-from bayesmat.results.summaries import summary
 from bayesmat.support.errors import InputError
 
 WHOLE = (
@@ -71,7 +73,7 @@ class Exhibits:
     @cached_property
     def size_fits(self) -> dict[str, dict[str, Any]]:
         """The records of the growth and litter fits, each with its ``sketch`` unless it was stored without one."""
-        found = {name: fit for name, fit in fits_behind(self.records).items() if name != "ogives"}
+        found = {kind.name: fit for kind, fit in fits_behind(self.records).items() if kind.name != "ogives"}
         for part in ("growth", "litter"):
             if f"{part}_fit" in self.records:
                 found[part] = self.records | {"sketch": sketch(self.idata)}
@@ -90,8 +92,8 @@ class Exhibits:
             "summary": (True, lambda: self.summary),
             "doubts": (True, partial(doubts, idata)),
             "least_credible": (fit, partial(checks.least_credible, idata, top=None)),
-            "contrasts": (fit and len(self.parts) > 1, partial(_unless_refused, predictions.contrasts, idata)),
-            "cycles": (fit and cycle.can_weigh(fit), partial(cycle.cycles, idata, progress=False)),
+            "contrasts": (fit and len(self.parts) > 1, partial(_unless_refused, comparing.contrasts, idata)),
+            "cycles": (fit and weighing.can_weigh(fit), partial(weighing.cycles, idata, progress=False)),
             "predictive_check": (fit, partial(predictive.predictive_check, idata)),
             "trend": (fit.get("trend"), partial(p_max_trend, idata)),
             "sensitivity": (

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from bayesmat import pages
-from bayesmat.densities import CURVE_OF
+from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.reporting.blocks import by_group, estimates, figure, text, with_intervals

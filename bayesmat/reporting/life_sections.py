@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesmat import pages
-from bayesmat.life.sketches import MOST_ANIMALS
+from bayesmat.life.fit_outlines import MOST_ANIMALS
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.population.timing import timing_sentence

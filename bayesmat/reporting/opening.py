@@ -13,7 +13,7 @@ from bayesmat.reporting.blocks import INTERVAL, by_group, rows_for, stated, text
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.results.container import is_simulated
 from bayesmat.results.doubts import doubts_in
-from bayesmat.results.summaries import HEADLINE
+from bayesmat.results.intervals import HEADLINE
 
 _WITHOUT_DEMOGRAPHY = ("L50", "A50", "L50_maternity", "A50_maternity", "P_Max", "Linf", "K", "L0", "litter")
 _LITTER_CURVE = ("litter_intercept", "litter_slope", "litter_scale", "litter_rate")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bayesmat import pages
 from bayesmat.assessment.provenance import provenance
+from bayesmat.files.writing import PathLike, refuse_existing, write_text
 from bayesmat.pages import Block
 from bayesmat.reporting import check_sections, fit_sections, life_sections, opening, population_sections
 from bayesmat.reporting.assessment_section import assessment_inputs
@@ -17,7 +18,6 @@ from bayesmat.results.container import InferenceData
 from bayesmat.support.advice import MODEL_FILE, coming_from
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError
-from bayesmat.support.files import PathLike, refuse_existing, write_text
 
 _STEPS = {
     "demography": "Productivity",

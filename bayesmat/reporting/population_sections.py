@@ -11,7 +11,7 @@ from bayesmat.plots import words
 from bayesmat.reporting.blocks import INTERVAL, estimate_frame, estimates, figure, rows_for, text, with_intervals
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.input_words import selectivity_words
-from bayesmat.results.summaries import interval_table
+from bayesmat.results.intervals import interval_table
 
 _RESULTS = (
     *("r_max", "generation_time", "generation_time_cohort", "R0", "S0"),

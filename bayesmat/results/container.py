@@ -6,16 +6,18 @@ import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from bayesmat import __version__
+from bayesmat.files.spreadsheets import flat, in_given_order
+from bayesmat.results.records import CurveFitRecord, DemographyRecord, Records
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.errors import InputError, suggest
-from bayesmat.support.tables import flat, in_given_order
+from bayesmat.support.public import public
 
 InferenceData: TypeAlias = Any
 """`az.InferenceData` with ArviZ 0, `xr.DataTree` with ArviZ 1."""
@@ -25,8 +27,6 @@ _STEPS = {
     "fit": "fit(samples)",
     "demography": "demography(life, idata), or a model file with [life]",
     "fishing": "fishing(idata, selectivity)",
-    "growth_fit": "fit_growth(samples)",
-    "litter_fit": "fit_litter(samples)",
 }
 
 
@@ -46,7 +46,7 @@ def wrap(datasets: Mapping[str, xr.Dataset], attrs: Mapping[Any, Any]) -> Infere
     return arviz.InferenceData(attrs=dict(attrs), **datasets)
 
 
-def assemble(datasets: Mapping[str, xr.Dataset], records: Mapping[str, Any]) -> InferenceData:
+def assemble(datasets: Mapping[str, xr.Dataset], records: Mapping[str, object]) -> InferenceData:
     """A result from its groups and its records. Each record is stored as a JSON string."""
     stamped = {"versions": _versions(), **records, "format_version": FORMAT_VERSION}
     return wrap(datasets, {key: json.dumps(record, default=_plain) for key, record in stamped.items()})
@@ -57,7 +57,7 @@ def _plain(value: Any) -> Any:
 
 
 def extend(
-    idata: InferenceData, datasets: Mapping[str, xr.Dataset] | None = None, records: Mapping[str, Any] | None = None
+    idata: InferenceData, datasets: Mapping[str, xr.Dataset] | None = None, records: Mapping[str, object] | None = None
 ) -> InferenceData:
     """A new result with groups and records added or replaced. `idata` is left as it was."""
     return assemble({**groups(idata), **(datasets or {})}, {**metadata(idata), **(records or {})})
@@ -77,9 +77,20 @@ def groups(idata: InferenceData) -> dict[str, xr.Dataset]:
     return {name: idata[name].copy() for name in idata.groups()}
 
 
-def metadata(idata: InferenceData) -> dict[str, Any]:
-    """The records of a result: its data, priors, seeds, conventions, checks and versions."""
-    groups(idata)
+@public
+def metadata(idata: InferenceData) -> Records:
+    """The records of a result: its data, priors, seeds, conventions, checks and versions.
+
+    Returns
+    -------
+    dict
+        By step, such as "samples", "fit", "diagnostics" and "demography". Changing it does not change the result.
+    """
+    return cast(Records, _stored(idata))
+
+
+def _stored(idata: InferenceData) -> dict[str, Any]:
+    groups(idata)  # refuses anything that is not a result
     return {key: _parsed(text) for key, text in idata.attrs.items()}
 
 
@@ -104,21 +115,28 @@ def variable(idata: InferenceData, name: str, *, prior: bool = False) -> xr.Data
     return arrays[name]
 
 
-def record(idata: InferenceData, name: str) -> dict[str, Any]:
-    """The record of one step, such as "fit", or an error that says how to take that step."""
-    records = metadata(idata)
-    if name not in records:
-        table = {"fit": "[data]", "demography": "[life]"}.get(name, f"[{name}]")
-        remedy = phrase(
-            python=f"It must come from {_STEPS[name]}.", flag=f"Add {table} to the model file, and run it again."
-        )
-        raise InputError(f"This result holds no {name.replace('_', ' ')}. {remedy}")
-    return records[name]
+def records_with(idata: InferenceData, step: str) -> Records:
+    """The records of a result that has been through `step`, such as "fit", or an error that says how to take it."""
+    if step not in (records := metadata(idata)):
+        table = {"fit": "[data]", "demography": "[life]"}.get(step, f"[{step}]")
+        call = _STEPS.get(step, f"fit_{step.removesuffix('_fit')}(samples)")
+        remedy = phrase(python=f"It must come from {call}.", flag=f"Add {table} to the model file, and run it again.")
+        raise InputError(f"This result holds no {step.replace('_', ' ')}. {remedy}")
+    return records
+
+
+def fit_record(idata: InferenceData) -> CurveFitRecord:
+    """The record of the fit of maturity and maternity."""
+    return records_with(idata, "fit")["fit"]
+
+
+def demography_record(idata: InferenceData) -> DemographyRecord:
+    return records_with(idata, "demography")["demography"]
 
 
 def life_tables(idata: InferenceData) -> xr.Dataset:
     """The demographic draws, without the predicted statuses that share their group."""
-    record(idata, "demography")
+    demography_record(idata)
     if "posterior" not in (found := groups(idata)) and not isinstance(idata, xr.Dataset):
         raise InputError("This result holds prior draws only. Give demography the result of fit.")
     return found["posterior_predictive"].drop_dims("animal", errors="ignore")
@@ -147,7 +165,8 @@ def select_group(idata: InferenceData, group: str | None) -> InferenceData:
     if "constant_data" in found:
         members = found["constant_data"]["group_name"].to_numpy() == group
         chosen = {k: data.isel(animal=members) if "animal" in data.dims else data for k, data in chosen.items()}
-    records: dict[str, Any] = metadata(idata) | {"group": group}
+    records = metadata(idata)
+    records["group"] = str(group)
     if "demography" in records:
         records["demography"]["at_centre"] = records["demography"]["at_centre"][names.index(group) :][:1]
     return assemble(chosen, records)
@@ -174,20 +193,28 @@ def _table_key(name: str, group: str | None) -> str:
     return f"table_{name}" if group is None else f"table_{name}_{group.encode().hex()[:200]}"
 
 
-def table_record(name: str, table: pd.DataFrame, group: str | None = None) -> dict[str, Any]:
+def table_record(name: str, table: pd.DataFrame, group: str | None = None) -> dict[str, object]:
     """A small table as a record for `extend`, so that it travels in the saved result."""
     index = [level for level in table.index.names if level is not None]
     return {_table_key(name, group): {"index": index, "columns": flat(table).to_dict("list"), "attrs": table.attrs}}
 
 
+@public
 def stored_table(idata: InferenceData, name: str, *, group: str | None = None) -> pd.DataFrame | None:
-    """A table that a model file asked for, or None if it did not.
+    """A table that a model file asked for.
 
-    The names are "cycles", "loo", "ml", "ml_estimates", "predictions", "scenarios", "shortcut", "mortality",
-    "r_max_methods", "growth", "litter" and "growth_loo". A fit by group has its own for each `group`, but for
-    "loo", the two "ml" and the last three.
+    Parameters
+    ----------
+    name : str
+        For the whole result: "loo", "ml", "ml_estimates", "growth", "litter" or "growth_loo". For each group:
+        "cycles", "predictions", "scenarios", "shortcut", "mortality" or "r_max_methods".
+
+    Returns
+    -------
+    DataFrame or None
+        None if the model file did not ask for it.
     """
-    records = metadata(idata)
+    records = _stored(idata)
     record = records.get(_table_key(name, group or records.get("group"))) or records.get(_table_key(name, None))
     if record is None:
         return None

@@ -1,28 +1,36 @@
 """The doubts that a result carries, which the terminal, the report and every export show."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import asdict, fields
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from bayesmat.results.container import InferenceData, metadata
+from bayesmat.results.records.fits import FitRecords
+from bayesmat.results.records.samples import SamplesRecord
 from bayesmat.support.doubts import LEVELS, Doubt
+from bayesmat.support.public import public
+
+_Records = TypeVar("_Records", bound=FitRecords)
 
 
-def doubts_in(records: Mapping[str, Any]) -> list[Doubt]:
+def doubts_in(records: FitRecords) -> list[Doubt]:
     """The doubts in the records of a result, the gravest first."""
     found = [Doubt(**stored) for stored in records["doubts"]] if "doubts" in records else _from_sentences(records)
     return sorted(dict.fromkeys(found), key=lambda doubt: LEVELS.index(doubt.level))
 
 
-def with_doubts(records: Mapping[str, Any], found: Iterable[Doubt], *, replacing: Iterable[str] = ()) -> dict[str, Any]:
+def with_doubts(records: _Records, found: Iterable[Doubt], *, replacing: Iterable[str] = ()) -> _Records:
     """`records` with `found` added, less the doubts of the steps in `replacing`, which have been done again."""
     kept = [doubt for doubt in doubts_in(records) if doubt.step not in set(replacing)]
-    return {**records, "doubts": [asdict(doubt) for doubt in dict.fromkeys([*kept, *found])]}
+    changed = copy(records)
+    changed["doubts"] = [asdict(doubt) for doubt in dict.fromkeys([*kept, *found])]
+    return changed
 
 
-def reading_doubts(samples: Mapping[str, Any]) -> list[Doubt]:
+def reading_doubts(samples: SamplesRecord) -> list[Doubt]:
     """The doubts in the record of a `Samples`."""
     return [Doubt(f"{samples['source']}: {text}", step="reading") for text in samples.get("warnings", [])]
 
@@ -41,6 +49,7 @@ def _from_sentences(records: Mapping[str, Any]) -> list[Doubt]:
     return found + [Doubt(text, step="demography") for text in demography.get("warnings", [])]
 
 
+@public
 def doubts(idata: InferenceData) -> pd.DataFrame:
     """Every doubt about a result, the gravest first.
 

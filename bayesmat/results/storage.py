@@ -6,11 +6,11 @@ from pathlib import Path
 
 import xarray as xr
 
+from bayesmat.files.inputs import note_input
+from bayesmat.files.writing import PathLike, refuse_existing, require_known_version, write_bytes
 from bayesmat.results.container import FORMAT_VERSION, InferenceData, groups, wrap
 from bayesmat.support.advice import backslash_hint, phrase
 from bayesmat.support.errors import InputError
-from bayesmat.support.files import PathLike, refuse_existing, require_known_version, write_bytes
-from bayesmat.support.inputs import note_input
 
 _SMALLEST_COMPRESSED = 100_000
 

@@ -5,12 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesmat.results.records.samples import CaptureMonths
 from bayesmat.samples.container import Samples
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_choice
-
-CaptureMonths = list[tuple[float | None, int]]
-"""Each time of capture (6.5 is mid-June; None is unknown), and the number of animals caught then."""
 
 
 def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tuple[pd.DataFrame, list[str]]:
@@ -43,12 +41,12 @@ def tally_months(month: pd.Series, count: Any = 1) -> CaptureMonths:
     return [(None if np.isnan(when) else when, int(total)) for when, total in zip(totals.index, totals, strict=True)]
 
 
-def ages_record(samples: Samples, rows: pd.Series) -> dict[str, Any]:
-    """What a fit to the animals in `rows` must record for their ages to be turned into time since birth."""
+def capture_months(samples: Samples, rows: pd.Series) -> CaptureMonths | None:
+    """When the animals in `rows` were caught, if that is needed to turn their ages into time since birth."""
     if not (samples.completed_years and samples.has("month")):
-        return {"completed_years": samples.completed_years, "capture_months": None}
+        return None
     used = samples.data[lambda data: data["row"].isin(rows)]
-    return {"completed_years": True, "capture_months": tally_months(used["month"], used["count"])}
+    return tally_months(used["month"], used["count"])
 
 
 def tally_by_size(x: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bayesmat.samples.table import Table
 from bayesmat.support.advice import setting
+from bayesmat.tables.table import Table
 
 # Exact ages are whole in one case in ten, or one in two if given to the half year.
 _MOSTLY_WHOLE, _FEWEST_TO_TELL = 2 / 3, 15

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.samples import headers
-from bayesmat.samples.cells import MISSING, quoted, row_list, text_of
-from bayesmat.samples.numbers import read_numbers
-from bayesmat.samples.statistics import number_in
 from bayesmat.samples.status import STATUSES, Counts, names_the_opposite, usual_scale, written
-from bayesmat.samples.table import Table
 from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import MISSING, quoted, row_list, text_of
+from bayesmat.tables.numbers import read_numbers
+from bayesmat.tables.statistics import number_in
+from bayesmat.tables.table import Table
 
 _TOTALS = re.compile(r"(n|no|num|number)?(total|tot|examined|sampled|obs)n?|samplesize|n|count|number")
 _PERCENT = re.compile(r"%|percent|pct|\bperc|porcent|pourcent", re.IGNORECASE)

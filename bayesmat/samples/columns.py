@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from bayesmat.samples import classes, dates, groups, traps, units
-from bayesmat.samples.cells import row_list, skipping
-from bayesmat.samples.numbers import class_middles, read_numbers
+from bayesmat.samples import classes, doubts, groups, units
 from bayesmat.samples.roles import columns_of
 from bayesmat.samples.status import STATUSES, Counts, read_status, rows_from_counts
-from bayesmat.samples.table import Table
 from bayesmat.support.errors import InputError
+from bayesmat.tables import dates
+from bayesmat.tables.cells import row_list, skipping
+from bayesmat.tables.numbers import class_middles, read_numbers
+from bayesmat.tables.table import Table
 
 
 @dataclass
@@ -40,7 +41,7 @@ class RoleReader:
             elif role in STATUSES:
                 column, hint = columns_of(given)[0], classes.hint(table, role, given, roles.get("count"))
                 data[role] = read_status(table.codes(column), role, given, set(self.missing) - {"0", "1"}, hint=hint)
-                table.warnings.extend(traps.check_blanks(data[role], role, column))
+                table.warnings.extend(doubts.check_blanks(data[role], role, column))
             elif role in ("month", "year"):
                 cells = table.cells(given)
                 data[role] = dates.read_dates(cells, given, role, order=self.date_order, missing=self.missing)
@@ -75,7 +76,7 @@ class RoleReader:
         else:
             self.table.notes.append(f"each class in column {column!r} was taken at its middle")
             self.ages_are_years &= role != "age"
-        self.table.warnings.extend(traps.check_values(values, role, column))
+        self.table.warnings.extend(doubts.check_values(values, role, column))
         return values
 
     def _ages(self, column: str) -> pd.Series:

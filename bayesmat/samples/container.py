@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.lengths import length_units
-from bayesmat.samples.cells import row_list
+from bayesmat.results.records.samples import SamplesRecord
 from bayesmat.samples.status import STATUSES
+from bayesmat.tables.cells import row_list
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -21,7 +22,7 @@ class Samples:
     """Animals that have been read and checked. Make one with `read_samples`; print it for an account."""
 
     _data: pd.DataFrame
-    _record: dict[str, Any]
+    _record: SamplesRecord
 
     @property
     def data(self) -> pd.DataFrame:
@@ -50,7 +51,7 @@ class Samples:
         """Whether a column was read for a role such as "maternal" or "age"."""
         return role in self._data
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> SamplesRecord:
         """The source, the choices made, the counts and the warnings, as they are stored in a result."""
         return copy.deepcopy(self._record)
 

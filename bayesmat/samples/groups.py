@@ -5,11 +5,11 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from bayesmat.samples.cells import MISSING, PLAIN_NUMBER, code_of, row_list, text_of
-from bayesmat.samples.table import Table
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
 from bayesmat.support.limits import GROUPS
+from bayesmat.tables.cells import MISSING, PLAIN_NUMBER, code_of, row_list, text_of
+from bayesmat.tables.table import Table
 
 # The North Atlantic and North Dakota are also marks for a missing value.
 _ALSO_PLACES = frozenset({"NA", "ND"})

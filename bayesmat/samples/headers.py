@@ -2,7 +2,7 @@
 
 import re
 
-from bayesmat.samples.cells import MARK, text_of, unaccented
+from bayesmat.tables.cells import MARK, text_of, unaccented
 
 _KINDS = {
     "FL": "fl forklength lengthfl fllength",

@@ -7,24 +7,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesmat.samples import dates, groups, headers, limits, recognition, selection, stocks, traps, units
+from bayesmat.files.writing import PathLike
+from bayesmat.samples import doubts, groups, headers, recognition, selection, species_and_sex, units
 from bayesmat.samples.band_counts import are_band_counts
-from bayesmat.samples.cells import codes_of, row_list, skipping
 from bayesmat.samples.columns import RoleReader
 from bayesmat.samples.container import Samples, counts
 from bayesmat.samples.roles import columns_of, complete_roles
 from bayesmat.samples.status import STATUSES, Counts, Stages
-from bayesmat.samples.table import Table, read_table
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
-from bayesmat.support.files import PathLike
-from bayesmat.support.whole_numbers import whole_numbers
+from bayesmat.support.public import public
+from bayesmat.tables import dates, limits
+from bayesmat.tables.cells import codes_of, row_list, skipping
+from bayesmat.tables.table import Table, read_table
 
 ROLES = ("length", "age", "mature", "maternal", "pregnant", "litter", "count", "group", "month", "year")
 
 
-@whole_numbers
+@public
 def read_samples(
     source: PathLike | pd.DataFrame,
     *,
@@ -145,9 +146,9 @@ def read_samples(
             data[role] = data[role].mask((data["mature"] == 0) & data[role].isna(), 0.0)
         group_at = table.find(roles["group"]) if "group" in roles else None
         chosen = {*map(table.find, where), *([] if group_at is None else [group_at])}
-        stocks.check_species(table, species_at, chosen=chosen)
+        species_and_sex.check_species(table, species_at, chosen=chosen)
         females_only = bool(roles.keys() & {"maternal", "pregnant", "litter"})
-        sexes = stocks.check_sexes(
+        sexes = species_and_sex.check_sexes(
             table, meanings, data.get("group"), group_column=group_at, chosen=chosen, females_only=females_only
         )
         _look_for_traps(table, data, roles, unit)
@@ -217,12 +218,12 @@ def _usable_rows(table: Table, data: pd.DataFrame) -> pd.DataFrame:
 
 def _look_for_traps(table: Table, data: pd.DataFrame, roles: dict[str, Any], unit: str | None) -> None:
     if "maternal" in roles:
-        table.warnings.extend(traps.check_maternal_header(table.label(table.find(columns_of(roles["maternal"])[0]))))
+        table.warnings.extend(doubts.check_maternal_header(table.label(table.find(columns_of(roles["maternal"])[0]))))
     if "length" in roles:
-        table.warnings.extend(traps.check_lengths(data, roles["length"], unit))
+        table.warnings.extend(doubts.check_lengths(data, roles["length"], unit))
     if "age" in roles:
-        table.warnings.extend(traps.check_ages(data["age"], columns_of(roles["age"])[0]))
-    table.warnings.extend(traps.check_statuses(data))
+        table.warnings.extend(doubts.check_ages(data["age"], columns_of(roles["age"])[0]))
+    table.warnings.extend(doubts.check_statuses(data))
     if table.hidden and (hidden := sorted(table.hidden.intersection(table.body.index))):
         table.warnings.append(
             f"{len(hidden):,} hidden or filtered rows were used ({row_list(hidden)}). If they were meant to be left "
@@ -239,7 +240,7 @@ def _look_for_traps(table: Table, data: pd.DataFrame, roles: dict[str, Any], uni
     if "count" not in roles and not any(isinstance(role, Counts) for role in roles.values()):
         used = {table.find(column) for role in roles.values() for column in columns_of(role)}
         for column in table.usual("count"):
-            if table.find(column) not in used and traps.may_count_animals(table.codes(column)):
+            if table.find(column) not in used and doubts.may_count_animals(table.codes(column)):
                 table.warnings.append(
                     f"Each row was taken as one animal. If column {column!r} counts animals, set "
                     f"{setting('data.count', column)}."

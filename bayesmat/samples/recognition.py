@@ -6,9 +6,9 @@ from collections.abc import Collection
 import pandas as pd
 
 from bayesmat.samples import headers
-from bayesmat.samples.cells import MISSING, code_of, text_of, unaccented
 from bayesmat.samples.genera import GENERA
-from bayesmat.samples.table import Table
+from bayesmat.tables.cells import MISSING, code_of, text_of, unaccented
+from bayesmat.tables.table import Table
 
 _SPELLINGS = {
     "f": "f female females fem femelle femelles hembra hembras femea femeas femenino feminino ♀",

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from bayesmat.samples.cells import MISSING, quoted
 from bayesmat.samples.classes import with_classes
 from bayesmat.samples.status import STATUSES, Counts, Stages, usual_scale, written
-from bayesmat.samples.table import Table
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import MISSING, quoted
+from bayesmat.tables.table import Table
 
 
 def columns_of(role: Any) -> list[str]:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.samples import recognition
-from bayesmat.samples.cells import codes_of, each_distinct, row_list, skipping, tally, text_of
-from bayesmat.samples.table import Table
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import codes_of, each_distinct, row_list, skipping, tally, text_of
+from bayesmat.tables.table import Table
 
 
 def fill_down(table: Table, columns: Iterable[str]) -> None:

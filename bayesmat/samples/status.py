@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesmat.samples.cells import MISSING, codes_of, quoted, row_list, tally, unaccented
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import MISSING, codes_of, quoted, row_list, tally, unaccented
 
 STATUSES = ("mature", "maternal", "pregnant")
 _WORDS = ("true yes y si sim oui verdadero verdadeiro vrai", "false no n nao non falso faux")

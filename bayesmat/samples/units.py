@@ -7,10 +7,10 @@ import pandas as pd
 
 from bayesmat.lengths import CM_PER_UNIT, checked_kind
 from bayesmat.samples import headers
-from bayesmat.samples.cells import MISSING, code_of, each_distinct, row_list, skipping, tally
-from bayesmat.samples.table import Table
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.tables.cells import MISSING, code_of, each_distinct, row_list, skipping, tally
+from bayesmat.tables.table import Table
 
 _CM_PER = CM_PER_UNIT | {"in": 2.54}
 _UNIT_WORD = re.compile(r"units?|uom|unidad(es?)?|unites?")

@@ -9,8 +9,7 @@ import dataclasses
 import numpy as np
 from scipy.special import ndtri
 
-from bayesmat.distributions import Spec, is_number, log_density, quantile, support
-from bayesmat.priors import lognormal
+from bayesmat.distributions import Spec, is_number, log_density, lognormal, quantile, support
 from bayesmat.sampling.problem import Problem, from_unbounded, to_unbounded
 
 SURPLUS = 4
@@ -20,9 +19,9 @@ SURPLUS = 4
 _DEEP = 3
 
 
-def bridged(problem: Problem) -> Problem:
+def with_valleys_filled(problem: Problem) -> Problem:
     """The problem with the valleys of its mixtures filled in; itself if it has none."""
-    filled = {n: _bridge(s) for n, s in problem.priors.items() if _has_valley(s)}
+    filled = {n: _filled(s) for n, s in problem.priors.items() if _has_valley(s)}
     return dataclasses.replace(problem, priors={**problem.priors, **filled}) if filled else problem
 
 
@@ -66,7 +65,8 @@ def _has_valley(spec: Spec) -> bool:
         return not np.all(rims - heights < np.log(_DEEP))
 
 
-def _bridge(mixture: Spec) -> Spec:
+def _filled(mixture: Spec) -> Spec:
+    """Half the mixture, and half one broad distribution that spans it."""
     lower, upper = support(mixture)
     low, high = quantile(mixture, [0.005, 0.995])
     if np.isfinite([lower, upper]).all():

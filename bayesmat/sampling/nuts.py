@@ -11,10 +11,9 @@ from pydantic import Field, model_validator
 from bayesmat.distributions import is_number
 from bayesmat.results.container import groups
 from bayesmat.sampling import mixtures
-from bayesmat.sampling.compiling import compiled_model, watched
+from bayesmat.sampling.compiling import compiled_model
 from bayesmat.sampling.peaks import on_main_peaks
 from bayesmat.sampling.problem import Problem
-from bayesmat.sampling.rehearsing import stand_ins
 from bayesmat.support import limits
 from bayesmat.support.checked import Checked, Count, Number, Whole
 from bayesmat.support.errors import InputError, require_count
@@ -28,7 +27,7 @@ _LONG_RUN = 5_000_000
 
 
 class Sampler(Checked):
-    """The settings of the No-U-Turn sampler. `draws` and `tune` are per chain."""
+    """The settings of the No-U-Turn sampler. `draws` and `tune` are per chain. Each fit's settings extend these."""
 
     draws: Annotated[Whole, Field(ge=10)] = 1000
     tune: Count = 1000
@@ -49,18 +48,15 @@ def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool, thi
 
     The chains run `thinning` times as long as `sampler` says, and one draw in that many is kept.
     """
-    if not problem.sampled():
-        raise InputError("Every parameter is fixed, so there is nothing to fit. Leave at least one free.")
-    if rough := stand_ins(problem, sampler.chains * sampler.draws):
-        return rough
-    bridged = mixtures.bridged(problem)
-    surplus = thinning * (1 if bridged is problem else mixtures.SURPLUS)
+    problem.require_free_parameter()
+    filled = mixtures.with_valleys_filled(problem)
+    surplus = thinning * (1 if filled is problem else mixtures.SURPLUS)
     longer = sampler.model_copy(update={"draws": sampler.draws * surplus})
-    draws, statistics = _run_nutpie(bridged, longer, seed, progress)
+    draws, statistics = _run_nutpie(filled, longer, seed, progress)
     if surplus > 1:
         picks = np.arange(longer.chains * longer.draws)
-        if bridged is not problem:
-            picks = mixtures.picks(problem, bridged, draws, sampler.chains, stream(seed, "bridge"))
+        if filled is not problem:
+            picks = mixtures.picks(problem, filled, draws, sampler.chains, stream(seed, "bridge"))
         picks = picks[thinning - 1 :: thinning]
         draws, statistics = {name: array[picks] for name, array in draws.items()}, mixtures.thinned(statistics, picks)
     size = sampler.chains * sampler.draws
@@ -69,18 +65,20 @@ def sample(problem: Problem, sampler: Sampler, seed: int, *, progress: bool, thi
 
 
 def _run_nutpie(problem: Problem, sampler: Sampler, seed: int, progress: bool) -> tuple[Draws, Draws]:
-    model, starts = compiled_model(problem, problem.starts(stream(seed, "starts")), progress=progress)
+    values = problem.starts(stream(seed, "starts"))
+    compiled = compiled_model(problem, values, progress=progress)
+    model, starts = compiled.model, compiled.points(values)
     # Most runs take a second. For a long one nutpie's own bars, with the time left, are worth their space.
     is_long = progress and max(map(len, problem.data.values())) * (sampler.draws + sampler.tune) > _LONG_RUN
     own_bar = progress and not (is_long and sys.stderr.isatty())  # a log cannot show nutpie's
-    with quiet_libraries(), watched(problem), progress_bar("Sampling", total=None, show=own_bar) as advance:
+    with quiet_libraries(), compiled.guard(), progress_bar("Sampling", total=None, show=own_bar) as advance:
         import nutpie
 
         if problem.has_minor_peak:
             starts = on_main_peaks(model, starts)
         model = dataclasses.replace(model, initial_point_func=lambda number: starts[number % len(starts)].copy())
-        settings: dict[str, Any] = sampler.model_dump() | {"progress_bar": is_long, "save_warmup": False}
-        settings |= problem.tuning
+        settings = {**sampler.model_dump(include={*Sampler.model_fields}), **problem.tuning}
+        settings |= {"progress_bar": is_long, "save_warmup": False}
         running = nutpie.sample(model, seed=int(stream(seed, "nuts").integers(1, 2**62)), blocking=False, **settings)
         try:
             trace = groups(_finished(running, advance))

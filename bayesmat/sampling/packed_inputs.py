@@ -7,7 +7,7 @@ import pymc as pm
 from pymc.distributions import transforms
 
 from bayesmat.distributions import Spec
-from bayesmat.pymc_models.inputs import Family, Inputs
+from bayesmat.sampling.model_inputs import Family, Inputs
 from bayesmat.sampling.packing import packed, packs, swappable_form
 from bayesmat.sampling.problem import Problem
 

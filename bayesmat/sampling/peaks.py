@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from bayesmat.sampling.compiled_density import log_density_and_gradient
+from bayesmat.sampling.compiled_model import log_density_and_gradient
 
 _CLIMBS = 16
 # A peak this far below the highest, in log density, is 20,000 times lower. Any nearer one keeps its chains, so that

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from bayesmat.distributions import Spec, is_number, log_density, quantile, support
-from bayesmat.priors import domain, is_location
+from bayesmat.results.names import variable_of
 from bayesmat.support.errors import InputError
 from bayesmat.support.quiet import quiet_libraries
 
@@ -45,14 +45,14 @@ class Problem:
     """
 
     model: Callable[..., Any]
-    options: Mapping[str, Any]
+    options: Mapping[str, object]
     priors: Mapping[str, Spec]
     data: Mapping[str, np.ndarray]
     guess: Mapping[str, float] = field(default_factory=dict)
     groups: tuple[str, ...] = ()
     shared: tuple[str, ...] = ()
-    limits: Callable[[Mapping[str, Any]], Mapping[str, tuple[Any, Any]]] = lambda values: {}
-    tuning: Mapping[str, Any] = field(default_factory=dict)
+    limits: Callable[[Mapping[str, np.ndarray]], Mapping[str, tuple[Any, Any]]] = lambda values: {}
+    tuning: Mapping[str, object] = field(default_factory=dict)
     has_minor_peak: bool = False
 
     def build(self) -> Any:
@@ -60,7 +60,7 @@ class Problem:
         with quiet_libraries():
             import pytensor
 
-            from bayesmat.pymc_models.inputs import Inputs
+            from bayesmat.sampling.model_inputs import Inputs
 
             # When first asked, PyTensor 2 warns that it has no BLAS. A rule for sparse matrices asks during the user's
             # pm.sample, though these models have none and Numba has its own BLAS. So it is asked here.
@@ -91,14 +91,17 @@ class Problem:
         free = [name for name, spec in self.top_priors().items() if not is_number(spec)]
         return free + [name for name in self.parameters() if self.pooled(name)]
 
-    def _limits(self, values: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
-        """`limits`, with one that all groups share shaped to broadcast over them."""
+    def require_free_parameter(self) -> None:
+        if not self.sampled():
+            raise InputError("Every parameter is fixed, so there is nothing to fit. Leave at least one free.")
+
+    def _limits(self, values: Mapping[str, np.ndarray]) -> dict[str, tuple[Any, Any]]:
         return {
             name: (_beside(lower, values[name]), _beside(upper, values[name]))
             for name, (lower, upper) in self.limits(values).items()
         }
 
-    def possible(self, values: Mapping[str, Any]) -> np.ndarray:
+    def possible(self, values: Mapping[str, np.ndarray]) -> np.ndarray:
         """Whether each draw keeps within the limits that its parameters set for each other."""
         size = len(next(iter(values.values())))
         within = [(values[n] > low) & (values[n] <= high) for n, (low, high) in self._limits(values).items()]
@@ -108,13 +111,14 @@ class Problem:
         """The log density of each prior that is not fixed. Those that tie groups together are not among them."""
         return {name: log_density(spec, draws[name]) for name, spec in self.top_priors().items() if not is_number(spec)}
 
-    def _with_groups(self, values: dict[str, np.ndarray], scatter: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    def _with_groups(self, values: dict[str, np.ndarray], scatter: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """`values` with each partly pooled parameter added, `scatter` away from its overall value."""
         pooled = list(filter(self.pooled, self.parameters()))
         values = values | {name: np.repeat(values[f"{name}_overall"][:, None], len(self.groups), 1) for name in pooled}
         limits = self._limits(values)
         for name in pooled:
-            ends = domain(name)[0], np.minimum(domain(name)[1], limits.get(name, domain(name))[1])
+            low, high = variable_of(name).domain
+            ends = low, np.minimum(high, limits[name][1]) if name in limits else high
             with np.errstate(invalid="ignore"):  # an overall value beyond its limit gives no possible draw
                 values[name] = from_unbounded(to_unbounded(values[name], *ends) + scatter.get(name, 0), *ends)[0]
         return values
@@ -161,11 +165,13 @@ class Problem:
         values = {name: array[keep] for name, array in values.items()} if keep.any() else self.prior_draws(_STARTS, rng)
         starts = {name: free for name, (free, *_) in self.on_sampler_scale(values).items()}
         for name in filter(self.pooled, self.parameters()):
-            starts |= (
-                {f"{name}_free": np.log(values[name])} if is_location(name) else {f"{name}_offset": 0 * values[name]}
-            )
+            if variable_of(name).is_location:
+                starts[f"{name}_free"] = np.log(values[name])
+            else:
+                starts[f"{name}_offset"] = 0 * values[name]
         return starts
 
 
 def _beside(limit: Any, value: np.ndarray) -> Any:
+    """A limit with one value per draw, shaped to broadcast over the groups of `value`."""
     return limit[:, None] if 0 < np.ndim(limit) < value.ndim else limit

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chisquare
 
-from bayesmat.inference.ogive_model import OgiveModel
-from bayesmat.priors import BIRTH_SD, STAGING, TREND, curve_points, default_priors, lognormal
+from bayesmat.distributions import lognormal
+from bayesmat.fits.maternity.data import OgiveModel
+from bayesmat.fits.maternity.likelihood import curve_points
+from bayesmat.fits.maternity.model import BIRTH_SD, STAGING, TREND, default_priors
 from bayesmat.simulation.estimators import quick_fit
 from bayesmat.simulation.runner import blocks, run_tasks
 from bayesmat.support.errors import require_choice, require_count
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 _THINNED_DRAWS = 99
 _CLASSES = 10
@@ -59,7 +61,7 @@ def uniformity(ranks: pd.DataFrame) -> pd.DataFrame:
     return table.assign(passed=table["p_value"] > _FALSE_ALARM / len(table))
 
 
-@whole_numbers
+@public
 def calibrate(
     *,
     datasets: int = 1000,

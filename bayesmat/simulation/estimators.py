@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesmat.inference.cycle import Candidates
-from bayesmat.inference.cycle_beliefs import cycle_weights
-from bayesmat.inference.ogive_model import OgiveModel
-from bayesmat.inference.ogive_priors import with_priors
+from bayesmat.fits.maternity.cycles.beliefs import cycle_weights
+from bayesmat.fits.maternity.cycles.weighing import Candidates
+from bayesmat.fits.maternity.data import OgiveModel
+from bayesmat.fits.maternity.likelihood import curve_points
+from bayesmat.fits.maternity.priors import with_priors
 from bayesmat.maximum_likelihood import solver
 from bayesmat.maximum_likelihood.fitting import STATUS_NAMES
-from bayesmat.priors import curve_points
 from bayesmat.results.names import point_names
 from bayesmat.samples.animals import tally_by_size
 from bayesmat.sampling.nuts import Draws, Sampler, sample

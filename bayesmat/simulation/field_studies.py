@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from bayesmat.inference.fitting import fit
-from bayesmat.population.monte_carlo import demography
+from bayesmat.files.writing import PathLike
+from bayesmat.fits.maternity.fitting import fit
+from bayesmat.population.demography import demography
 from bayesmat.results.container import life_tables, metadata
 from bayesmat.results.doubts import doubts_in
-from bayesmat.results.summaries import bands
+from bayesmat.results.intervals import bands
 from bayesmat.samples import read_samples
 from bayesmat.simulation.estimators import QUICK_SAMPLER
 from bayesmat.simulation.individuals import IndividualStock, individual_stocks
@@ -21,9 +22,8 @@ from bayesmat.simulation.runner import Checkpoint, blocks, run_tasks
 from bayesmat.support.checked import Checked, Count, Whole, one_of
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError, require_choice
-from bayesmat.support.files import PathLike
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 SCENARIO = ("stock", "status", "by", "size")
 
@@ -72,7 +72,7 @@ def _task(stock: IndividualStock, scenario: dict[str, Any], numbers: range, sett
     return pd.DataFrame(rows)
 
 
-@whole_numbers
+@public
 def field_study(
     stocks: Mapping[str, IndividualStock] | None = None,
     *,

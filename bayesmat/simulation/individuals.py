@@ -13,8 +13,8 @@ from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import Growth
 from bayesmat.support.checked import Checked, Count, Number, Positive
 from bayesmat.support.errors import InputError, require_count
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 Share = Annotated[Number, Field(ge=0, lt=1)]
 _CENSUS = 200_000
@@ -98,7 +98,7 @@ class IndividualStock(Checked):
         ages, daughters = np.arange(self.lifespan + 1), self._births * self.litter / 2
         return float(brentq(lambda r: daughters @ np.exp(-(self.mortality + r) * ages) - 1, -2, 5))
 
-    @whole_numbers
+    @public
     def simulate(self, size: int, *, months: Sequence[int] | None = None, seed: int | None = None) -> pd.DataFrame:
         """A field sheet of `size` simulated females, caught all year or in the given `months`.
 

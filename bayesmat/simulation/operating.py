@@ -14,15 +14,15 @@ from bayesmat.distributions import is_number
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
-from bayesmat.population.harvest import Selectivity, gear_for
+from bayesmat.population.fishing import Selectivity, gear_for
 from bayesmat.population.projection import make_plan, schedules
 from bayesmat.results.names import point_names
 from bayesmat.samples import Samples, read_samples
 from bayesmat.support.advice import phrase
 from bayesmat.support.checked import Checked, Flag, NotNegative, Positive
 from bayesmat.support.errors import InputError, require_count
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 _CLASSES = 250
 _AGE_STEPS = 500
@@ -145,7 +145,7 @@ class OperatingModel(Checked):
         columns = {self.by: biology.scale("maternity", age, length), "mature": mature | (maternal & self.nested)}
         return pd.DataFrame(columns | {"maternal": maternal}, dtype=float)
 
-    @whole_numbers
+    @public
     def simulate(self, size: int, *, p_max: float | None = None, seed: int | None = None) -> Samples:
         """`size` simulated females, with the stock's own P_Max unless `p_max` is given."""
         require_count("size", size)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bayesmat.samples.numbers import read_numbers
-from bayesmat.samples.table import read_table
+from bayesmat.files.writing import PathLike
 from bayesmat.simulation.estimators import QUANTITIES
 from bayesmat.support.errors import InputError, require_choice
-from bayesmat.support.files import PathLike
+from bayesmat.tables.numbers import read_numbers
+from bayesmat.tables.table import read_table
 
 SCENARIO = ("stock", "true_P_Max", "size")
 _PUBLISHED_METHODS = {

@@ -10,18 +10,18 @@ from pydantic import Field
 from scipy.special import expit
 
 from bayesmat.distributions import is_number
-from bayesmat.inference.evidence import evidence
-from bayesmat.inference.ogive_model import OgiveModel
-from bayesmat.inference.ogive_priors import check_priors, with_priors
+from bayesmat.fits.maternity.cycles.evidence import evidence
+from bayesmat.fits.maternity.data import OgiveModel
+from bayesmat.fits.maternity.priors import check_priors, with_priors
+from bayesmat.fits.priors import checked_prior
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
+from bayesmat.population.fishing import Selectivity
 from bayesmat.population.fitted import with_fitted_curves
-from bayesmat.population.harvest import Selectivity
 from bayesmat.population.projection import project
-from bayesmat.priors import checked_prior
 from bayesmat.results.container import InferenceData, select_group
-from bayesmat.results.summaries import bands
+from bayesmat.results.intervals import bands
 from bayesmat.sampling.nuts import Draws
 from bayesmat.simulation.estimators import quick_fit
 from bayesmat.simulation.operating import OperatingModel
@@ -29,8 +29,8 @@ from bayesmat.simulation.runner import blocks, run_tasks
 from bayesmat.support.checked import Checked, Number, Positive, Whole, one_of
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 SURE = 0.9
 """The posterior probability at which one of two cycles counts as told from the other."""
@@ -71,7 +71,7 @@ def _trials(stock: OperatingModel, priors: Any, size: int, numbers: range, count
     return pd.DataFrame(rows)
 
 
-@whole_numbers
+@public
 def plan(
     life: LifeHistory,
     idata: InferenceData | None = None,

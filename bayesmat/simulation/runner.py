@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
+from bayesmat.files.writing import PathLike, read_versioned_json, write_text
 from bayesmat.simulation.worker_exit import end_with_parent
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_count
-from bayesmat.support.files import PathLike, read_versioned_json, write_text
 from bayesmat.support.progress import progress_bar
 
 FORMAT_VERSION = 2

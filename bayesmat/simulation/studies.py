@@ -9,18 +9,18 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import Field
 
-from bayesmat.inference.ogive_priors import with_priors
-from bayesmat.priors import checked_prior
+from bayesmat.files.writing import PathLike
+from bayesmat.fits.maternity.priors import with_priors
+from bayesmat.fits.priors import checked_prior
 from bayesmat.results.names import point_names
 from bayesmat.simulation import estimators
 from bayesmat.simulation.estimators import BAYES, BAYES_CYCLES, ML_METHODS
 from bayesmat.simulation.operating import OperatingModel
+from bayesmat.simulation.published_stocks import harry_stocks
 from bayesmat.simulation.runner import Checkpoint, Task, blocks, run_tasks
-from bayesmat.simulation.stocks import harry_stocks
 from bayesmat.support.checked import Checked, Count, Number, Whole, one_of
-from bayesmat.support.files import PathLike
+from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
-from bayesmat.support.whole_numbers import whole_numbers
 
 P_MAX = (1, 3 / 4, 2 / 3, 1 / 2, 1 / 3, 1 / 4)
 SIZES = (50, 100, 250, 500, 1000, 2500)
@@ -80,7 +80,7 @@ def _bayes_task(scenario: _Scenario, numbers: range, methods: list[str], priors:
     return scenario.table(numbers, datasets, rows)
 
 
-@whole_numbers
+@public
 def study(
     stocks: Mapping[str, OperatingModel] | None = None,
     *,

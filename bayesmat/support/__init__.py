@@ -1,1 +1,1 @@
-"""What every part leans on: errors, doubts, files, decoding, tables, seeds, progress and checked inputs."""
+"""What every part leans on: errors, doubts, advice, seeds, limits, progress and checked inputs."""

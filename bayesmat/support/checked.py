@@ -75,6 +75,8 @@ NotNegative = Annotated[Number, Field(ge=0)]
 Whole = Annotated[int, BeforeValidator(_number), Field(ge=0)]
 Count = Annotated[Whole, Field(ge=1)]
 Flag = Annotated[bool, Field(strict=True)]
+Switch = Annotated[Flag, BeforeValidator(lambda value: bool(value) if value in (0, 1) else value)]
+"""A flag that also takes 0 and 1, and NumPy's booleans."""
 
 
 class KeyedError(InputError):

@@ -6,10 +6,10 @@ import zlib
 import numpy as np
 
 from bayesmat.support.errors import require_count
-from bayesmat.support.whole_numbers import whole_numbers
+from bayesmat.support.public import public
 
 
-@whole_numbers
+@public
 def resolve_seed(seed: int | None) -> int:
     """The user's seed, or a fresh one to record."""
     if seed is None:

@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 import bayesmat as bm
-from bayesmat.assessment.synthesis.report_file import Report
+from bayesmat.assessment.ss3.reading.report_file import Report
 from tests.assessment.small_models import LAST_YEAR, MODELS, PLAIN
 
 PROGRAM = os.environ.get("BAYESMAT_SS3")

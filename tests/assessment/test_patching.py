@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayesmat as bm
-from bayesmat.assessment.synthesis.model import read_model
-from bayesmat.assessment.synthesis.tokens import RETIRED, fields
+from bayesmat.assessment.ss3.reading.model import read_model
+from bayesmat.assessment.ss3.reading.tokens import RETIRED, fields
 from bayesmat.results.container import variable
 from bayesmat.support.doubts import already_warned
 from tests.assessment.small_models import MODELS, PLAIN

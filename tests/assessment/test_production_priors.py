@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import bayesmat as bm
-from bayesmat.assessment.production_priors import lognormal_through
+from bayesmat.assessment.production.priors import lognormal_through
 from bayesmat.results.container import variable
 from tests.assessment.ss3_runs import stock
 from tests.conftest import needs

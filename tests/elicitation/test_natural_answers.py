@@ -13,7 +13,7 @@ from odf.table import TableCell
 import bayesmat as bm
 from bayesmat.distributions import cdf
 from bayesmat.elicitation import CONSENSUS, Judgement, Workshop, pool, read_form, write_form
-from bayesmat.elicitation.judgements import ANSWERS
+from bayesmat.elicitation.judgement.judgements import ANSWERS
 from bayesmat.support.doubts import already_warned
 
 YEARS = {"question": "years_between"}

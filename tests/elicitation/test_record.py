@@ -26,9 +26,9 @@ from bayesmat.elicitation import (
     read_form,
     write_form,
 )
-from bayesmat.elicitation.links import FACILITATOR
-from bayesmat.elicitation.plausibility import other_stock
-from bayesmat.elicitation.room import Room
+from bayesmat.elicitation.page.links import FACILITATOR
+from bayesmat.elicitation.page.room import Room
+from bayesmat.elicitation.record.doubts import other_stock
 from bayesmat.modelfile.reading import read_model
 from bayesmat.support.doubts import already_warned
 from tests.elicitation.browsing import LONG_NAMES

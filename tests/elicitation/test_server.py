@@ -12,9 +12,10 @@ from types import SimpleNamespace
 import pytest
 
 import bayesmat as bm
-from bayesmat.elicitation import CONSENSUS, Workshop, server
-from bayesmat.elicitation.links import FACILITATOR
-from bayesmat.elicitation.room import Room
+from bayesmat.elicitation import CONSENSUS, Workshop
+from bayesmat.elicitation.page import server
+from bayesmat.elicitation.page.links import FACILITATOR
+from bayesmat.elicitation.page.room import Room
 
 ASKED = {"P_Max": "of_100", "lag": "longer", "litter": "pups", "gestation": "months", "practice": "years"}
 

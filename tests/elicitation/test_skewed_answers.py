@@ -11,8 +11,8 @@ from scipy import stats
 import bayesmat as bm
 from bayesmat.distributions import as_spec, cdf, log_density, quantile
 from bayesmat.elicitation import Judgement, Workshop, pool
-from bayesmat.elicitation.judgements import ANSWERS
-from bayesmat.elicitation.room import Room
+from bayesmat.elicitation.judgement.judgements import ANSWERS
+from bayesmat.elicitation.page.room import Room
 from bayesmat.results.container import groups, variable
 from bayesmat.support.doubts import already_warned
 from tests.elicitation.test_natural_answers import LONGER, YEARS, said

@@ -21,7 +21,7 @@ from bayesmat.modelfile.syntax import parse
 from bayesmat.sampling import nuts
 from bayesmat.support.advice import as_toml, for_shell
 from tests.conftest import ROOT
-from tests.inference.simulated import females
+from tests.fits.simulated import females
 from tests.test_package import model_keys
 
 PYTHON = re.compile(

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import bayesmat as bm
 from bayesmat.modelfile.drafting import Draft
 from bayesmat.modelfile.reading import read_model
-from tests.inference.simulated import females
+from tests.fits.simulated import females
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from scipy import integrate, stats
 import bayesmat as bm
 from bayesmat.analysis.outputs import files
 from bayesmat.analysis.running import Analysis
+from bayesmat.fits.growth.likelihood import over_true_ages
 from bayesmat.modelfile.reading import read_model
-from bayesmat.pymc_models.growth_densities import log_terms_over_true_age
 from bayesmat.results.container import groups, life_tables
 from tests.population.test_demography import logistic
 
@@ -70,7 +70,7 @@ def test_the_true_age_is_integrated_out_accurately(form, cv, sigma):
 
     record = {"response": response, "count": 2, "mean": np.array([4.5]), "variance": 0.25, "offset": 0}
     values = {"Linf": 180, "K": 0.2, "L0": 50, "sigma": sigma, "ageing_cv": cv}
-    found = np.exp(log_terms_over_true_age(record, values, form, "lognormal")).sum()
+    found = np.exp(over_true_ages(record, values, form, "lognormal")).item()
     assert found == pytest.approx(integrate.quad(density, 1, 15, points=[4, 5, 6])[0], rel=0.002)
 
 

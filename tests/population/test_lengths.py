@@ -5,7 +5,7 @@ import pytest
 
 import bayesmat as bm
 from bayesmat.results.container import life_tables
-from tests.inference.simulated import females
+from tests.fits.simulated import females
 from tests.population.test_demography import BY_MATURITY, GROWTH, LIFE, run
 
 IN_MM = bm.LifeHistory(

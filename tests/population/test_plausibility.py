@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import bayesmat as bm
-from bayesmat.life.plausibility import input_doubts
+from bayesmat.life.doubts import input_doubts
 from bayesmat.support.examples import FOLDER
 
 LIFE = bm.LifeHistory(

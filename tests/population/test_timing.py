@@ -6,7 +6,7 @@ import pytest
 
 import bayesmat as bm
 from bayesmat.results.container import groups, life_tables
-from tests.inference.simulated import females, logistic
+from tests.fits.simulated import females, logistic
 from tests.test_stored_files import FIXTURES
 
 SANDBAR = bm.LifeHistory(

@@ -14,7 +14,8 @@ import pytest
 import xlsxwriter
 
 import bayesmat as bm
-from bayesmat.samples import limits, unpacking
+from bayesmat.tables import limits
+from bayesmat.tables.formats import archives
 from tests.conftest import needs
 from tests.samples.sheets import ANIMALS, HEADER, WORKBOOKS, animals, save
 
@@ -134,7 +135,7 @@ def test_the_limits_hold_after_unpacking(tmp_path, monkeypatch):
     assert refused_in_little_memory(tmp_path / "bytes.gz", "unpacks to more than 500 MB")
     (tmp_path / "deep.gz").write_bytes(gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"a")))))
     assert refused_in_little_memory(tmp_path / "deep.gz", "packed more than")
-    monkeypatch.setattr(unpacking, "FILE_BYTES", 10**6)
+    monkeypatch.setattr(archives, "FILE_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", "a" * (10**6 + 1))
     assert refused_in_little_memory(tmp_path / "a.zip")

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayesmat as bm
-from bayesmat.samples import limits
+from bayesmat.tables import limits
 
 HEADER = ["FL", "mature", "maternal", "site"]
 ROWS = [[120.5, 0, 0, "Île"], [141, 0, 0, "São"], [152.25, 1, 0, "Île"], [160, 1, 1, "São"], [171.5, 1, 1, "Île"]]

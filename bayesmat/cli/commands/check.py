@@ -79,7 +79,7 @@ def command(
 
 
 def _check_table(path: Path, given: dict[str, Any]) -> None:
-    from bayesmat.modelfile import surveying
+    from bayesmat.modelfile import column_guesses
     from bayesmat.modelfile.drafting import open_table
     from bayesmat.samples import read_samples
     from bayesmat.samples.status import STATUSES
@@ -92,8 +92,8 @@ def _check_table(path: Path, given: dict[str, Any]) -> None:
         except InputError as error:
             if "no column has a usual name for status" in str(error).lower() and "age" not in given:
                 table = open_table(path, given)
-                ages = surveying.size_columns(table, "age")
-                if len(ages) == 1 and not surveying.stage_columns(table) and not given.keys() & set(STATUSES):
+                ages = column_guesses.size_columns(table, "age")
+                if len(ages) == 1 and not column_guesses.stage_columns(table) and not given.keys() & set(STATUSES):
                     _check_table(path, given | {"age": ages[0]})
                     return
             if "a model file" in str(error):
@@ -111,7 +111,7 @@ def _show_uncertain(table: Any) -> None:
 
 
 def _check_model(file: str, data: Path | None) -> None:
-    from bayesmat.analysis.checking import rehearse, warn_of_inputs
+    from bayesmat.analysis.checking import dry_run, warn_of_inputs
     from bayesmat.analysis.running import Analysis
     from bayesmat.analysis.uncertain_inputs import uncertain_inputs
     from bayesmat.modelfile.reading import read_model
@@ -123,7 +123,7 @@ def _check_model(file: str, data: Path | None) -> None:
         typer.echo(analysis.samples)
     if analysis.growth_samples is not analysis.samples:
         typer.echo(f"\nFor growth:\n{analysis.growth_samples}")
-    likely = rehearse(analysis)
+    likely = dry_run(analysis)
     if life := warn_of_inputs(analysis):
         typer.echo(f"\n{life}")
     _show_uncertain(uncertain_inputs(analysis, life))

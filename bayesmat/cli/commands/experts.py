@@ -31,11 +31,11 @@ def command(
     """Compare each expert's prior from a workshop with the data."""
     from bayesmat import plots
     from bayesmat.elicitation import Workshop, compare_with_data
-    from bayesmat.elicitation.plausibility import other_stock
-    from bayesmat.elicitation.questions import FIT_QUANTITIES
+    from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES
+    from bayesmat.elicitation.record.doubts import other_stock
+    from bayesmat.files.spreadsheets import csv_text
+    from bayesmat.files.writing import refuse_existing, write_all
     from bayesmat.plots.style import png
-    from bayesmat.support.files import refuse_existing, write_all
-    from bayesmat.support.tables import csv_text
 
     require_choice("--quantity", quantity or "P_Max", FIT_QUANTITIES)
     file, record = model_and_record(model, record)

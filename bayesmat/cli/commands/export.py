@@ -47,7 +47,7 @@ def command(
 ) -> None:
     """Write assessment inputs from a saved result."""
     from bayesmat.assessment.exporting import export
-    from bayesmat.assessment.synthesis.copies import CHANGES
+    from bayesmat.assessment.ss3.patch.model_folders import CHANGES
     from bayesmat.results.storage import load
 
     paths = export(

@@ -33,7 +33,7 @@ def command(
     With --from it names the columns, units and rows that the table makes plain, and asks you for the rest. The
     options that follow --example help it to read that table.
     """
-    from bayesmat.support.files import write_all
+    from bayesmat.files.writing import write_all
 
     given = options.given(length=length, age=age, mature=mature, maternal=maternal, pregnant=pregnant)
     given |= options.given(where=options.conditions(where), sheet=sheet, header_row=header_row)

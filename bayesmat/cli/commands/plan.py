@@ -25,12 +25,12 @@ def command(
     """Find how many females to sample, for the stock, gear and priors in a model file."""
     from bayesmat import plots
     from bayesmat.analysis.running import Analysis
+    from bayesmat.files.spreadsheets import csv_text
+    from bayesmat.files.writing import refuse_existing, write_all
     from bayesmat.modelfile.data import note_data_files
     from bayesmat.modelfile.reading import read_model
     from bayesmat.plots.style import png
     from bayesmat.simulation import plan
-    from bayesmat.support.files import refuse_existing, write_all
-    from bayesmat.support.tables import csv_text
 
     file = read_model(model)
     if file.tables.fishing is None:

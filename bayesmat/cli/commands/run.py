@@ -21,6 +21,8 @@ def command(
     from bayesmat.analysis.outputs import files
     from bayesmat.analysis.running import Analysis
     from bayesmat.cli.terminal import show_result
+    from bayesmat.files.inputs import inputs_among
+    from bayesmat.files.writing import refuse_existing, write_all
     from bayesmat.modelfile.data import note_data_files
     from bayesmat.modelfile.reading import read_model
     from bayesmat.plots.style import FORMATS
@@ -29,8 +31,6 @@ def command(
     from bayesmat.results.storage import netcdf_bytes
     from bayesmat.support.doubts import warn
     from bayesmat.support.errors import require_choice
-    from bayesmat.support.files import refuse_existing, write_all
-    from bayesmat.support.inputs import inputs_among
     from bayesmat.support.progress import progress_bar
 
     require_choice("--figures", figures, FORMATS)
@@ -38,7 +38,7 @@ def command(
     note_data_files(model_file.tables, model_file.path.parent)
     analysis = Analysis(model_file, data=data, seed=seed, progress=not quiet)
     refuse_existing(places_at_risk(analysis, out, figures), overwrite=overwrite)
-    if model_file.tables.given().keys() & {"growth_fit", "litter_fit", "scenarios", "predict"}:
+    if model_file.tables.side_fits() or model_file.tables.scenarios or model_file.tables.predict:
         refuse_mistakes(analysis)  # a mistake in these would otherwise show only after the sampling
     idata = analysis.result()
     shown, (result, _, page) = Exhibits(idata, formats=[figures]), MAIN

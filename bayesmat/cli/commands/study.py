@@ -32,10 +32,10 @@ def command(
 ) -> None:
     """Test the method on simulated stocks. The same command resumes it."""
     from bayesmat import plots, simulation
+    from bayesmat.files.spreadsheets import csv_text
+    from bayesmat.files.writing import refuse_existing, write_all
     from bayesmat.plots.style import png
     from bayesmat.simulation.estimators import ML_METHODS
-    from bayesmat.support.files import refuse_existing, write_all
-    from bayesmat.support.tables import csv_text
 
     refuse_existing([out / "performance.csv"], overwrite=overwrite)
     require_choice("--operating-model", operating_model, ("curves", "individuals"))

@@ -17,7 +17,7 @@ def command(
     quiet: options.Quiet = False,
 ) -> None:
     """Say whether a finished Stock Synthesis run holds the exported biology. Exits with 1 if it does not."""
-    from bayesmat.assessment.synthesis.checking import verify
+    from bayesmat.assessment.ss3.verify import verify
 
     table = verify(run, exported=exported, progress=not quiet)
     shown = table if len(table) <= _MOST_ROWS else table[table["verdict"] == "DIFFERS"]

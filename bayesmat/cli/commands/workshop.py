@@ -28,8 +28,8 @@ def model_and_record(model: str, record: Path | None) -> tuple[Any, Path]:
 def consequences_for(file: Any, data: Path | None) -> Any:
     """The model file's life history, with maturity fitted to its samples if it has any."""
     from bayesmat.analysis.running import Analysis
+    from bayesmat.distributions import lognormal
     from bayesmat.elicitation import Consequences
-    from bayesmat.priors import lognormal
     from bayesmat.samples.sexes import groups_are_sexes
 
     analysis = Analysis(file, data=data)
@@ -56,8 +56,8 @@ def command(
 ) -> None:
     """Run a prior elicitation workshop, or resume one. Experts answer through personal links."""
     from bayesmat.elicitation import Workshop, serve
-    from bayesmat.elicitation.page import require
-    from bayesmat.elicitation.plausibility import other_stock
+    from bayesmat.elicitation.page.document import require
+    from bayesmat.elicitation.record.doubts import other_stock
     from bayesmat.support.examples import FOLDER
 
     require("flask")

@@ -1,0 +1,1 @@
+"""Priors for the surplus-production models JABBA and SPiCT."""

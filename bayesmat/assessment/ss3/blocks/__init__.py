@@ -1,0 +1,1 @@
+"""Lines for the user to paste into a control file."""

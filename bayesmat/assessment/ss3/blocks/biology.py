@@ -1,0 +1,155 @@
+"""Blocks to paste into a Stock Synthesis 3.30 control file."""
+
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, field_validator
+
+from bayesmat import curves
+from bayesmat.assessment.fitted_priors import FAMILIES, fit_prior
+from bayesmat.assessment.provenance import comments, heading, prose
+from bayesmat.assessment.ss3.blocks import instructions as steps
+from bayesmat.assessment.ss3.blocks.recruitment_lines import beverton_holt, parameter_line, row, survival_based
+from bayesmat.assessment.ss3.vectors import OLD_AGES, Vectors, growth_rate, maternity_in_bins
+from bayesmat.assessment.states import LIFETIME_RATE, QUANTILES, STATES, states_of_nature
+from bayesmat.lengths import CM_PER_UNIT
+from bayesmat.population.biology import Biology
+from bayesmat.population.euler_lotka import steepness as steepness_of
+from bayesmat.results.container import InferenceData, demography_record, variable
+from bayesmat.support.advice import setting
+from bayesmat.support.checked import Checked, NotNegative, Number, Positive, Whole, one_of
+from bayesmat.support.errors import InputError
+
+
+class SS3Options(Checked):
+    nages: Annotated[Whole, Field(ge=2, le=1000)] | None = None
+    length_bins: Annotated[list[NotNegative], Field(min_length=2)] | None = None
+    beta: Positive = 1.0
+    family: Annotated[str, one_of(*FAMILIES)] | None = None
+    sexes: Annotated[Whole, Field(ge=1, le=2)] = 2
+    old_ages: Annotated[str, one_of(*OLD_AGES)] | None = None
+    zfrac_matches: Annotated[str, one_of("growth", "steepness")] | None = None
+    quantiles: tuple[Number, Number, Number] = QUANTILES
+
+    @field_validator("length_bins")
+    @classmethod
+    def _check_rising(cls, edges: list[float]) -> list[float]:
+        if not np.all(np.diff(edges) > 0):
+            raise InputError("must rise from each lower edge to the next.")
+        return edges
+
+
+def _length_lines(biology: Biology, state: xr.Dataset) -> list[str]:
+    """The Mat50, slope and egg lines, which a control file needs whichever option is used."""
+    oldest = float(state["lifespan"])
+    ages = np.linspace(min(float(state["age_at_maternity"]), oldest - 1), oldest, 20)[:, None]
+    lengths = biology.length(ages) if "Linf" in biology.values else None
+    litters = np.broadcast_to(biology.litter(*biology.when_caught(ages, lengths)), ages.shape)[:, 0]
+    mat50, slope, eggs = 1.0, -1.0, np.array([0.0, litters.mean()])
+    if lengths is not None:
+        in_cm = lengths[:, 0] * CM_PER_UNIT[biology.plan["unit"]]
+        mat50, slope = in_cm[0], -curves.LOG_19 / (0.1 * in_cm[0])
+        eggs = np.polyfit(in_cm, litters, 1) if np.ptp(litters) else eggs
+    values = {"Mat50%_Fem": mat50, "Mat_slope_Fem": slope, "Eggs_intercept_Fem": eggs[1], "Eggs_slope_Fem": eggs[0]}
+    return [
+        "",
+        *prose(steps.EGG_LINES),
+        *(
+            parameter_line(key, (value - abs(value) - 1, value + abs(value) + 1), value)
+            for key, value in values.items()
+        ),
+    ]
+
+
+def _plus_group(state: xr.Dataset, vectors: Vectors, old_ages: str) -> list[str]:
+    nages, lifespan, pups = vectors.M.size - 1, int(state["lifespan"]), vectors.pups_per_recruit()
+    ours = (
+        f"The life table ends at age {lifespan} with R0 = {float(state['R0']):.7g} (h_R0 = {float(state['h_R0']):.7g})."
+    )
+    if old_ages == "extend":
+        gives = f"R0 = {pups:.7g} (h_R0 = {steepness_of(pups):.7g})"
+        return prose(ours, f"Here females go on breeding in the plus group, which gives {gives}.")
+    M_moved = float(vectors.M[-1]) != float(state["M"][min(nages, lifespan)])
+    return prose(
+        ours,
+        "So that the plus group adds nothing to that, the last values of blocks 4 and 5 are scaled or set to 0.",
+        "The last value of M is set so that its births also come as early as in the life table." * M_moved,
+    )
+
+
+def _schedules(biology: Biology, state: xr.Dataset, vectors: Vectors, options: SS3Options, old_ages: str) -> list[str]:
+    males = [row(vectors.M, "M males, copied from the females")] * (options.sexes - 1)
+    lines = ["", *prose(steps.MORTALITY, steps.MALES * len(males)), row(vectors.M, "M females"), *males]
+    lines += ["", *prose(steps.MATURITY), *_plus_group(state, vectors, old_ages)]
+    lines += ["", *prose(steps.FECUNDITY), row(vectors.fecundity / biology.plan["female_share"], "fecundity at age")]
+    lines += ["", *prose(steps.MATERNITY_AT_AGE), row(vectors.maternity, "maternity at age")]
+    lines += ["", *prose(steps.MATERNITY_AT_LENGTH)]
+    if options.length_bins is None:
+        return lines + prose(f"Export again with {setting('length_bins')} to get this block.")
+    if "Linf" not in biology.values:
+        raise InputError(
+            f"{setting('length_bins')} needs a growth curve in the life history. Add growth, or leave it out."
+        )
+    edges = np.array(options.length_bins)
+    lines += prose(
+        f"At the middles of {edges.size} bins from {edges[0]:g} to {edges[-1]:g} cm",
+        f"({biology.plan['kind'] or 'as growth'}), which must be the model's. These are lengths at the birth.",
+        "Lengths have no lifespan, so the plus group breeds in full: pups per recruit may be far above R0.",
+    )
+    return [*lines, row(maternity_in_bins(biology, edges), "maternity at length")]
+
+
+def _expected(state: xr.Dataset, vectors: Vectors, steepness: str) -> list[str]:
+    alpha, r_max = max(float(state[LIFETIME_RATE[steepness]]), 1.0), float(state["r_max"])
+    if not vectors.pups_per_recruit():
+        return prose("This draw bears no pups.")
+    growth = growth_rate(vectors.births(), vectors.M[-1], alpha)
+    lines = prose(
+        f"This draw has r_max = {r_max:.4g}, h_R0 = {float(state['h_R0']):.4g} and h = {float(state['h']):.4g}.",
+        f"With blocks 1, 3 and 4, Stock Synthesis will grow at {growth:.4g} a year at low biomass.",
+        f"That is {1 - growth / r_max:.0%} below r_max; {setting('steepness', 'h_R0')} avoids it."
+        if steepness == "h" and r_max > 0
+        else "",
+    )
+    return lines + comments(f"Expected: pups per recruit = {vectors.pups_per_recruit():.7g}; alpha = {alpha:.7g}")
+
+
+def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict[str, str]:
+    """The reference state, with priors, and the low and high states with their values fixed."""
+    states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles)
+    settings, nages = demography_record(idata), options.nages or int(variable(idata, "lifespan").median())
+    if nages <= (age := float(states["age_at_maternity"].sel(state="reference"))):
+        raise InputError(
+            f"Nages = {nages} is below the age at 50% maternity, {age:.3g}. Give {setting('nages')} the model's own."
+        )
+    # With the papers' steepness nothing grows at r_max, so the papers' other conventions go with it.
+    old_ages = options.old_ages or ("match" if steepness == "h" else "match_growth")
+    matches = options.zfrac_matches or ("steepness" if steepness == "h" else "growth")
+    files = {}
+    for name, level in zip(STATES, options.quantiles, strict=True):
+        state, estimated = states.sel(state=name), name == "reference"
+        biology = Biology(settings["plan"], {str(k): v.to_numpy()[None] for k, v in state.items() if not v.ndim})
+        vectors = Vectors.of(state, nages, old_ages=old_ages, plus_group=settings["plus_group"])
+        h, draws = float(state[steepness]), variable(idata, steepness).to_numpy().ravel() if estimated else None
+        lines = heading(
+            f"Stock Synthesis 3.30 control-file blocks: {name} productivity, Nages = {nages}", idata, steepness
+        )
+        if options.nages is None:
+            lines += prose(
+                f"Nages was GUESSED: {nages} is the median lifespan. The rows fit only a data file with that Nages.",
+                f"For any other, export again with {setting('nages')}.",
+            )
+        lines += prose(
+            f"Every value comes from one draw (chain {int(state['chain'])}, draw {int(state['draw'])}) at the",
+            f"{level:.1%} point of {steepness}.",
+        )
+        lines += _expected(state, vectors, steepness)
+        lines += ["", *steps.before_pasting(nages, options.sexes, biology.plan["female_share"], name)]
+        lines += beverton_holt(h, fit_prior(idata, steepness, family=options.family) if estimated else None)
+        lines += survival_based(
+            steepness, h, vectors.pups_per_recruit(), draws, beta=options.beta, family=options.family, matches=matches
+        )
+        lines += _schedules(biology, state, vectors, options, old_ages) + _length_lines(biology, state)
+        files[steps.file_name(name)] = "\n".join(lines) + "\n"
+    return files

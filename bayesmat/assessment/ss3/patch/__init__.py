@@ -1,0 +1,1 @@
+"""Copies of a user's model, with a result's biology written in."""

@@ -1,0 +1,152 @@
+"""What in a model stops it from being patched rightly, and what its owner should know before using the copies."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from bayesmat.assessment.ss3 import recruitment
+from bayesmat.assessment.ss3.patch.own_mortality import FOLLOWS_GROWTH, own_M
+from bayesmat.assessment.ss3.patch.spawning import Females
+from bayesmat.assessment.ss3.reading.model import Model, find
+from bayesmat.support.advice import setting
+from bayesmat.support.doubts import warn
+
+PARTS = ("M", "fecundity", "recruitment")
+
+
+def refuse_unsuitable(model: Model, keep: Collection[str]) -> None:
+    control = model.control
+    faults = [
+        *(
+            ("fecundity", control.file, token, "fecundity is read from wtatage.ss, which overrides the control file")
+            for token, reading in ((control.wtatage, 1), (control.maturity.token, 5))
+            if token.value == reading
+        ),
+        *(
+            ("fecundity", control.file, token, "maturity or fecundity varies with time, and one vector at age cannot")
+            for token in [line.first for row in control.reproduction for line in row if line.varies]
+            + control.seasonal_reproduction
+        ),
+        *(
+            ("fecundity", control.file, token, "these fish change sex, which a life table of females does not allow")
+            for token in [control.hermaphroditism]
+            if token.value
+        ),
+        *(
+            ("M", control.file, line.first, "natural mortality varies with time, and one vector at age cannot")
+            for row in control.mortality
+            for line in row
+            if line.varies
+        ),
+        *(
+            (
+                "M",
+                model.data.file,
+                token,
+                "this predator adds its own mortality to M, and the life table's M is all of it",
+            )
+            for token in model.data.predators
+        ),
+        *(
+            ("recruitment", control.file, line.first, "the stock-recruit curve varies with time, and one value cannot")
+            for line in control.recruitment[1:]
+            if line.varies
+        ),
+    ]
+    for part, file, token, fault in faults:
+        if part not in keep:
+            remedy = f"leave the model's {part} as it is with {setting('keep', [*keep, part])}"
+            raise file.refusal(token, f"{fault}. Take that out of the model{f', or {remedy}' * (len(keep) < 2)}.")
+    if "recruitment" in keep and control.recruitment_option.value == recruitment.ALPHA_BETA:
+        raise control.file.refusal(
+            control.recruitment_option,
+            "the alpha and beta of stock-recruit option 10 hold only for the model's own M and fecundity. Let "
+            "recruitment be patched too, or use option 3.",
+        )
+
+
+def refuse_early_plus_group(model: Model, keep: Collection[str], age_at_maternity: float) -> None:
+    if "fecundity" not in keep and model.data.nages <= age_at_maternity:
+        raise model.data.file.refusal(
+            model.data.last_age,
+            f"Nages is {model.data.nages}, and the age at 50% maternity is {age_at_maternity:.3g}, so most females "
+            "would first breed inside the plus group. Raise Nages, or check that this is the same stock.",
+        )
+
+
+def males_differ(model: Model) -> bool:
+    """Whether males have an M of their own, or are free to."""
+    patterns, M = model.control.patterns, own_M(model)
+    estimated = any(line.estimated for row in model.control.mortality[patterns:] for line in row)
+    return model.data.sexes == 2 and (estimated or not np.allclose(M[:patterns], M[patterns:], rtol=1e-9))
+
+
+def males_by_ratio(model: Model) -> bool:
+    """Whether what the model says of males' M is best read as a multiple of the females'."""
+    control = model.control
+    return bool(control.mortality[0]) and (control.offsets > 1 or control.M.option in FOLLOWS_GROWTH)
+
+
+def warn_of_mortality(model: Model, males: str) -> None:
+    control, M = model.control, own_M(model)
+    patterns = control.patterns
+    if males_differ(model):
+        token = control.mortality[patterns][0].first if control.mortality[0] else control.M.extras[M[:patterns].size]
+        ratio = np.mean(M[patterns:]) / np.mean(M[:patterns])
+        outcome = "is kept at those values" if not males_by_ratio(model) else "keeps that ratio to the new female M"
+        warn(
+            f"{control.file.place(token)}: males have their own M, {ratio:.3g} times the females' on average.",
+            f"In the copies it {'is replaced by the female M' if males == 'copy' else outcome}, and is not estimated.",
+            f"To give males the M of females, use {setting('males', 'copy')}." * (males != "copy"),
+            level="note" if males == "copy" else "warning",
+        )
+    elif model.data.sexes == 2 and control.M.option in FOLLOWS_GROWTH:
+        warn(
+            f"{control.file.place(control.M.token)}: males' M follows their own growth, which a row at age cannot.",
+            "In the copies they have the M of females.",
+            f"To keep the model's M, use {setting('keep', ['M'])}.",
+            level="note" if males == "copy" else "warning",
+        )
+    if not np.allclose(M[:patterns], M[0]):
+        warn(
+            f"{control.file.place(control.M.token)}: the growth patterns differ in female M.",
+            "In the copies all have the M of the life table.",
+            f"To keep the model's M, use {setting('keep', ['M'])}.",
+        )
+
+
+def warn_of_fecundity(model: Model, females: Females, female_share: float) -> None:
+    control = model.control
+    warn(
+        "Spawning output is in pups, with the breeding cycle included.",
+        "Any input in the units of spawning biomass, such as a prior for the q of a spawning index, must be rescaled.",
+        level="note",
+    )
+    if not np.allclose(females.counted, female_share):
+        warn(
+            f"The model counts {', '.join(f'{share:g}' for share in dict.fromkeys(females.counted))} of its recruits "
+            f"as spawning females (Nsexes = {model.data.Nsexes}), and the life table {female_share:g} of the pups.",
+            "Fecundity is scaled to match, so that pups per recruit is R0.",
+            level="note",
+        )
+    if not females.born_at_new_year:
+        warn(
+            "The model does not spawn and settle at age 0 on 1 January.",
+            "M is moved to its calendar ages, and fecundity counts the pups that live to settle.",
+            level="note",
+        )
+    free = control.fraction_female * (model.data.Nsexes != 1)
+    free += control.distribution * (len(control.timings()) > 1)
+    if moving := [line for line in free if line.estimated or line.varies]:
+        warn(
+            f"{control.file.place(moving[0].first)}: this share of the recruits is estimated or varies with time.",
+            "Pups per recruit is R0 at its starting value, and moves with it.",
+            "Fix it, or see how far it moved with bayesmat verify.",
+        )
+
+
+def warn_of_files(model: Model) -> None:
+    if model.par_name is None and find(model.folder, "ss3.par"):
+        warn("ss3.par is not copied: the starter file does not read it, and it holds the old biology.", level="note")
+    if "forecast.ss" not in model.files:
+        warn(f"There is no forecast.ss in {model.folder}.", "Stock Synthesis cannot run without one.", "Add it.")

@@ -1,0 +1,1 @@
+"""Stock Synthesis's own files, read as it reads them."""

@@ -1,0 +1,73 @@
+"""The few tables of a Report.sso that show a run's biology."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from bayesmat.assessment.ss3.reading.tokens import Reader
+from bayesmat.assessment.ss3.recruitment import LABELS
+from bayesmat.support.errors import InputError
+
+
+class Report:
+    def __init__(self, path: Path) -> None:
+        self.path, self.text = path, Reader(path).content.decode("latin-1").replace("\r\n", "\n")
+
+    def _missing(self, what: str) -> InputError:
+        return InputError(
+            f"{self.path} has no {what}. It must be the Report.sso of a Stock Synthesis 3.30 run that finished: "
+            "see warning.sso, and run the model again."
+        )
+
+    def _number(self, pattern: str) -> float | None:
+        found = re.search(rf"\n{pattern} +(-?(?:[\d.]+(?:e[-+]?\d+)?|nan|inf))\s", self.text)
+        return float(found[1]) if found else None
+
+    def derived(self, label: str) -> float:
+        if not (value := self._number(f" *{label}")):
+            raise self._missing(label)
+        return value
+
+    def recruitment(self) -> tuple[int, list[float]]:
+        """The stock-recruit option, and the values of its lines after SR_LN(R0)."""
+        for option, labels in LABELS.items():
+            values = [value for label in labels if (value := self._number(rf"\d+ {re.escape(label)}")) is not None]
+            if len(values) == len(labels):
+                return option, values
+        raise self._missing("stock-recruit parameters")
+
+    def _table(self, title: str, column: str) -> list[dict[str, str]]:
+        """The rows under the first header after `title` that has `column`; none if the table was not asked for."""
+        found = re.search(rf"\n{title} report:\d+\n(?:.+\n){{0,3}}?(.*\b{column}\b.*)\n((?:\d.*\n)+)", self.text)
+        if not found:
+            return []
+        header = found[1].split()
+        return [dict(zip(header, line.split(), strict=False)) for line in found[2].splitlines()]
+
+    def mortality(self) -> np.ndarray | None:
+        """Unfished M at age for each sex and growth pattern, females first."""
+        rows = [row for row in self._table("Natural_Mortality", "Era") if row["Era"] == "VIRG"]
+        return _by_sex_and_pattern({_key(row): [value for age, value in row.items() if age.isdigit()] for row in rows})
+
+    def fecundity(self) -> np.ndarray | None:
+        """Spawning output at age for each growth pattern, in the last year."""
+        ages: dict[tuple[int, int], dict[str, str]] = {}
+        for row in self._table("Biology_at_age_in_endyr", "int_Age"):
+            if row["Sex"] == "1":
+                ages.setdefault(_key(row), {})[row["int_Age"]] = row["Mat*Fecund"]
+        return _by_sex_and_pattern({key: list(values.values()) for key, values in ages.items()})
+
+
+def _key(row: dict[str, str]) -> tuple[int, int]:
+    return int(row["Sex"]), int(row["Bio_Pattern"])
+
+
+def _by_sex_and_pattern(rows: dict[tuple[int, int], list[str]]) -> np.ndarray | None:
+    if not rows:
+        return None
+    sexes, patterns = np.max(list(rows), axis=0)
+    table = np.full((sexes, patterns, max(map(len, rows.values()))), np.nan)
+    for (sex, pattern), values in rows.items():
+        table[sex - 1, pattern - 1, : len(values)] = values
+    return table.reshape(sexes * patterns, -1)

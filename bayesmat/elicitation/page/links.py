@@ -1,0 +1,48 @@
+"""The secret links of a workshop. They outlast a restart, in a file that only its owner can read."""
+
+import hmac
+import json
+import secrets
+from pathlib import Path
+
+from bayesmat.elicitation.record.workshop import links_path
+from bayesmat.files.writing import atomic_path, read_versioned_json
+
+FACILITATOR = ""
+"""The holder of the facilitator's link. No expert can have this name."""
+
+_FORMAT, _TOKEN_BYTES = "list of workshop links", 24
+
+
+class Links:
+    """One token for each holder. The file is read on every check, so a revoked token stops at once."""
+
+    def __init__(self, record: Path) -> None:
+        self.path = links_path(record)
+
+    def tokens(self) -> dict[str, str]:
+        if not self.path.exists():
+            return {}
+        return read_versioned_json(self.path, _FORMAT, 1, "Delete it, and hand out new links.")["tokens"]
+
+    def _store(self, tokens: dict[str, str]) -> None:
+        with atomic_path(self.path, overwrite=True) as scratch:
+            scratch.touch(mode=0o600)
+            scratch.write_text(json.dumps({"format": _FORMAT, "format_version": 1, "tokens": tokens}))
+
+    def issue(self, holder: str) -> str:
+        """A new token, which ends the holder's earlier one."""
+        token = secrets.token_urlsafe(_TOKEN_BYTES)
+        self._store(self.tokens() | {holder: token})
+        return token
+
+    def revoke(self, holder: str) -> None:
+        self._store({name: token for name, token in self.tokens().items() if name != holder})
+
+    def revoke_all(self) -> None:
+        self.path.unlink(missing_ok=True)
+
+    def holder(self, token: str) -> str | None:
+        """Whose token this is, compared in constant time."""
+        given = token.encode(errors="replace")
+        return next((name for name, own in self.tokens().items() if hmac.compare_digest(own.encode(), given)), None)

@@ -1,0 +1,143 @@
+"""The workshop over HTTP: one page that holds no data, and requests that each carry a link's token."""
+
+import ipaddress
+import logging
+import socket
+import threading
+import webbrowser
+from collections.abc import Sequence
+from typing import Any
+
+from bayesmat.elicitation.consequences import Consequences
+from bayesmat.elicitation.page.document import page_html, require
+from bayesmat.elicitation.page.links import FACILITATOR
+from bayesmat.elicitation.page.messages import LARGEST_REQUEST
+from bayesmat.elicitation.page.room import NotAllowed, Room
+from bayesmat.elicitation.record.workshop import Workshop
+from bayesmat.files.writing import PathLike
+from bayesmat.support.advice import setting
+from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
+
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+_CONNECTIONS = 500  # a browser holds up to six
+
+
+def make_app(room: Room) -> Any:
+    """The WSGI application. A token travels in a header, so it is in no address that a log would keep."""
+    flask = require("flask")
+    app = flask.Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
+    app.json.sort_keys = False
+
+    def act(action: str) -> tuple[dict[str, Any], int]:
+        token = flask.request.headers.get("Authorization", "").removeprefix("Bearer ")
+        try:
+            reply = room.with_token(token, action, flask.request.get_json(silent=True))
+        except NotAllowed as refusal:
+            return {"error": str(refusal), "refused": True}, 403
+        except InputError as error:
+            reply = {"error": str(error)}
+        return reply, 200 if "done" in reply else 409 if "confirm" in reply else 400
+
+    def with_headers(response: Any) -> Any:
+        response.headers.update(_HEADERS)
+        return response
+
+    app.get("/")(page_html)
+    app.post("/api/<action>")(act)
+    app.after_request(with_headers)
+    return app
+
+
+def _address_for_links(bound: str) -> str:
+    """The address itself; or, for "every network", this computer's own address on the likeliest one."""
+    if not ipaddress.ip_address(bound).is_unspecified:
+        return f"[{bound}]" if ":" in bound else bound
+    psutil = require("psutil")
+    running = {name for name, status in psutil.net_if_stats().items() if status.isup}
+    own = [
+        ipaddress.ip_address(entry.address)
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if name in running and entry.family == socket.AF_INET
+    ]
+    # Routers and hotspots mostly give out 192.168.x.x, and containers 172.x.x.x.
+    rank = sorted(own, key=lambda a: (a.is_loopback, a.is_link_local, a.packed[0] != 192, a.packed[0] == 172))
+    return str(rank[0]) if rank else "127.0.0.1"
+
+
+def listen(address: str, port: int) -> socket.socket:
+    """The listening socket, or an error that says why there can be none."""
+    try:
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        return socket.create_server((address, port), family=family, backlog=_CONNECTIONS)
+    except OSError as error:
+        raise InputError(
+            f"Cannot serve on {address}:{port}: {(error.strerror or str(error)).partition(' (while')[0]}. Choose "
+            f"another {setting('port')}, or check that {setting('address')} is this computer's own."
+        ) from None
+
+
+def make_server(room: Room, listening: socket.socket) -> Any:
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # requests waiting their turn are no fault
+    options = {"connection_limit": _CONNECTIONS, "max_request_body_size": LARGEST_REQUEST, "channel_timeout": 30}
+    return require("waitress").create_server(make_app(room), sockets=[listening], **options)
+
+
+@public
+def serve(
+    workshop: Workshop,
+    consequences: Consequences,
+    *,
+    address: str = "127.0.0.1",
+    port: int = 5006,
+    url: str | None = None,
+    browser: bool = True,
+    new_links: bool = False,
+    model: PathLike | None = None,
+    notices: Sequence[str] = (),
+) -> None:
+    """Serve the workshop page until Ctrl+C, and print the facilitator's link.
+
+    Parameters
+    ----------
+    workshop : Workshop
+    consequences : Consequences
+    address, port
+        By default only this computer can reach the page. "0.0.0.0" opens it to phones on the same network.
+    url : str, optional
+        How experts' links begin, where that is not the address: behind an HTTPS proxy, say.
+    browser : bool
+        Open the facilitator's page.
+    new_links : bool
+        Revoke every link that was given out. Otherwise they go on working after a restart.
+    model : path, optional
+        The model file that exports are for.
+    notices : list of str
+        Warnings to show at the top of the facilitator's page.
+    """
+    if url is not None and not url.startswith(("http://", "https://")):
+        raise InputError(f"{setting('url')} must begin with http:// or https://; got {url!r}.")
+    with listen(address, port) as listening:
+        bound, port = listening.getsockname()[:2]
+        reached = f"http://{_address_for_links(bound)}:{port}/"
+        room = Room(workshop, consequences, url=f"{url.rstrip('/')}/" if url else reached, model=model, notices=notices)
+        server = make_server(room, listening)
+        if new_links:
+            room.links.revoke_all()
+        token = room.links.tokens().get(FACILITATOR) or room.links.issue(FACILITATOR)
+        here = {"0.0.0.0": f"http://127.0.0.1:{port}/", "::": f"http://[::1]:{port}/"}.get(bound, reached)
+        reach = f"Experts' links begin {room.url}"
+        if ipaddress.ip_address(bound).is_loopback and not url:
+            reach = f"Only this computer can open the page. For phones, add {setting('address', '0.0.0.0')}"
+        print(f"Recording in {workshop.path}. Stop with Ctrl+C.\n{reach}")
+        print(f"The facilitator's link, which is for you alone: {here}#{token}", flush=True)
+        if browser:  # a text browser would not return until it is closed
+            threading.Thread(target=webbrowser.open, args=(f"{here}#{token}",), daemon=True).start()
+        server.run()

@@ -1,0 +1,1 @@
+"""The stored record of a workshop, and the forms that are read into it."""

@@ -1,0 +1,1 @@
+"""The maturity and maternity curves."""

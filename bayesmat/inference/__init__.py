@@ -1,1 +1,0 @@
-"""Fitting, and what is asked of a fit: cycles, checks and predictions."""

@@ -1,0 +1,64 @@
+"""Which input drives the uncertainty of an output."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.population.biology import Biology
+from bayesmat.results.container import (
+    InferenceData,
+    demography_record,
+    select_group,
+    variable,
+)
+from bayesmat.results.names import point_names
+from bayesmat.support.errors import InputError
+
+_FEWEST_DRAWS = 200
+
+
+def _explained(inputs: pd.Series, outputs: pd.Series) -> float:
+    """``Var(E[output | input]) / Var(output)`` from classes of equal size, less what chance would give."""
+    classes = min(int(np.sqrt(len(inputs) / 4)), 50)
+    labels = inputs if inputs.nunique() <= classes else pd.qcut(inputs, classes, labels=False, duplicates="drop")
+    within = (outputs - outputs.groupby(labels).transform("mean")).pow(2).sum() / (len(outputs) - labels.nunique())
+    return max(1 - within / outputs.var(), 0.0) if outputs.nunique() > 1 else 0.0
+
+
+def drivers(
+    idata: InferenceData, *, variables: str | Sequence[str] = ("r_max", "h"), group: str | None = None
+) -> pd.DataFrame:
+    """The uncertain inputs, ranked by how much of each output's variance would go if one were known.
+
+    Returns
+    -------
+    DataFrame
+        A row per output and input. ``share`` is the first-order share of variance, over the draws in which
+        the output is finite; correlated inputs each get credit for what they share, so shares may add to
+        more than 1. ``correlation`` is Spearman's, for the direction.
+    """
+    idata = select_group(idata, group)
+    biology = Biology.of(idata)
+    curves = [curve for curve in ("maturity", "maternity") if curve in biology.plan]
+    names = [name for curve in curves for name in point_names(curve, biology.plan[curve]["by"])]
+    steps = [point_names(curve, "age")[1] for curve in curves if "knife_edge" in biology.plan[curve]]
+    names += ["P_Max", *demography_record(idata)["inputs"]]
+    inputs = pd.DataFrame({name: biology.values[name] for name in names if name in biology.values.keys() - steps})
+    growth = demography_record(idata)["life"].get("growth", {})
+    inputs = inputs.drop(columns=[name for name in ("t0", "L0") if name not in growth], errors="ignore")
+    inputs = inputs.loc[:, inputs.nunique() > 1]
+    if inputs.empty or len(inputs) < _FEWEST_DRAWS:
+        raise InputError(f"Ranking the inputs needs at least one that is uncertain, and {_FEWEST_DRAWS} draws.")
+    tables = {}
+    for output in [variables] if isinstance(variables, str) else variables:
+        draws = variable(idata, output)
+        if draws.size != len(inputs):
+            raise InputError(f"{output} has several values in each draw. Choose a variable such as r_max.")
+        values = pd.Series(draws.to_numpy().ravel())
+        kept, values = inputs[np.isfinite(values)], values[np.isfinite(values)]
+        with np.errstate(invalid="ignore"):
+            direction = kept.drop(columns="M_estimator", errors="ignore").rank().corrwith(values.rank())
+        table = pd.DataFrame({"share": kept.apply(_explained, outputs=values), "correlation": direction})
+        tables[output] = table.sort_values("share", ascending=False)
+    return pd.concat(tables, names=["variable", "input"])

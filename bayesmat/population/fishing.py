@@ -1,0 +1,195 @@
+"""Fishing: what it does to growth and spawning potential, and how much the stock can bear."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.optimize.elementwise import find_root
+
+from bayesmat import curves
+from bayesmat.lengths import Kind, Unit
+from bayesmat.life.conversions import line_between
+from bayesmat.life.doubts import smallest_credible
+from bayesmat.life.parts import Conversion
+from bayesmat.life.vectors import FROM_AGE_0
+from bayesmat.population.biology import Biology, plan_of
+from bayesmat.population.euler_lotka import births_at_age, solve
+from bayesmat.population.life_table import Rates
+from bayesmat.results.container import InferenceData, extend, groups, metadata
+from bayesmat.results.doubts import with_doubts
+from bayesmat.support.advice import phrase
+from bayesmat.support.checked import Checked, Number, Positive
+from bayesmat.support.doubts import collecting, warn
+from bayesmat.support.errors import InputError
+
+_HIGHEST_F = 10.0
+_FORMS = (("at_age",), ("A50", "A95"), ("L50", "L95"), ("mesh", "theta1", "theta2"))
+
+
+class Selectivity(Checked):
+    """The share of the full fishing mortality that each age or length suffers. Give one of four forms.
+
+    Parameters
+    ----------
+    at_age : list of float
+        From age 0. The last value holds at all later ages.
+    A50, A95 : float
+        Logistic in age.
+    L50, L95 : float
+        Logistic in length.
+    mesh, theta1, theta2 : float
+        A gillnet (Kirkwood and Walker 1986): the peak is at ``theta1 * mesh`` and `theta2` is the variance.
+    unit, kind : str, optional
+        Of the lengths, if not the growth curve's. Another kind needs a conversion in the life history.
+    """
+
+    at_age: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], Field(min_length=1), FROM_AGE_0] | None = None
+    A50: Number | None = None
+    A95: Number | None = None
+    L50: Positive | None = None
+    L95: Positive | None = None
+    mesh: Positive | None = None
+    theta1: Positive | None = None
+    theta2: Positive | None = None
+    unit: Unit | None = None
+    kind: Kind | None = None
+
+    def _shape(self) -> dict[str, Any]:
+        return {key: value for key, value in self.given().items() if key not in ("unit", "kind")}
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        given = self._shape()
+        if tuple(given) not in _FORMS:
+            raise InputError(f"Give {'; or '.join(' and '.join(form) for form in _FORMS)}.")
+        if len(given) == 2 and not np.diff(list(given.values()))[0] > 0:
+            raise InputError("The 95% point of selectivity must be above the 50% point.")
+        if (self.unit or self.kind) and not self.by_length():
+            raise InputError("This selectivity is by age, in years, so it takes no unit or kind. Remove them.")
+        return self
+
+    def by_length(self) -> bool:
+        """Whether it depends on length rather than age."""
+        return self.L50 is not None or self.mesh is not None
+
+    def at(self, age: Any, length: Any) -> np.ndarray:
+        """Selectivity for females of this age and length. The length is in the gear's own unit and kind."""
+        if self.at_age is not None:
+            return np.take(self.at_age, np.asarray(age, dtype=int), mode="clip")
+        if self.mesh is not None:
+            with np.errstate(divide="ignore"):  # a growth curve may start at a length of 0
+                return curves.gillnet_selectivity(np.maximum(length, 0), **self._shape())
+        return curves.ogive(length if self.by_length() else age, *self._shape().values())
+
+
+def gear_for(selectivity: Selectivity, biology: Biology) -> Callable[[Any, Any], np.ndarray]:
+    """Selectivity at an age and a length on the growth curve, once the gear's own lengths have been checked."""
+    if not selectivity.by_length():
+        return selectivity.at
+    born, plan = float(np.median(biology.length(0))), biology.plan
+    lines = [Conversion(**line) for line in plan.get("conversions", ())]
+    intercept, slope = line_between(
+        plan["unit"], plan["kind"], "selectivity", selectivity.unit, selectivity.kind, lines
+    )
+    full = ((selectivity.L95 or (selectivity.mesh or 0) * (selectivity.theta1 or 0)) - intercept) / slope
+    if full < smallest_credible(born, float(np.median(biology.values["Linf"]))) and selectivity.unit is None:
+        raise InputError(
+            f"This gear reaches its full selectivity at {full:.4g} {plan['unit']}, which is too small beside the "
+            f"length at birth, {born:.4g} {plan['unit']}. State the unit of its lengths with {_unit_advice()}."
+        )
+    return lambda age, length: selectivity.at(age, intercept + slope * length)
+
+
+def _unit_advice() -> str:
+    return phrase(python="Selectivity(..., unit=)", model_file="unit, inside selectivity = { ... }")
+
+
+def selectivity_at_age(selectivity: Selectivity, rates: Rates, plan: dict[str, Any]) -> np.ndarray:
+    """A row per age and a column per draw."""
+    if not isinstance(selectivity, Selectivity):
+        raise InputError(f"selectivity must be a Selectivity, such as Selectivity(A50=5, A95=7); got {selectivity!r}.")
+    age = np.minimum(rates.ages, rates.column("lifespan"))
+    if not selectivity.by_length():
+        return selectivity.at(age, None)
+    biology = Biology(plan, {name: rates.column(name) for name in ("Linf", "K", "t0") if name in rates.table})
+    selected = biology.over_lengths(age, biology.length(age), gear_for(selectivity, biology))
+    if np.median(selected.max(axis=0)) < 0.05:
+        raise InputError(
+            f"This gear catches hardly any female. Its lengths must be in {selectivity.unit or plan['unit']}, unless "
+            f"you state another with {_unit_advice()}."
+        )
+    return selected
+
+
+def checked_F(F: Any) -> np.ndarray:
+    """Fishing mortalities as an array."""
+    values = np.atleast_1d(F)
+    if values.dtype.kind not in "fiu" or not values.size or not np.all(np.isfinite(values) & (values >= 0)):
+        raise InputError(f"F must hold fishing mortalities of 0 or more, per year; got {F!r}.")
+    return np.unique(values).astype(float)
+
+
+def fished(rates: Rates, selected: np.ndarray, F: float) -> tuple[np.ndarray, np.ndarray]:
+    """The rate of increase and the spawning potential ratio at one F."""
+    solved = solve(rates.mortality + F * selected, rates.fecundity, rates.plus_group)
+    with np.errstate(invalid="ignore"):
+        return solved["r_max"], solved["R0"] / rates.column("R0")
+
+
+def _F_for_output(rates: Rates, selected: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """The F that brings lifetime births down to `target`: 0 if they are there already, inf if none can."""
+
+    def excess(F: np.ndarray, draw: np.ndarray) -> np.ndarray:
+        i = draw.astype(int)
+        total = rates.mortality[:, i] + F * selected[:, i]
+        return births_at_age(total, rates.fecundity[:, i], 0 * F, rates.plus_group).sum(axis=0) - target[i]
+
+    found = find_root(excess, (0.0, _HIGHEST_F), args=(np.arange(target.size),), tolerances={"xatol": 1e-10})
+    return np.select([rates.column("R0") <= target, found.success], [0.0, found.x], np.inf)
+
+
+def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float] | None = None) -> InferenceData:
+    """Add the effects of fishing to a result, with total mortality ``M + F * selectivity``.
+
+    Parameters
+    ----------
+    idata : InferenceData
+        With demography.
+    selectivity : Selectivity
+    F : list of float, optional
+        Where to evaluate the curves, per year. By default 25 values from 0 to beyond `F_crash`.
+
+    Returns
+    -------
+    InferenceData
+        With ``F_crash`` (where r = 0), ``F_MER`` and ``F_MER_R0`` (which give SPR_MER and SPR_MER_R0), and
+        the curves ``r_at_F`` and ``SPR_at_F``. Each F is 0 in a draw that cannot grow unfished, and infinite
+        where even F = 10 would not reach the target.
+    """
+    rates = Rates.of(idata)
+    selected = selectivity_at_age(selectivity, rates, plan_of(idata))
+    R0 = rates.column("R0")
+    targets = {
+        "F_crash": np.ones_like(R0),
+        "F_MER": R0 * rates.column("SPR_MER"),
+        "F_MER_R0": R0 * rates.column("SPR_MER_R0"),
+    }
+    points = {name: _F_for_output(rates, selected, target) for name, target in targets.items()}
+    reachable = points["F_crash"][np.isfinite(points["F_crash"])]
+    with collecting("fishing") as raised:
+        if (unreachable := 1 - reachable.size / R0.size) > 0.01:
+            warn(
+                f"In {unreachable:.0%} of draws so many pups are born before the gear bites that F_crash is infinite.",
+                "Its upper limit then says nothing about how much fishing the stock can bear.",
+                "Check that the gear really spares the young breeders.",
+            )
+    if F is None:
+        F = np.linspace(0, max(1.3 * np.quantile(reachable, 0.95), 0.05) if reachable.size else 1, 25).tolist()
+    grid = checked_F(F)
+    r, spr = map(np.array, zip(*(fished(rates, selected, one) for one in grid), strict=True))
+    added = rates.dataset(points | {"r_at_F": r, "SPR_at_F": spr}, F=grid)
+    predictive = groups(idata)["posterior_predictive"].drop_dims("F", errors="ignore").assign(added)
+    settings = {"selectivity": selectivity.given(), "F_crash_infinite": unreachable}
+    records = with_doubts(metadata(idata) | {"fishing": settings}, raised, replacing=["fishing"])
+    return extend(idata, {"posterior_predictive": predictive}, records)

@@ -1,0 +1,150 @@
+"""The life table and the Leslie matrix, from rates at age."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bayesmat.life.vectors import by_age
+from bayesmat.population.euler_lotka import vital_statistics
+from bayesmat.results.container import InferenceData, demography_record, life_tables
+from bayesmat.results.names import label
+from bayesmat.support.errors import InputError, require_choice
+
+
+def _aligned(mortality: ArrayLike, fecundity: ArrayLike) -> tuple[Any, Any]:
+    """Labelled rates from age 0, with populations matched by label. No newborn breeds, so that age may be left out."""
+    M, m = by_age(mortality, "mortality"), by_age(fecundity, "fecundity", newborn=0.0)
+    if not all(isinstance(rates, xr.DataArray) and rates.ndim for rates in (M, m)):
+        return M, m
+    for dim in (dim for dim in M.dims if dim in m.dims):
+        first, second = (rates[dim].to_numpy().tolist() for rates in (M, m))
+        if odd := [one for one in first + second if (one in first) != (one in second)] if first != second else []:
+            raise InputError(
+                f"mortality and fecundity must have the same ages and populations, but only one has {dim} {odd[0]}."
+            )
+    M, m = (rates.transpose(..., "age") for rates in xr.broadcast(M, m))
+    return M, m
+
+
+def _checked_rates(mortality: ArrayLike, fecundity: ArrayLike, plus_group: bool) -> tuple[np.ndarray, ...]:
+    try:
+        M, m = np.broadcast_arrays(np.asarray(mortality, dtype=float), np.asarray(fecundity, dtype=float))
+    except (TypeError, ValueError):
+        raise InputError("mortality and fecundity must be numbers at the same ages, 0 to the lifespan.") from None
+    if M.ndim == 0 or M.shape[-1] < 2 or M.size == 0:
+        raise InputError("Give rates for ages 0, 1, ... up to the lifespan, along the last axis.")
+    for name, rates in (("mortality", M), ("fecundity", m)):
+        if (wrong := np.argwhere(~(np.isfinite(rates) & (rates >= 0)))).size:
+            raise InputError(f"{name} at age {wrong[0][-1]} is {rates[tuple(wrong[0])]}; it must be 0 or more.")
+    if m[..., 0].any():
+        raise InputError("fecundity at age 0 must be 0. Do the rates start at age 0? If not, add that age.")
+    if plus_group and not M[..., -1].all():
+        raise InputError("With a plus group, mortality at the last age must be above 0.")
+    return M, m
+
+
+def life_table(mortality: ArrayLike, fecundity: ArrayLike, *, plus_group: bool = False) -> xr.Dataset:
+    """Demography of a birth-pulse population of females: r_max solves ``sum l_x m_x exp(-r x) = 1``.
+
+    Parameters
+    ----------
+    mortality : array
+        Per year, acting from each age to the next. Ages 0 to the lifespan lie along the last axis; any
+        axes before it are separate populations. One number holds at all ages. The index of a Series, and an index,
+        column or coordinate named "age", are read as ages, and must start at 0.
+    fecundity : array
+        Female pups per female per year, 0 at age 0. Its labelled ages may therefore start at 1.
+    plus_group : bool
+        Let females live on at the rates of the last age.
+
+    Returns
+    -------
+    xarray.Dataset
+        r_max, h, SPR_MER, generation_time, R0 and the rest, with M and fecundity by age.
+    """
+    mortality, fecundity = _aligned(mortality, fecundity)
+    labelled = [rates for rates in (mortality, fecundity) if isinstance(rates, xr.DataArray) and rates.ndim]
+    M, m = _checked_rates(mortality, fecundity, plus_group)
+    like = next((rates for rates in labelled if rates.shape == M.shape), xr.DataArray(M))
+    dims = (*like.dims[:-1], "age")
+    coords = {dim: like[dim] for dim in dims[:-1] if dim in like.coords} | {"age": np.arange(M.shape[-1])}
+    table = xr.Dataset({"M": (dims, M.copy()), "fecundity": (dims, m.copy())}, coords)
+    rates = Rates.from_dataset(table, plus_group)
+    statistics = rates.dataset(vital_statistics(rates.mortality, rates.fecundity, plus_group))
+    return label(statistics.merge(table)).assign_attrs(demography=json.dumps({"plus_group": plus_group}))
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The schedules of a life table or a result, with a row per age and a column per population."""
+
+    table: xr.Dataset
+    mortality: np.ndarray
+    fecundity: np.ndarray
+    plus_group: bool
+
+    @classmethod
+    def from_dataset(cls, table: xr.Dataset, plus_group: bool) -> Self:
+        if not np.array_equal(table["age"], np.arange(table.sizes["age"])):
+            raise InputError("This needs the life table at every age from 0, in order. Select ages from the answer.")
+        both = (table[name].transpose("age", ...).to_numpy() for name in ("M", "fecundity"))
+        mortality, fecundity = (np.ascontiguousarray(rates.reshape(len(rates), -1)) for rates in both)
+        return cls(table, mortality, fecundity, plus_group)
+
+    @classmethod
+    def of(cls, idata: InferenceData) -> Self:
+        return cls.from_dataset(life_tables(idata), demography_record(idata)["plus_group"])
+
+    @property
+    def ages(self) -> np.ndarray:
+        return np.arange(len(self.mortality))[:, None]
+
+    def _template(self) -> xr.DataArray:
+        return self.table["M"].isel(age=0, drop=True)
+
+    def column(self, name: str) -> np.ndarray:
+        """A variable with one value for each population."""
+        template = self._template()
+        return self.table[name].broadcast_like(template).transpose(*template.dims).to_numpy().ravel()
+
+    def dataset(self, values: dict[str, np.ndarray], **coords: Any) -> xr.Dataset:
+        """Values per population, or per row and population, in the shape of the source."""
+        template, rows = self._template(), coords or {"age": self.ages.ravel()}
+        variables = {
+            name: ((*template.dims, *rows)[: template.ndim + a.ndim - 1], a.T.reshape(template.shape + a.shape[:-1]))
+            for name, a in values.items()
+        }
+        used = rows if any(array.ndim > 1 for array in values.values()) else {}
+        return label(xr.Dataset(variables, {**template.coords, **used}))
+
+
+def leslie_matrix(
+    mortality: ArrayLike, fecundity: ArrayLike, *, census: str = "post", plus_group: bool = False
+) -> np.ndarray:
+    """The projection matrix (Caswell 2001). The log of its dominant eigenvalue is r_max.
+
+    Parameters
+    ----------
+    mortality, fecundity, plus_group
+        As for `life_table`.
+    census : {"post", "pre"}
+        Just after the births: ages 0 to w, with ``F_x = P_x m_{x+1}``. Just before: ages 1 to w, with
+        ``F_x = P_0 m_x``.
+    """
+    require_choice("census", census, ("post", "pre"))
+    M, m = _checked_rates(*_aligned(mortality, fecundity), plus_group)
+    survival = np.exp(-M)
+    if census == "post":
+        fertility = survival * np.concatenate([m[..., 1:], m[..., -1:] * plus_group], axis=-1)
+    else:
+        fertility, survival = survival[..., :1] * m[..., 1:], survival[..., 1:]
+    classes = np.arange(survival.shape[-1])
+    matrix = np.zeros((*survival.shape, classes.size))
+    matrix[..., 0, :] = fertility
+    matrix[..., classes[1:], classes[:-1]] = survival[..., :-1]
+    matrix[..., -1, -1] += survival[..., -1] * plus_group
+    return matrix

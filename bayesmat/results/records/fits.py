@@ -1,0 +1,145 @@
+"""The settings and checks of each kind of fit."""
+
+from typing import Any, NotRequired, TypedDict
+
+from bayesmat.curves import Trend
+from bayesmat.distributions import Spec
+from bayesmat.results.records.samples import CaptureMonths, SamplesRecord
+
+Mixing = dict[str, dict[str, float]]
+"""The ``r_hat`` and effective sample size (``ess``) of each value that varies."""
+
+
+class Diagnostics(TypedDict, total=False):
+    converged: bool
+    problems: list[str]
+    cautions: list[str]
+    divergences: int
+    max_r_hat: float
+    min_ess: float
+    variables: Mixing
+
+
+class Rounding(TypedDict):
+    step: float
+    largest_shift: float
+
+
+class FitRecord(TypedDict, total=False):
+    """What every kind of fit records: its animals, its priors and the sampler's settings."""
+
+    unit: str | None
+    kind: str | None
+    completed_years: bool
+    capture_months: CaptureMonths | None
+    animals: int
+    priors: dict[str, Spec]
+    seed: int
+    draws: int
+    tune: int
+    chains: int
+    target_accept: float
+    thinning: int
+    rounding: Rounding
+
+
+class Timing(TypedDict):
+    """Mean months, for the females with this status: until they give birth, and since their last birthday."""
+
+    status: str
+    wait: float
+    since_pulse: float
+
+
+class EarlierSample(TypedDict):
+    source: str
+    sha256: str
+    file_sha256: str | None
+    simulated: bool
+    maternal: int
+    females: int
+    rule: str
+    weight: float
+
+
+class ElicitationSource(TypedDict):
+    record: str
+    sha256: str
+    title: str
+    made_up: bool
+    quantities: list[str]
+
+
+class CurveFitRecord(FitRecord, total=False):
+    by: str
+    given: list[str]
+    """The parameters whose priors the user gave."""
+    anchor: str | None
+    """What places the maturity curve under the maternity curve: "joint", "published" or "none"."""
+    pooling: str | None
+    staging_error: bool | str
+    trend: Trend | None
+    birth_month: float | None
+    timing: Timing
+    earlier_sample: EarlierSample | None
+    elicitation: ElicitationSource | None
+    elicited_cycles: dict[str, float] | None
+    cycle_weights: dict[str, float]
+    """Present once the draws are averaged over cycles."""
+    sampler: str
+    changed: bool
+    """Whether the draws come from a model that the user changed."""
+
+
+class Newborns(TypedDict):
+    source: str
+    animals: int
+    mean_length: float
+
+
+class GrowthFitRecord(FitRecord, total=False):
+    form: str
+    error: str
+    groups: list[str]
+    group: str | None
+    ageing_error: bool
+    newborns: Newborns | None
+    years_added: float
+
+
+class LitterFitRecord(FitRecord, total=False):
+    form: str
+    by: str
+    without_pups: int
+
+
+class FitRecords(TypedDict):
+    """The records of a result that comes straight from a growth or litter fit."""
+
+    versions: NotRequired[dict[str, str]]
+    format_version: NotRequired[int]
+    samples: NotRequired[SamplesRecord]
+    diagnostics: NotRequired[Diagnostics]
+    doubts: NotRequired[list[dict[str, str]]]
+    growth_fit: NotRequired[GrowthFitRecord]
+    litter_fit: NotRequired[LitterFitRecord]
+
+
+class Spread(TypedDict):
+    """Of length about a growth curve."""
+
+    error: str
+    sigma: float
+    cv: float
+
+
+class Origin(FitRecords, total=False):
+    """Where a part of a life history came from. For a fitted part, it holds that fit's records."""
+
+    sketch: dict[str, Any]
+    """The fit's estimates, curve and animals: enough to draw it."""
+    spread: Spread
+    years_added: float
+    capture_months: CaptureMonths | None
+    timing: Timing
+    elicitation: ElicitationSource

@@ -1,0 +1,134 @@
+"""Months and years of capture, from numbers, names or dates. The order of day and month is never guessed."""
+
+import calendar
+import datetime
+import re
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.support.advice import setting
+from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import MISSING, code_of, row_list, text_of, unaccented
+
+ORDERS = ("dmy", "mdy", "ymd")
+_MONTHS = (
+    "january enero janeiro janvier",
+    "february febrero fevereiro fevrier",
+    "march marzo marco mars",
+    "april abril avril",
+    "may mayo maio mai",
+    "june junio junho juin",
+    "july julio julho juillet",
+    "august agosto aout",
+    "september septiembre setiembre setembro septembre",
+    "october octubre outubro octobre",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro decembre",
+)
+_FILLERS = frozenset({"de", "del", "of", "st", "nd", "rd", "th", "er", "o"})
+_TIME = re.compile(r"[ t]\d{1,2}:\d\d.*")
+_YEARS = range(1800, 2200)
+_FIRST_SHORT_YEAR = 1950
+
+
+class _When(NamedTuple):
+    year: int | None = None
+    month: int | None = None
+    day: int | None = None
+
+
+def read_dates(
+    cells: pd.Series, column: str, role: str, *, order: str | None = None, missing: Collection[str] = ()
+) -> pd.Series:
+    """The "month" (1.0 is 1 January, and a plain month m is m + 0.5) or the "year" of each cell; NaN if unknown."""
+    positions, distinct = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
+    known = {i: cell for i, cell in enumerate(distinct) if code_of(cell) not in MISSING | {"nat", *missing}}
+    readings = {
+        one: {i: _value(_parse(cell, one), role) for i, cell in known.items()} for one in ([order] if order else ORDERS)
+    }
+    fitting = {one: values for one, values in readings.items() if None not in values.values()}
+    if not fitting:
+        best = min(readings.values(), key=lambda values: list(values.values()).count(None))
+        bad = [i for i, value in best.items() if value is None]
+        wanted = "a month from 1 to 12, its name," if role == "month" else "a year of four digits"
+        raise InputError(
+            f"Column {column!r}, {row_list(cells.index[np.isin(positions, bad)])}: "
+            f"{', '.join(repr(text_of(known[i])[:40]) for i in bad[:4])} cannot be read as a {role}. Write {wanted} "
+            f"or a date such as 2024-02-28, in one order throughout, or list codes that mean unknown in "
+            f"{setting('data.missing')}."
+        )
+    first, *others = fitting.values()
+    for i in (i for i in known if any(other[i] != first[i] for other in others)):
+        examples = {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
+        choices = ", or ".join(f"{setting('data.date_order', one)} if {examples[one]} is first" for one in fitting)
+        raise InputError(
+            f"Column {column!r}, {row_list(cells.index[positions == i])}: {text_of(known[i])!r} can be read in more "
+            f"than one order, and no other date settles it. Set {choices}."
+        )
+    values = np.array([first.get(i, np.nan) for i in range(len(distinct))], dtype=float)
+    return pd.Series(values[positions], index=cells.index)
+
+
+def _value(when: _When | None, role: str) -> float | None:
+    if when is None or (when.month is not None and not 1 <= when.month <= 12):
+        return None
+    days = calendar.monthrange(when.year or 2000, when.month or 1)[1]
+    if (when.day is not None and not 1 <= when.day <= days) or (when.year is not None and when.year not in _YEARS):
+        return None
+    if role == "year" or when.month is None:
+        return when.year if role == "year" else None
+    return when.month + (0.5 if when.day is None else (when.day - 1) / days)
+
+
+def _parse(cell: Any, order: str) -> _When | None:
+    if isinstance(cell, np.datetime64):
+        cell = pd.Timestamp(cell)
+    if isinstance(cell, datetime.date):
+        return _When(cell.year, cell.month, cell.day)
+    text = _TIME.sub("", unaccented(code_of(cell)))
+    if re.fullmatch(r"-.*|\d+[.,]\d{1,3}", text):
+        return None
+    if re.fullmatch(r"\d{8}", text):
+        return _When(int(text[:4]), int(text[4:6]), int(text[6:])) if int(text[:4]) in _YEARS else None
+    numbers = re.findall(r"\d+", text)
+    names = [word for word in re.findall(r"[^\W\d_]+", text) if word not in _FILLERS]
+    if any(len(number) > 4 for number in numbers):
+        return None
+    if names:
+        months = [m for m, full in enumerate(_MONTHS, 1) if any(name.startswith(names[0]) for name in full.split())]
+        is_month = len(names) == len(months) == 1 and len(names[0]) > 2
+        return _with_named_month(months[0], numbers, order) if is_month else None
+    return _from_numbers(numbers, order)
+
+
+def _with_named_month(month: int, numbers: list[str], order: str) -> _When | None:
+    if len(numbers) == 2:
+        year_first = len(numbers[0]) == 4 or (order == "ymd" and len(numbers[1]) < 4)
+        day, year = numbers[::-1] if year_first else numbers
+        return _When(_year(year), month, int(day))
+    # The 19 of "Mar-19" may be a day or a year, so only the month is known.
+    years = [int(number) for number in numbers if len(number) == 4]
+    return _When(years[0] if years else None, month) if len(numbers) < 2 else None
+
+
+def _from_numbers(numbers: list[str], order: str) -> _When | None:
+    long = [len(number) == 4 for number in numbers]
+    if len(numbers) == 1:
+        return _When(year=int(numbers[0])) if long[0] else _When(month=int(numbers[0]))
+    if len(numbers) == 2 and sum(long) == 1:
+        return _When(int(numbers[long.index(True)]), int(numbers[long.index(False)]))
+    if len(numbers) != 3:
+        return None
+    part = dict(zip("ymd" if long[0] else order, numbers, strict=True))
+    return _When(_year(part["y"]), int(part["m"]), int(part["d"]))
+
+
+def _year(digits: str) -> int:
+    """Two digits stand for a year from 1950 to the present; 0 marks an impossible one."""
+    if len(digits) != 2:
+        return int(digits) * (len(digits) == 4)
+    year = _FIRST_SHORT_YEAR + (int(digits) - _FIRST_SHORT_YEAR) % 100
+    return year if year <= datetime.date.today().year else 0

@@ -1,0 +1,98 @@
+"""From the bytes of a file to the one sheet or data frame that holds the samples. The content tells the format."""
+
+import io
+import zipfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from bayesmat.files.decoding import decode
+from bayesmat.support.advice import setting
+from bayesmat.support.errors import InputError
+from bayesmat.tables import limits
+from bayesmat.tables.formats import delimited, r_files
+from bayesmat.tables.formats.archives import OLD_EXCEL, ZIP, unpack
+from bayesmat.tables.formats.ods import read_ods
+from bayesmat.tables.formats.xls import read_xls
+from bayesmat.tables.formats.xlsx import read_xlsx
+from bayesmat.tables.headings import best_header
+from bayesmat.tables.sheets import Sheet, wanted_titles
+
+
+@dataclass
+class Source:
+    """`title` names the part of the file that was chosen, if it has parts."""
+
+    cells: Sheet | pd.DataFrame
+    title: str
+    notes: list[str]
+    guessed_encoding: str | None = None
+
+
+def open_source(
+    content: bytes, name: str, known: set[str], *, sheet: str | int | None, separator: str | None, encoding: str | None
+) -> Source:
+    """Of several sheets or data frames, the one whose header holds the `known` names is taken."""
+    content, sheet, members = unpack(content, name, sheet)
+    inside, notes = "".join(f"{member}/" for member in members), [f"file {member!r}" for member in members]
+    if r_files.is_r_file(content):
+        frames = r_files.r_tables(content, name)
+        frames = {title: frames[title] for title in wanted_titles(list(frames), sheet, name, "data frame")}
+        title = _choose(frames, lambda frame: [r_files.column_names(frame)], known, name, "data frames", inside)
+        limits.check_extent(name, max((len(column.value) for column in frames[title].value), default=0), 1)
+        notes += [f"data frame {title!r}"] * bool(title)
+        return Source(r_files.as_data_frame(frames[title], name), inside + title, notes)
+    if content.startswith((ZIP, OLD_EXCEL)):
+        sheets = {title: one for title, one in _workbook(content, name, sheet).items() if one.rows}
+        title = _choose(sheets, lambda one: one.rows, known, name, "sheets", inside)
+        return Source(sheets[title], inside + title, [*notes, f"sheet {title!r}"])
+    if sheet is not None:
+        raise InputError(f"{name} is a text file, which has no sheets. Leave out {setting('data.sheet', sheet)}.")
+    limits.check_extent(name, content.count(b"\n") - 1, 1)
+    text, guessed = decode(content, name, encoding)
+    if guessed:
+        notes.append(f"not UTF-8, so read as {guessed}; if labels look wrong, set {setting('data.encoding')}")
+    return Source(delimited.text_sheet(text, name, separator), inside, notes, guessed)
+
+
+def _workbook(content: bytes, name: str, sheet: str | int | None) -> dict[str, Sheet]:
+    try:
+        if content.startswith(OLD_EXCEL):
+            return read_xls(content, name, sheet)
+        parts = zipfile.ZipFile(io.BytesIO(content)).namelist()
+        read = read_ods if "content.xml" in parts else read_xlsx if "xl/workbook.xml" in parts else _read_xlsb
+        return read(content, name, sheet)
+    except (InputError, ImportError, MemoryError):
+        raise
+    except Exception:  # the libraries signal a damaged file with errors of every kind
+        raise InputError(
+            f"{name} is damaged, protected by a password, or not a workbook. Save it again as xlsx or CSV."
+        ) from None
+
+
+def _read_xlsb(content: bytes, name: str, sheet: str | int | None) -> dict[str, Sheet]:
+    from python_calamine import CalamineWorkbook
+
+    budget, sheets = limits.Budget(name), {}
+    budget.add_bytes(sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for title in wanted_titles(book.sheet_names, sheet, name):
+        page = book.get_sheet_by_name(title)
+        budget.add_cells((page.total_height + 1) * (page.total_width + 1))
+        rows = page.to_python(skip_empty_area=False)
+        sheets[title] = Sheet(rows, range(1, len(rows) + 1))
+    return sheets
+
+
+def _choose(
+    tables: Mapping[str, Any], rows_of: Callable[[Any], Any], known: set[str], name: str, kinds: str, inside: str
+) -> str:
+    if not tables:
+        raise InputError(f"{name} is empty, or the chosen sheet is.")
+    fitting = [title for title, one in tables.items() if len(tables) == 1 or best_header(rows_of(one), known)[1] > 1]
+    if len(fitting) != 1:
+        example = setting("data.sheet", inside + next(iter(fitting or tables)))
+        raise InputError(f"{name} has several {kinds}: {', '.join(map(repr, tables))}. Choose one with {example}.")
+    return fitting[0]

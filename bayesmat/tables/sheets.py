@@ -1,0 +1,83 @@
+"""Rows of cells from any kind of file, numbered as a spreadsheet would show them."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bayesmat.support.errors import InputError, suggest
+from bayesmat.tables.cells import code_of
+from bayesmat.tables.limits import Budget
+
+Grid = list[list[Any]]
+Span = tuple[int, int, int, int]
+"""The first row, first column, last row and last column of merged cells."""
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+
+
+@dataclass
+class Sheet:
+    """`numbers` gives each row's number. `merges` count positions in `rows`, and `hidden` holds numbers."""
+
+    rows: Grid
+    numbers: Sequence[int]
+    merges: list[Span] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
+    commas_may_be_decimal: bool = False
+
+    def merge(self, spans: Iterable[Span], columns: Sequence[int]) -> None:
+        """Note merged cells, given by row number and by the `columns` that the positions stand for."""
+        for top, left, bottom, right in spans:
+            first = bisect_left(self.numbers, top), bisect_left(columns, left)
+            last = bisect_right(self.numbers, bottom) - 1, bisect_right(columns, right) - 1
+            if (
+                first[0] <= last[0]
+                and first[1] <= last[1]
+                and (self.numbers[first[0]], columns[first[1]]) == (top, left)
+            ):
+                self.merges.append((*first, *last))
+
+
+def sheet_from_cells(
+    rows: Mapping[int, Mapping[int, Any]], spans: list[Span], hidden: set[int], budget: Budget
+) -> Sheet:
+    """A sheet from its filled cells, by row number and column. A stray cell far away costs one row and column."""
+    columns: Sequence[int] = sorted({column for row in rows.values() for column in row})
+    if columns and columns[-1] < 2 * len(columns) + 10:
+        columns = range(columns[-1] + 1)
+    budget.add_sheet(len(rows), len(columns), sum(map(len, rows.values())))
+    sheet = Sheet([[row.get(column, "") for column in columns] for row in rows.values()], list(rows), hidden=hidden)
+    sheet.merge(spans, columns)
+    return sheet
+
+
+def wanted_titles(titles: list[str], sheet: str | int | None, name: str, kind: str = "sheet") -> list[str]:
+    """The one chosen by name or by position from 1, or all of them."""
+    if sheet is None:
+        return titles
+    is_position = isinstance(sheet, int) and 1 <= sheet <= len(titles)
+    for simplify in () if is_position else (str, code_of):
+        for title in titles:
+            if simplify(title) == simplify(sheet):
+                return [title]
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
+        return [titles[int(sheet) - 1]]
+    raise InputError(f"{name} has no {kind} {sheet!r} (positions count from 1). {suggest(sheet, titles)}")
+
+
+def is_percent_format(code: str) -> bool:
+    """Whether a number format shows 0.05 as 5%."""
+    return "%" in _LITERAL_IN_FORMAT.sub("", code)
+
+
+def as_percent(value: float) -> str:
+    """A percent cell as its user sees it, and as a CSV would hold it."""
+    return f"{100 * value:.12g}%"
+
+
+def raised(text: str) -> str:
+    """Text set as a superscript, such as a footnote's mark, in a form that cannot join the number before it."""
+    return text.translate(_RAISED)

@@ -1,0 +1,263 @@
+"""The table inside a file: its header and its body, without titles, notes and totals."""
+
+import gc
+import hashlib
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesmat.files.decoding import read_bytes
+from bayesmat.files.writing import PathLike
+from bayesmat.samples import headers
+from bayesmat.support.advice import setting
+from bayesmat.support.errors import InputError, suggest
+from bayesmat.tables import headings, limits
+from bayesmat.tables.cells import code_of, each_distinct, row_list, text_of
+from bayesmat.tables.opening import open_source
+from bayesmat.tables.sheets import Sheet
+from bayesmat.tables.total_rows import find_summaries
+
+_MOST_HEADINGS = 200
+
+
+@dataclass
+class Table:
+    """Cells by spreadsheet row and column position, and what was noticed while reading them."""
+
+    name: str
+    header: list[str]
+    body: pd.DataFrame
+    sha256: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+    says_simulated: bool = False
+    guessed_encoding: str | None = None
+    other_names: dict[int, list[str]] = field(default_factory=dict)
+    """What else a column may be called, where the header takes several rows."""
+    hidden: set[int] = field(default_factory=set)
+    merged: dict[int, set[int]] = field(default_factory=dict)
+    """For each column, the rows whose value comes from a merged cell above."""
+    doubtful: dict[int, str] = field(default_factory=dict)
+    """The label of each row that may be a summary or an animal."""
+    lone_cells: dict[int, str] = field(default_factory=dict)
+    """The text of each row that holds a single cell, and so may be a heading."""
+    is_typed: bool = False
+    """Whether the source tells a missing value from the text NA, as a data frame does."""
+
+    def names(self, position: int) -> list[str]:
+        """Every name of a column, the one shown first."""
+        return [self.header[position], *self.other_names.get(position, ())]
+
+    def find(self, column: object) -> int:
+        """The position of a column, whatever its case and spacing."""
+        shown = list(enumerate(self.header))
+        for names in (shown, [(i, name) for i, others in self.other_names.items() for name in others]):
+            for simplify in (code_of, headers.squashed, headers.stem, headers.loose_stem):
+                wanted = simplify(column) if simplify is code_of else headers.squashed(column)
+                found = sorted({i for i, name in names if wanted and simplify(name) == wanted})
+                if len(found) > 1:
+                    raise InputError(
+                        f"Columns {' and '.join(str(i + 1) for i in found)} of the header are each called "
+                        f"{column!r}, or nearly. Rename all but one."
+                    )
+                if found:
+                    return found[0]
+        raise InputError(f"There is no column {column!r}. {suggest(column, filter(None, self.header))}")
+
+    def usual(self, role: str, *, strictly: bool = False) -> list[str]:
+        """The columns with a usual name for `role`; failing those, with a translated or decorated one."""
+        found = [name for name in self.header if headers.stem(name) in headers.USUAL[role]]
+        if found or strictly:
+            return found
+        usual = headers.USUAL[role] | headers.LESS_USUAL[role]
+        return [name for i, name in enumerate(self.header) if usual & {*map(headers.loose_stem, self.names(i))}]
+
+    def label(self, position: int) -> str:
+        """What to call a column in a message."""
+        return self.header[position] or f"column {position + 1}"
+
+    def cells(self, column: object) -> pd.Series:
+        return self.body[self.find(column)]
+
+    def codes(self, column: object) -> pd.Series:
+        return self.codes_at(self.find(column))
+
+    def codes_at(self, position: int) -> pd.Series:
+        return each_distinct(self.body[position], code_of)
+
+    def leave_out(self, mask: Any, reason: str) -> None:
+        """Drop the marked rows, and keep count."""
+        marked = np.asarray(mask, dtype=bool)
+        if marked.any():
+            self.left_out.setdefault(reason, []).extend(self.body.index[marked].tolist())
+            self.body = self.body[~marked]
+
+
+def read_table(
+    source: PathLike | pd.DataFrame,
+    *,
+    expected: Collection[str],
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    trim_foot: bool = True,
+) -> Table:
+    """Read a file or DataFrame. The header is the row that holds most of the `expected` column names."""
+    if isinstance(source, pd.DataFrame):
+        limits.check_extent("The DataFrame", *source.shape)
+        note = "rows are numbered as in a spreadsheet: the first is row 2"
+        table = _from_frame(source, "DataFrame", 2, note, trim_foot)
+        table.sha256 = hashlib.sha256(pd.util.hash_pandas_object(source.astype(str)).to_numpy().tobytes()).hexdigest()
+        return table
+    if not isinstance(source, str | Path) and not hasattr(source, "__fspath__"):
+        raise InputError(f"Expected the path of a file, or a pandas DataFrame; got {type(source).__name__}.")
+    content, name = read_bytes(source), Path(source).name
+    known = {headers.stem(column) for column in expected} - {""}
+    with _without_cycle_search():
+        return _from_content(
+            content, name, known, header_row, trim_foot, sheet=sheet, separator=separator, encoding=encoding
+        )
+
+
+@contextmanager
+def _without_cycle_search() -> Iterator[None]:
+    """Rows hold no reference cycles, and searching a million of them for some takes longer than reading them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _from_content(
+    content: bytes, name: str, known: set[str], header_row: int | None, trim_foot: bool, **options: Any
+) -> Table:
+    opened = open_source(content, name, known, **options)
+    if isinstance(opened.cells, pd.DataFrame):
+        table = _from_frame(opened.cells, name, 1, "rows are numbered as R counts them: the first is row 1", trim_foot)
+    else:
+        table = _from_sheet(opened.cells, name, known, header_row, trim_foot)
+    table.guessed_encoding, table.notes = opened.guessed_encoding, opened.notes + table.notes
+    table.sha256 = hashlib.sha256(content + opened.title.encode()).hexdigest()
+    return table
+
+
+def _from_frame(frame: pd.DataFrame, name: str, first_row: int, note: str, trim_foot: bool) -> Table:
+    body = pd.DataFrame(frame.to_numpy(dtype=object), index=np.arange(len(frame)) + first_row, dtype=object)
+    table = Table(name, [text_of(title) for title in frame.columns], body, notes=[note], is_typed=True)
+    if trim_foot and body.size:
+        _set_aside(table, *_factorized(body), trim_foot=True)
+    return table
+
+
+def _from_sheet(sheet: Sheet, name: str, known: set[str], header_row: int | None, trim_foot: bool) -> Table:
+    if not any(text_of(cell) for row in sheet.rows for cell in row):
+        raise InputError(f"{name} is empty.")
+    merged = headings.fill_merged(sheet)
+    heading = headings.find_heading(sheet, name, known, header_row)
+    rows, index = sheet.rows[heading.last + 1 :], pd.Index(sheet.numbers[heading.last + 1 :], dtype=int)
+    widths = pd.Series(np.fromiter(map(len, rows), int, len(rows)), index=index)
+    width = max(len(heading.names), widths.to_numpy().max(initial=1))
+    for position in np.flatnonzero(widths < width):
+        rows[position] = rows[position] + [""] * (width - len(rows[position]))
+    cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * width).reshape(len(rows), width)
+    body = pd.DataFrame(np.asfortranarray(cells), index=index, dtype=object, copy=False)
+    table = Table(name, [names[0] for names in heading.names], body, hidden=sheet.hidden, merged=merged)
+    table.other_names = {i: names[1:] for i, names in enumerate(heading.names) if names[1:]}
+    first, last = sheet.numbers[heading.first], sheet.numbers[heading.last]
+    table.notes += [f"header in rows {first} to {last}"] if last > first else [f"header in row {first}"] * (first > 1)
+    titles = (code_of(cell).lstrip("# ") for row in sheet.rows[: heading.last] for cell in row)
+    table.says_simulated = any(title.startswith("simulated") for title in titles)
+    factors, filled = _factorized(body)
+    if not (kept := filled.any(axis=1)).all():
+        table.body, filled, factors = body[kept], filled[kept], [(at[kept], distinct) for at, distinct in factors]
+    header_rows = sheet.rows[heading.first : heading.last + 1]
+    aside = _set_aside(table, factors, filled, trim_foot=trim_foot, header_rows=header_rows)
+    _check_widths(table, widths[kept][~aside], filled[~aside], sheet.commas_may_be_decimal)
+    return table
+
+
+def _factorized(body: pd.DataFrame) -> tuple[list[Any], np.ndarray]:
+    """Each column as positions among its distinct cells, and which cells hold anything."""
+    factors = [pd.factorize(body[column].to_numpy(), use_na_sentinel=False) for column in body]
+    filled = [np.fromiter(map(_is_filled, distinct), bool, len(distinct))[at] for at, distinct in factors]
+    return factors, np.column_stack(filled)
+
+
+def _is_filled(cell: Any) -> bool:
+    return bool(cell.strip()) if isinstance(cell, str) else not pd.isna(cell)
+
+
+def _set_aside(
+    table: Table, factors: list[Any], filled: np.ndarray, *, trim_foot: bool, header_rows: Collection[list[Any]] = ()
+) -> np.ndarray:
+    """Leave out repeated headers, summaries, and the notes at the foot. Gives the rows that went."""
+    body = table.body
+    repeated = np.zeros(len(body), dtype=bool)
+    for header in header_rows:
+        named = {i: code for i, code in enumerate(map(code_of, header)) if code}
+        same = np.full(len(body), len(named) > 1)
+        for i in sorted(named, key=lambda i: len(factors[i][1])):
+            positions, distinct = factors[i]
+            matching = [at for at in pd.unique(positions[same]) if code_of(distinct[at]) == named[i]]
+            same &= np.isin(positions, matching)
+        repeated |= same
+    table.leave_out(repeated, "repeats the header")
+    summary = np.zeros(len(table.body), dtype=bool)
+    if trim_foot and len(summary) > 1:
+        found = find_summaries(table.body, [(at[~repeated], distinct) for at, distinct in factors], filled[~repeated])
+        table.doubtful = {int(table.body.index[row]): label for row, label in found.doubtful.items()}
+        summary[list(found.summaries | found.notes)] = True
+        table.leave_out(summary, "a total, a statistic or a note")
+    repeated[~repeated] = summary
+    for row in np.flatnonzero((filled.sum(axis=1) == 1) & ~repeated)[:_MOST_HEADINGS]:
+        table.lone_cells[int(body.index[row])] = text_of(body.iloc[row, filled[row].argmax()])
+    return repeated
+
+
+def _check_widths(table: Table, widths: pd.Series, filled: np.ndarray, commas_may_be_decimal: bool) -> None:
+    columns = len(table.header)
+    one_more = len(widths) and (widths == columns + 1).all() and filled[:, -1].any() and table.body[0].is_unique
+    if one_more and not (commas_may_be_decimal and _could_be_split_numbers(table)):
+        table.header.insert(0, "")
+        table.other_names = {i + 1: names for i, names in table.other_names.items()}
+        table.notes.append("the first column holds R's row names")
+        return
+    spilled = filled[:, columns:].any(axis=1)
+    if spilled.any():
+        remedy = "If the first column holds R's row names, give it a header." if one_more else ""
+        raise InputError(
+            f"{table.name}, {row_list(widths.index[spilled])}: more cells than the {columns} of the header. Put "
+            "quotation marks round cells that hold the separator (such as decimal commas), or save with semicolons. "
+            + (remedy or f"If the file was misjudged, set {setting('data.separator')} or {setting('data.header_row')}.")
+        )
+    named = max((i + 1 for i, name in enumerate(table.header) if name), default=0)
+    if (widths < named).any():
+        table.warnings.append(
+            f"{row_list(widths.index[widths < named]).capitalize()}: fewer cells than the header. The last "
+            "columns were taken as blank; check that no cell has slipped to the left."
+        )
+    twice = [name for name, n in Counter(map(code_of, table.header)).items() if name and n > 1]
+    if twice:
+        table.warnings.append(f"The header holds {', '.join(map(repr, twice))} more than once. Rename them.")
+
+
+def _could_be_split_numbers(table: Table) -> bool:
+    """Whether unquoted decimal commas would explain one cell too many in every row, as R's row names would."""
+    sample = table.body.iloc[:200]
+    digits = [sample[column].str.fullmatch(r"\s*-?\d+\s*").all() for column in sample]
+    counts_rows = digits[0] and sample[0].astype(float).tolist() == list(range(1, len(sample) + 1))
+    if counts_rows and table.header[0] in table.usual("length"):  # no lengths run 1, 2, 3
+        return False
+    return any(map(all, pairwise(digits)))
