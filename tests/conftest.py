@@ -12,7 +12,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
-REAL_DATA = Path(os.environ.get("BAYESMAT_REAL_DATA", ROOT.parent / "shared" / "data"))
+REAL_DATA = os.environ.get("BAYESMAT_REAL_DATA")
 
 
 @pytest.fixture(scope="session")
@@ -20,9 +20,9 @@ def real_data():
     """A function from a file name to other people's data, which are not part of the project."""
 
     def find(name):
-        if not (REAL_DATA / name).is_file():
+        if not (REAL_DATA and Path(REAL_DATA, name).is_file()):
             pytest.skip(f"{name} is not distributed with bayesmat; set BAYESMAT_REAL_DATA to its folder")
-        return REAL_DATA / name
+        return Path(REAL_DATA, name)
 
     return find
 

@@ -34,7 +34,8 @@ def members(name, kind):
     is_checked = issubclass(kind, BaseModel)
     if not issubclass(kind, Exception):
         yield from keys(name, kind) if is_checked else arguments(name, kind)
-    for member, value in inspect.getmembers_static(kind):
+    for member in type.__dir__(kind):  # `dir` gives only what `help` should show
+        value = inspect.getattr_static(kind, member)
         if member[0] != "_" and not any(hasattr(base, member) for base in (BaseModel, Exception)):
             if inspect.isfunction(value):
                 yield from [f"{name}.{member}", *arguments(f"{name}.{member}", value)]

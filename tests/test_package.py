@@ -1,11 +1,13 @@
 """The shape of the package: its imports, its public names, and its docs."""
 
 import ast
+import graphlib
 import inspect
 import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 
 import pytest
 from pydantic import BaseModel
@@ -38,11 +40,40 @@ LAYERS = [
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 NAMESPACES = (bm, bm.plots, bm.elicitation, bm.simulation)
+SOURCES = sorted((ROOT / "bayesmat").rglob("*.py"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def imports_by_module():
+    """Each module of the package, with those of the package that it imports anywhere in its text."""
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path for path in SOURCES}
+    graph = {}
+    for module, path in paths.items():
+        nodes = [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)]
+        named = [(f"{node.module}.{alias.name}", node.module) for node in nodes for alias in node.names]
+        graph[module] = {inner if inner in paths else outer for inner, outer in named} & paths.keys()
+    return graph
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = imports_by_module()
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_only_one_module_reaches_into_the_cache_of_machine_code():
+    cache = "bayesmat.sampling.disk_cache"
+    outside = {module: used for module, used in imports_by_module().items() if not module.startswith(cache)}
+    users = {(module, one) for module, used in outside.items() for one in used if one.startswith(cache)}
+    assert users == {("bayesmat.sampling.compiling", cache)}
+
+
+def test_no_folder_is_crowded():
+    counts = Counter(path.parent.relative_to(ROOT) for path in SOURCES)
+    assert {folder: count for folder, count in counts.items() if count > 16} == {}
+
+
 def test_imports_point_one_way():
-    for path in (ROOT / "bayesmat").rglob("*.py"):
+    for path in SOURCES:
         own = path.relative_to(ROOT / "bayesmat").parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("bayesmat"):

@@ -63,7 +63,7 @@ def main() -> None:
         if issubclass(category, BayesmatWarning):
             is_new = str(message) not in shown  # several fits to one sample would repeat themselves
             shown.add(str(message))
-            return f"Warning: {message}\n" * is_new
+            return f"Warning: {message}\n" if is_new else ""
         return python_format(message, category, *rest, **named)
 
     warnings.formatwarning = plain_format

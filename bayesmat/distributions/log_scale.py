@@ -33,9 +33,10 @@ def usual_range(name: str) -> tuple[float, float] | None:
 
 
 def log_scale_doubts(label: str, value: Any, usual: tuple[float, float] | None) -> list[Doubt]:
-    """Doubt a mu that could be the value itself, if its median is unusual or it is a whole number, as few logs are.
+    """Doubt a LogNormal whose mu may have been meant as the value itself.
 
-    A mu that is the log of a round number to six decimals was worked out on purpose, and is never doubted.
+    That is likely if the median is above the `usual` range (mu = 6.5 gives 665 pups), or if mu is a whole number.
+    A mu such as 1.791759 is the log of a round number, so it was worked out on purpose and is never doubted.
     """
     if usual is None:
         return []

@@ -7,6 +7,7 @@ PreliZ compiles each of its methods on first use, at a second or two apiece, so 
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from types import SimpleNamespace
@@ -19,7 +20,7 @@ from bayesmat.distributions.specs import Spec, describe, to_preliz
 from bayesmat.support.errors import InputError
 
 # The name of each usual family in SciPy, and its arguments there.
-_SCIPY: dict[str, Any] = {
+_SCIPY: dict[str, Callable[..., tuple[Any, ...]]] = {
     "Beta": lambda alpha, beta: ("beta", alpha, beta),
     "BetaScaled": lambda alpha, beta, lower, upper: ("beta", alpha, beta, lower, upper - lower),
     "Gamma": lambda alpha, beta: ("gamma", alpha, 0, 1 / beta),

@@ -57,7 +57,7 @@ def as_spec(value: Any) -> Spec:
     table = table_in_words(value) if isinstance(value, str) else value
     if isinstance(table, Mapping) and (meant := uncertain_value_meant(table)):
         raise InputError(f"{shown(value)} cannot be read. {meant}")
-    quotes = " without quotes" * isinstance(value, str)
+    quotes = " without quotes" if isinstance(value, str) else ""
     other = phrase(
         python="a PreliZ distribution", model_file=written_as({"distribution": "Uniform", "lower": 4, "upper": 6})
     )
@@ -192,7 +192,7 @@ def to_preliz(spec: Spec) -> Distribution:
         is_safe = name != "LogNormal" or not spec.keys() & {"mean", "sd", "se"}
         if is_safe and len(renamed) == len(spec) and renamed.keys() <= {"distribution", *accepted}:
             raise InputError(f"{name} has no parameter {key!r}. Write {written_as(renamed)}.")
-        logs = " Both describe the log of the value." * (name == "LogNormal")
+        logs = " Both describe the log of the value." if name == "LogNormal" else ""
         raise InputError(f"{name} has no parameter {key!r}. {suggest(key, accepted)}{logs}")
     try:
         with np.errstate(all="ignore"):

@@ -24,7 +24,7 @@ class Draws:
     def __repr__(self) -> str:
         return f"<{self.values.size:,} draws, median {np.median(self.values):.4g}>"
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, float | str]:
         digest = hashlib.sha256(self.values.tobytes()).hexdigest()
         return {"draws": self.values.size, "median": float(np.median(self.values)), "sha256": digest}
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-# Python's own modules, and the compiled models that `sampling.compiling` reads and then renews.
+# Python's own modules, and the compiled models that `sampling.disk_cache` reads and then renews.
 _NEVER_INPUTS = (".py", ".pyc", ".model")
 # One entry for each guard under way. It is shared by all threads, since the workshop's server writes from several.
 _GUARDS: list[dict[str, bool]] = []
@@ -16,7 +16,7 @@ _GUARDS: list[dict[str, bool]] = []
 
 @contextmanager
 def guarding_inputs() -> Iterator[None]:
-    """Note every file that is opened for reading inside the block. The writers in `support.files` refuse those."""
+    """Note every file that is opened for reading inside the block. The writers in `files.writing` refuse those."""
     _listen()
     _GUARDS.append({})
     try:

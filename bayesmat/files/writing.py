@@ -1,4 +1,4 @@
-"""Writing files so that a crash never leaves half of one, no input is replaced, and nothing else is unasked."""
+"""Writing files: whole or not at all, never over an input, and over an earlier file only on request."""
 
 import json
 import os

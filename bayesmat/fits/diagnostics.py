@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from bayesmat.results.intervals import each_value
 from bayesmat.results.records.fits import Diagnostics, FitRecord, Mixing
 from bayesmat.support import limits
 from bayesmat.support.advice import setting
@@ -29,7 +30,9 @@ def mixing(posterior: xr.Dataset) -> Mixing:
         from arviz_stats.base import array_stats
 
         for name, array in posterior.items():
-            for key, draws in _each_value(str(name), array).items():
+            if name in _DERIVED or array.dtype.kind not in "fiu" or array[0, 0].size > _MOST_VALUES:
+                continue  # it merely follows from others, or is a large array of the user's
+            for key, draws in each_value(str(name), array).items():
                 values = draws.to_numpy()
                 if np.ptp(values) > 0:
                     chains = values if len(values) > 1 else values[:, : values.size // 2 * 2].reshape(2, -1)
@@ -54,43 +57,24 @@ def convergence(variables: Mixing, divergences: int, table: str, used: FitRecord
     more_draws = setting(f"{table}.draws", longer)
     # Each figure is rounded away from its limit, so that it never seems to meet the limit that it failed.
     if not r_hat <= MAX_R_HAT:
-        problems.append(
-            failed(
-                f"Separate runs of the sampler disagree about {least_settled} (R-hat "
-                f"{np.ceil(1000 * r_hat) / 1000:.3f}; it should be at most {MAX_R_HAT}).",
-                "Do not use these numbers yet.",
-                f"Fit again with {more_draws} and {setting(f'{table}.tune', 2000)}; if they still disagree, the "
-                "data allow two different curves and need a firmer prior.",
-            )
+        shown = f"R-hat {np.ceil(1000 * r_hat) / 1000:.3f}; it should be at most {MAX_R_HAT}"
+        problem = f"Separate runs of the sampler disagree about {least_settled} ({shown})."
+        remedy = (
+            f"Fit again with {more_draws} and {setting(f'{table}.tune', 2000)}; if they still disagree, the "
+            "data allow two different curves and need a firmer prior."
         )
+        problems.append(failed(problem, "Do not use these numbers yet.", remedy))
     if not ess >= MIN_ESS:
-        problems.append(
-            failed(
-                f"The draws of {thinnest} are worth only {np.floor(ess):.0f} independent ones ({MIN_ESS} are needed).",
-                "Its interval would shift from one seed to the next.",
-                f"Fit again with more draws, such as {more_draws}.",
-            )
-        )
+        problem = f"The draws of {thinnest} are worth only {np.floor(ess):.0f} independent ones ({MIN_ESS} are needed)."
+        remedy = f"Fit again with more draws, such as {more_draws}."
+        problems.append(failed(problem, "Its interval would shift from one seed to the next.", remedy))
     if divergences:
+        problem = f"The sampler lost its footing {divergences} time(s) (divergences)."
         smaller_steps = f"Fit again with {setting(f'{table}.target_accept', 0.995)}; if that fails, give firmer priors."
-        problems.append(
-            failed(
-                f"The sampler lost its footing {divergences} time(s) (divergences).",
-                "It may have missed some plausible curves.",
-                smaller_steps if used.get("target_accept", 0) < 0.995 else "Give firmer priors.",
-            )
-        )
+        remedy = smaller_steps if used.get("target_accept", 0) < 0.995 else "Give firmer priors."
+        problems.append(failed(problem, "It may have missed some plausible curves.", remedy))
     figures: Diagnostics = {"divergences": divergences, "max_r_hat": r_hat, "min_ess": ess, "variables": variables}
     return {"converged": not problems, "problems": problems, **figures}
-
-
-def _each_value(name: str, array: xr.DataArray) -> dict[str, xr.DataArray]:
-    """The draws of each value of a variable, unless it merely follows from others or is a user's large array."""
-    others = [dim for dim in array.dims if dim not in ("chain", "draw")]
-    if name in _DERIVED or array.dtype.kind not in "fiu" or array[0, 0].size > _MOST_VALUES:
-        return {}
-    each = (array.isel(dict(zip(others, place, strict=True))) for place in np.ndindex(array[0, 0].shape))
-    return {f"{name}[{', '.join(str(one[d].item()) for d in others)}]" if others else name: one for one in each}
 
 
 def failed(problem: str, effect: str, remedy: str) -> str:

@@ -8,8 +8,8 @@ import pandas as pd
 from bayesmat import curves
 from bayesmat.distributions import is_number
 from bayesmat.maximum_likelihood import solver
-from bayesmat.maximum_likelihood.result import MLFit
-from bayesmat.maximum_likelihood.size_curves import fit_size_curve
+from bayesmat.maximum_likelihood.result import Fitted, MLFit
+from bayesmat.maximum_likelihood.size_curves import bootstrap_size_curve, fit_size_curve
 from bayesmat.results.names import point_names
 from bayesmat.samples import Samples
 from bayesmat.samples.animals import refuse_empty_status, tally_by_size, usable_animals
@@ -55,8 +55,11 @@ def fit_ml(
         For growth.
     bootstrap : int
         How many times to resample the animals, for intervals and bands.
-    seed : int, optional
-    progress : bool
+
+    Returns
+    -------
+    MLFit
+        Print it for the estimates. `compare_ml` ranks several.
     """
     require_choice("curve", curve, _OUTCOME)
     require_choice("error", error, ("lognormal", "normal"))
@@ -67,23 +70,26 @@ def fit_ml(
     animals, notes = usable_animals(samples, by, [outcome])
     animals = animals[animals["litter"] > 0] if curve == "litter" else animals
     seed = resolve_seed(seed) if bootstrap else None
-    rng = stream(seed or 0, "bootstrap")
+    rng, x, y = stream(seed or 0, "bootstrap"), animals[by].to_numpy(), animals[outcome].to_numpy()
     if curve in ("litter", "growth"):
-        fields = fit_size_curve(
-            curve, animals[by].to_numpy(), animals[outcome].to_numpy(), error, bootstrap, rng, progress
-        )
+        found = fit_size_curve(curve, x, y, error)
+        resamples = bootstrap_size_curve(curve, x, y, error, bootstrap, rng, progress)
     else:
         refuse_empty_status(animals[[outcome]])
         height = 1.0 if curve == "maturity" else _fixed_height(p_max, samples, animals, by)
-        tally = tally_by_size(animals[by].to_numpy(), animals[outcome].to_numpy())
-        fields = _fit_ogive(curve, by, tally, height)
-        fields["bootstrap"] = _bootstrap(tally, height, fields, bootstrap, rng, progress)
-        fields["method"] += " by the guessing rule" if p_max == "guess" else ""
-    covariance = fields["covariance"] = fields["covariance"] * (np.nan if fields["problem"] else 1)
-    estimate = fields["coefficients"] * (np.nan if fields["problem"] else 1)
-    fields["coefficients"] = pd.DataFrame({"estimate": estimate, "se": np.sqrt(np.diag(covariance))})
-    for message in filter(None, [*notes, fields["problem"]]):
+        found = _fit_ogive(curve, by, tally_by_size(x, y), height)
+        resamples = _bootstrap(tally_by_size(x, y), height, found, bootstrap, rng, progress)
+    for message in filter(None, [*notes, found.problem]):
         warn(message)
+    covariance, estimate = (
+        values * (np.nan if found.problem else 1) for values in (found.covariance, found.coefficients)
+    )
+    fields: dict[str, Any] = found._asdict() | {
+        "method": f"{found.method} by the guessing rule" if p_max == "guess" else found.method,
+        "covariance": covariance,
+        "coefficients": pd.DataFrame({"estimate": estimate, "se": np.sqrt(np.diag(covariance))}),
+        "bootstrap": resamples,
+    }
     return MLFit(curve, by, seed=seed, _animals=animals[[by, outcome]], _samples=samples.record(), **fields)
 
 
@@ -127,14 +133,14 @@ def _problem(status: int, curve: str, by: str, place: float, height: float | Non
     return f"The share does not rise with {by}, so there is no {curve} curve. Check the codes." if status else None
 
 
-def _fit_ogive(curve: str, by: str, tally: tuple[np.ndarray, ...], height: float | None) -> dict[str, Any]:
+def _fit_ogive(curve: str, by: str, tally: tuple[np.ndarray, ...], height: float | None) -> Fitted:
     x, yes, total = tally
     found = solver.solve(x, yes[None], total[None], height)
     x50, x95, p_max, status = found.x50[0], found.x95[0], found.p_max[0], found.status[0]
     names = [*point_names(curve, by), *(["P_Max"] if curve == "maternity" else [])]
     stopped_at = pd.Series([x50, x95, p_max][: len(names)], names)
-    undefined = ["P_Max"] if status == solver.ON_BOUND else names[: 2 + (height is None)] if status else []
-    terms = ["intercept", "slope", "P_Max"][: 2 + (height is None)]
+    terms = ["intercept", "slope", "P_Max"] if height is None else ["intercept", "slope"]
+    undefined = {solver.REGULAR: [], solver.ON_BOUND: ["P_Max"]}.get(status, names[: len(terms)])
     theta, covariance = np.full(3, np.nan), np.full((len(terms), len(terms)), np.nan)
     if status == solver.REGULAR:
         theta = np.array([*curves.coefficients_from_points(x50, x95), p_max])
@@ -142,30 +148,30 @@ def _fit_ogive(curve: str, by: str, tally: tuple[np.ndarray, ...], height: float
         covariance = np.linalg.inv(information[: len(terms), : len(terms)])
     null = solver.bernoulli(yes.sum(), total.sum(), yes.sum() / total.sum())
     fixed = "P_Max estimated" if height is None else f"P_Max fixed at {height:.4g}"
-    return {
-        "method": f"{curve}, two parameters" if height == 1 else f"{curve}, {fixed}",
-        "stopped_at": stopped_at,
-        "estimates": stopped_at.mask(stopped_at.index.isin(undefined)),
-        "log_likelihood": float(found.log_likelihood[0]),
-        "parameters": len(terms),
-        "deviance_explained": float(1 - found.log_likelihood[0] / null) if null else np.nan,
-        "coefficients": pd.Series(theta[: len(terms)], terms),
-        "covariance": pd.DataFrame(covariance, terms, terms),
-        "problem": _problem(status, curve, by, x50, height),
-    }
+    return Fitted(
+        method=f"{curve}, two parameters" if height == 1 else f"{curve}, {fixed}",
+        stopped_at=stopped_at,
+        estimates=stopped_at.mask(stopped_at.index.isin(undefined)),
+        log_likelihood=float(found.log_likelihood[0]),
+        parameters=len(terms),
+        deviance_explained=float(1 - found.log_likelihood[0] / null) if null else np.nan,
+        coefficients=pd.Series(theta[: len(terms)], terms),
+        covariance=pd.DataFrame(covariance, terms, terms),
+        problem=_problem(status, curve, by, x50, height),
+    )
 
 
 def _bootstrap(
     tally: tuple[np.ndarray, ...],
     height: float | None,
-    fields: dict[str, Any],
+    fitted: Fitted,
     size: int,
     rng: np.random.Generator,
     progress: bool,
 ) -> pd.DataFrame:
     x, yes, total = tally
-    best = fields["stopped_at"]
-    start = None if fields["problem"] else [*best, 1.0][:3]
+    best = fitted.stopped_at
+    start = None if fitted.problem else [*best, 1.0][:3]
     step, tables = max(_RESAMPLED_CELLS // x.size, 1), []
     with progress_bar("Bootstrap", total=size, show=progress and size > step) as advance:
         for done in range(0, size, step):

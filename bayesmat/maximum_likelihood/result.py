@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,21 @@ from bayesmat import curves
 from bayesmat.results.intervals import PROBABILITY, bands
 from bayesmat.results.records.samples import SamplesRecord
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
+
+
+class Fitted(NamedTuple):
+    """What a search found, for `fit_ml` to make into an `MLFit`. With a `problem`, `coefficients` are not estimates."""
+
+    method: str
+    estimates: pd.Series
+    stopped_at: pd.Series
+    log_likelihood: float
+    parameters: int
+    deviance_explained: float
+    coefficients: pd.Series
+    covariance: pd.DataFrame
+    problem: str | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,17 +36,21 @@ class MLFit:
 
     Attributes
     ----------
+    curve, by, method : str
     estimates : Series
         NaN wherever the likelihood has no regular maximum; `problem` then says why.
     stopped_at : Series
         Where the search ended. For inspection: with a `problem`, these are not estimates.
     aic, log_likelihood, deviance_explained : float
+    parameters : int
+    problem : str or None
     coefficients : DataFrame
         Estimates and standard errors in the form that reports print: intercept and slope for an ogive.
     covariance : DataFrame
         Of the coefficients, from the observed information.
     bootstrap : DataFrame
         A row per resample, with its ``status``. Those on a bound or at a step are kept where they stopped.
+    seed : int or None
     """
 
     curve: str
@@ -57,8 +76,14 @@ class MLFit:
     def _limits(self, resampled: np.ndarray, probability: float) -> np.ndarray:
         return bands(resampled, probability)[["lower", "upper"]].to_numpy()
 
+    @public
     def summary(self, *, probability: float = PROBABILITY) -> pd.DataFrame:
-        """The estimates, with percentile intervals if there was a bootstrap."""
+        """The estimates, with percentile intervals if there was a bootstrap.
+
+        Returns
+        -------
+        DataFrame
+        """
         table = self.estimates.to_frame("estimate").rename_axis("variable")
         if len(self.bootstrap):
             table[["lower", "upper"]] = self._limits(self.bootstrap[table.index].to_numpy(), probability)
@@ -73,8 +98,19 @@ class MLFit:
         with np.errstate(divide="ignore", invalid="ignore"):
             return curves.ogive(x, *columns)
 
+    @public
     def predict(self, x: Sequence[float], *, probability: float = PROBABILITY) -> pd.DataFrame:
-        """The fitted curve at the given lengths or ages, with a band if there was a bootstrap."""
+        """The fitted curve, with a band if there was a bootstrap.
+
+        Parameters
+        ----------
+        x : list of float
+            Lengths or ages.
+
+        Returns
+        -------
+        DataFrame
+        """
         at = np.atleast_1d(np.asarray(x, dtype=float))
         table = pd.DataFrame({"estimate": self._curve(at, self.estimates)[0]}, pd.Index(at, name=self.by))
         if len(self.bootstrap):
@@ -101,7 +137,16 @@ class MLFit:
 
 
 def compare_ml(fits: Sequence[MLFit] | Mapping[str, MLFit]) -> pd.DataFrame:
-    """Estimates, AIC and Akaike weights of fits to the same animals, the best first."""
+    """Estimates, AIC and Akaike weights of fits to the same animals, the best first.
+
+    Parameters
+    ----------
+    fits : list or dict of MLFit
+
+    Returns
+    -------
+    DataFrame
+    """
     named = dict(fits) if isinstance(fits, Mapping) else {fit.method: fit for fit in fits}
     if not named or len(named) < len(fits):
         raise InputError("Give one or more fits. Two by the same method need names: pass a dict.")

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from bayesmat.curves import normal_log_density, t0_from_birth_length, von_bertalanffy
+from bayesmat.maximum_likelihood.result import Fitted
 from bayesmat.support.errors import InputError
 from bayesmat.support.progress import progress_bar
 
@@ -46,43 +47,42 @@ def birth_length_range(age: np.ndarray, length: np.ndarray) -> tuple[float, floa
     return max(estimates["L0"] - margin, 0.0), estimates["L0"] + margin
 
 
-def _growth_problem(found: Any) -> str:
+def _problem(curve: str, found: Any) -> str:
+    if curve == "litter":
+        return "The line could not be fitted."
     if found.active_mask[2] < 0 and not found.active_mask[:2].any():
         return "The best curve has no length at age 0, so there is no estimate. Use fit_growth, with a prior for L0."
     return "The data do not show growth levelling off, so there is no estimate. Use fit_growth."
 
 
-def fit_size_curve(
-    curve: str, x: np.ndarray, y: np.ndarray, error: str, bootstrap: int, rng: np.random.Generator, progress: bool
-) -> dict[str, Any]:
-    """The fields of an `MLFit`."""
+def fit_size_curve(curve: str, x: np.ndarray, y: np.ndarray, error: str) -> Fitted:
     if np.unique(x).size < 4 or np.ptp(y) == 0:
         raise InputError(f"A {curve} curve needs four or more different sizes or ages, and an outcome that varies.")
     estimates, found = _solve(curve, x, y, error)
     names, variance = estimates.index[: found.x.size], np.mean(found.fun**2)
-    is_logged = curve == "growth" and error == "lognormal"
+    is_logged, regular = curve == "growth" and error == "lognormal", _is_regular(estimates, found)
     target = np.log(y) if is_logged else y
+    return Fitted(
+        method="linear litter size" if curve == "litter" else f"von Bertalanffy growth, {error} errors",
+        stopped_at=estimates,
+        estimates=estimates if regular else estimates * np.nan,
+        log_likelihood=normal_log_density(found.fun, 0, np.sqrt(variance)).sum() - (target.sum() if is_logged else 0),
+        parameters=names.size + 1,
+        deviance_explained=1 - variance / target.var(),
+        coefficients=estimates[names],
+        covariance=pd.DataFrame(_covariance(found), names, names),
+        problem=None if regular else _problem(curve, found),
+    )
+
+
+def bootstrap_size_curve(
+    curve: str, x: np.ndarray, y: np.ndarray, error: str, size: int, rng: np.random.Generator, progress: bool
+) -> pd.DataFrame:
     resamples = []
-    with progress_bar("Bootstrap", total=bootstrap, show=progress and bootstrap > 0) as advance:
-        for _ in range(bootstrap):
+    with progress_bar("Bootstrap", total=size, show=progress and size > 0) as advance:
+        for _ in range(size):
             picks = rng.integers(x.size, size=x.size)
             again = _solve(curve, x[picks], y[picks], error)
             resamples.append({**again[0], "status": "regular" if _is_regular(*again) else "on a bound"})
             advance(1)
-    regular = _is_regular(estimates, found)
-    return {
-        "method": "linear litter size" if curve == "litter" else f"von Bertalanffy growth, {error} errors",
-        "stopped_at": estimates,
-        "estimates": estimates if regular else estimates * np.nan,
-        "log_likelihood": normal_log_density(found.fun, 0, np.sqrt(variance)).sum() - is_logged * target.sum(),
-        "parameters": names.size + 1,
-        "deviance_explained": 1 - variance / target.var(),
-        "coefficients": estimates[names],
-        "covariance": pd.DataFrame(_covariance(found), names, names),
-        "problem": None
-        if regular
-        else _growth_problem(found)
-        if curve == "growth"
-        else "The line could not be fitted.",
-        "bootstrap": pd.DataFrame(resamples),
-    }
+    return pd.DataFrame(resamples)

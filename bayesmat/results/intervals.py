@@ -9,6 +9,7 @@ import xarray as xr
 from bayesmat.distributions import is_number
 from bayesmat.results.container import InferenceData, groups, metadata, variable
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 HEADLINE = ("r_max", "h", "SPR_MER", "generation_time")
 PROBABILITY = 0.95
@@ -48,6 +49,7 @@ def _quantiles(values: np.ndarray, levels: list[float]) -> np.ndarray:
     return np.quantile(values, levels, method="linear" if np.isfinite(values).all() else "nearest")
 
 
+@public
 def summary(
     idata: InferenceData,
     *,
@@ -59,13 +61,9 @@ def summary(
 
     Parameters
     ----------
-    idata : InferenceData
-        Any bayesmat result.
     variables : str or list of str, optional
         By default every numeric variable that is not a schedule at age, with the headline four first.
         A variable with a further dimension gets a row for each value, as in ``P_Max[north]``.
-    probability : float
-        Width of the interval from ``lower`` to ``upper``.
     prior : bool
         Summarise the draws from before the data instead.
 
@@ -75,6 +73,13 @@ def summary(
         ``undefined`` is the share of draws in which the variable has no value (`shape_m` where the stock
         cannot grow); the other columns describe the rest. ``r_hat`` and ``ess`` are given for sampled
         parameters.
+
+    Examples
+    --------
+    >>> bm.summary(bm.run("blacktip", progress=False), variables="h")[["median", "lower", "upper"]].round(1)
+              median  lower  upper
+    variable
+    h            0.4    0.3    0.6
     """
     if variables is None:
         variables = _scalar_variables(idata, prior)
@@ -83,16 +88,21 @@ def summary(
     rows = {}
     for name in names:
         array = variable(idata, name, prior=prior)
-        others = [dim for dim in array.dims if dim not in _SAMPLE_DIMS]
-        for position in np.ndindex(*(array.sizes[dim] for dim in others)):
-            one = array.isel(dict(zip(others, position, strict=True)))
-            key = f"{name}[{', '.join(str(one[dim].item()) for dim in others)}]" if others else name
+        for key, one in each_value(name, array).items():
             checks = {column: sampler.get(key, {}).get(column, np.nan) for column in ("r_hat", "ess")}
             described = {column: array.attrs.get(column, "") for column in ("units", "long_name")}
             rows[key] = _statistics(one, probability) | checks | described
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
     table.attrs["interval"] = f"{100 * probability:g}% equal-tailed"
     return table
+
+
+def each_value(name: str, array: xr.DataArray) -> dict[str, xr.DataArray]:
+    """The draws of each value of a variable, under a name such as ``P_Max[north]``."""
+    others = [dim for dim in array.dims if dim not in _SAMPLE_DIMS]
+    places = np.ndindex(*(array.sizes[dim] for dim in others))
+    each = (array.isel(dict(zip(others, place, strict=True))) for place in places)
+    return {f"{name}[{', '.join(str(one[dim].item()) for dim in others)}]" if others else name: one for one in each}
 
 
 def _statistics(draws: xr.DataArray, probability: float) -> dict[str, float]:

@@ -11,21 +11,25 @@ from bayesmat.files.writing import PathLike, refuse_existing, require_known_vers
 from bayesmat.results.container import FORMAT_VERSION, InferenceData, groups, wrap
 from bayesmat.support.advice import backslash_hint, phrase
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 _SMALLEST_COMPRESSED = 100_000
 
 
+@public
 def save(idata: InferenceData, path: PathLike, *, overwrite: bool = False) -> Path:
     """Write a result to a netCDF file, whole or not at all.
 
     Parameters
     ----------
-    idata : InferenceData
-        From `fit`, `demography` or `run`.
     path : str or Path
         Usually ends in ``.nc``.
-    overwrite : bool
-        Whether an existing file may be replaced.
+
+    Examples
+    --------
+    >>> path = bm.save(bm.run("blacktip", progress=False), "blacktip.nc")
+    >>> bm.metadata(bm.load(path))["name"]
+    'Atlantic blacktip shark'
     """
     refuse_existing([path], overwrite=overwrite)
     return write_bytes(path, netcdf_bytes(idata), overwrite=overwrite)
@@ -52,7 +56,16 @@ def netcdf_bytes(idata: InferenceData) -> bytes:
 
 
 def load(path: PathLike) -> InferenceData:
-    """Read a result written by `save` or by ``bayesmat run``, whichever ArviZ wrote it."""
+    """Read a result written by `save` or by ``bayesmat run``, whichever ArviZ wrote it.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    InferenceData
+    """
     file = Path(path)
     if not file.is_file():
         hint = f"Try {file / 'posterior.nc'}." if file.is_dir() else "Check the name and the folder."

@@ -1,13 +1,20 @@
 """Immutable, checked inputs. The same classes read Python arguments and the tables of a model file."""
 
 from collections.abc import Iterator, Mapping
+from inspect import Parameter, Signature, getattr_static
 from numbers import Real
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
 from bayesmat.support.advice import as_toml, called, phrase, written_as
 from bayesmat.support.errors import InputError, require_choice, suggest
+from bayesmat.support.public import is_public, public
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 Fault = tuple[tuple[str | int, ...], str]
 NEEDED, UNKNOWN = "is needed. Add it.", "unknown key."
@@ -119,10 +126,26 @@ def _unknown(key: str, known: list[str]) -> str:
     return f"{UNKNOWN} {suggest(key, [name for name in known if name != 'origin'])}"
 
 
-class Checked(BaseModel):
+class _ShortHelp(ModelMetaclass):
+    """`help` lists what `dir` gives. That would be 600 lines of pydantic, so give only the methods meant for users."""
+
+    def __dir__(cls) -> list[str]:
+        return [name for name in super().__dir__() if is_public(getattr_static(cls, name))]
+
+
+class Checked(BaseModel, metaclass=_ShortHelp):
     """Refuses unknown keys and impossible values with an `InputError` that names the key."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        """Show names and defaults in the signature, without the validators in each type."""
+        shown = []
+        for name, field in cls.model_fields.items():
+            default = Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
+            shown.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default))
+        cls.__signature__ = Signature([parameter for parameter in shown if parameter.name != "origin"])
 
     def __init__(self, /, *unnamed: Any, **values: Any) -> None:
         known = list(type(self).model_fields)
@@ -142,8 +165,19 @@ class Checked(BaseModel):
         """The arguments that were given, by name."""
         return {key: value for key, value in self if key in self.model_fields_set}
 
+    @public
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some arguments changed. ``**{"growth.K": 0.1}`` reaches inside a part."""
+        """A checked copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            As ``lifespan=30``. A dotted name reaches inside a part: ``**{"growth.K": 0.1}``.
+
+        Returns
+        -------
+        A new object of the same class.
+        """
         values = self.given()
         inner: dict[str, dict[str, Any]] = {}
         for key, value in changes.items():

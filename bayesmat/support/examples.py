@@ -10,7 +10,17 @@ FOLDER = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.par
 
 
 def example_path(name: str) -> Path:
-    """Where an example is: a model such as "sandbar", "sandbar_simulated.csv", or the folder "made_up_ss3"."""
+    """Where one of the examples that come with bayesmat is kept.
+
+    Parameters
+    ----------
+    name : str
+        A model such as "sandbar", a sample such as "sandbar_simulated.csv", or the folder "made_up_ss3".
+
+    Returns
+    -------
+    Path
+    """
     known = {file.name.removesuffix(".toml"): file for file in sorted(FOLDER.glob("*"))}
     if name.removesuffix(".toml") not in known:
         raise InputError(f"There is no example {name!r}. {suggest(name, known)}")

@@ -50,4 +50,10 @@ def public(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
         return function(*unnamed, **named)
 
     converted.__doc__ = completed_docstring(function)
+    vars(converted)["is_public"] = True
     return converted
+
+
+def is_public(value: object) -> bool:
+    """Whether `value` is a function that `public` has wrapped."""
+    return hasattr(getattr(value, "__func__", value), "is_public")

@@ -6,10 +6,8 @@ import zlib
 import numpy as np
 
 from bayesmat.support.errors import require_count
-from bayesmat.support.public import public
 
 
-@public
 def resolve_seed(seed: int | None) -> int:
     """The user's seed, or a fresh one to record."""
     if seed is None:
