@@ -3,7 +3,6 @@
 import hashlib
 import json
 import textwrap
-from typing import Any
 
 import xarray as xr
 
@@ -12,12 +11,14 @@ from bayesmat.fits.table import fits_behind
 from bayesmat.population.timing import timing_sentence
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import doubts_in
+from bayesmat.results.records import Records
+from bayesmat.results.records.fits import ElicitationSource
 
 UNCONVERGED = "NOT CONVERGED: the fit failed its checks and was exported by force. Do not use it for advice."
 _WIDTH = 108
 
 
-def problems(records: dict[str, Any]) -> list[str]:
+def problems(records: Records) -> list[str]:
     """The failed convergence checks of every fit behind a result."""
     return [
         f"{kind.name.capitalize()}: {text}"
@@ -26,14 +27,14 @@ def problems(records: dict[str, Any]) -> list[str]:
     ]
 
 
-def elicitation(records: dict[str, Any]) -> list[dict[str, Any]]:
+def elicitation(records: Records) -> list[ElicitationSource]:
     """The elicitation records that priors came from."""
     life_origin = records.get("demography", {}).get("life", {}).get("origin") or {}
     found = filter(None, [records.get("fit", {}).get("elicitation"), life_origin.get("elicitation")])
-    merged: dict[str, dict[str, Any]] = {}
+    merged: dict[str, ElicitationSource] = {}
     for source in found:
-        earlier = merged.get(source["sha256"], {}).get("quantities", [])
-        merged[source["sha256"]] = source | {"quantities": earlier + source["quantities"]}
+        earlier = merged[source["sha256"]]["quantities"] if source["sha256"] in merged else []
+        merged[source["sha256"]] = {**source, "quantities": earlier + source["quantities"]}
     return list(merged.values())
 
 
@@ -55,7 +56,8 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
     else:
         lines["data"] = "published estimates; the hash is of the life history"
         lines["data sha256"] = hashlib.sha256(json.dumps(records["demography"]["life"]).encode()).hexdigest()
-    lines["seed"] = ", ".join(f"{step} {records[step]['seed']}" for step in ("fit", "demography") if step in records)
+    steps = {"fit": records.get("fit"), "demography": records.get("demography")}
+    lines["seed"] = ", ".join(f"{step} {record['seed']}" for step, record in steps.items() if record)
     for source in elicitation(records):
         made_up = "; MADE-UP judgements" if source["made_up"] else ""
         lines["elicitation record"] = f"{source['record']} (sha256 {source['sha256']}{made_up})"
@@ -74,7 +76,7 @@ def comments(*lines: str) -> list[str]:
 
 def prose(*sentences: str, hanging: bool = False) -> list[str]:
     """One paragraph, wrapped into comments."""
-    text, indent = _printable(" ".join(filter(None, sentences))), "  " * hanging
+    text, indent = _printable(" ".join(filter(None, sentences))), "  " if hanging else ""
     return comments(
         *textwrap.wrap(text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
     )
