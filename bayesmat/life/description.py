@@ -1,5 +1,6 @@
 """A life history as plain data, and as lines of text."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def plain(value: Any) -> Any:
     return value.record() if isinstance(value, Draws) else name_of(value) if callable(value) else value
 
 
-def input_lines(record: dict[str, Any], prefix: str = "") -> dict[str, str]:
+def input_lines(record: Mapping[str, object], prefix: str = "") -> dict[str, str]:
     """A stored life history as one line of text for each input."""
     lines: dict[str, str] = {}
     for key, value in record.items():

@@ -6,14 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesmat import curves
-from bayesmat.results.container import (
-    InferenceData,
-    flat_draws,
-    group_names,
-    groups,
-    metadata,
-    records_with,
-)
+from bayesmat.results.container import InferenceData, flat_draws, group_names, groups, metadata, records_with
 from bayesmat.results.intervals import PROBABILITY, bands, summary
 
 MOST_ANIMALS = 2000
@@ -51,11 +44,8 @@ def growth_outline(
     idata: InferenceData, *, probability: float = PROBABILITY, most: int | None = None
 ) -> dict[str, Any]:
     """Each group's ``curve`` and the ``age`` and ``length`` of its animals, and the lengths of any ``newborns``."""
-    settings, posterior, animals = (
-        records_with(idata, "growth_fit")["growth_fit"],
-        groups(idata)["posterior"],
-        _animals(idata),
-    )
+    settings = records_with(idata, "growth_fit")["growth_fit"]
+    posterior, animals = groups(idata)["posterior"], _animals(idata)
     shown, parts = _some(animals, most), []
     for name in group_names(idata) or [""]:
         draws = flat_draws(posterior.sel(group=name, drop=True) if name else posterior)
@@ -65,7 +55,8 @@ def growth_outline(
         lengths = curves.length_at_age(x, Linf, K, t0, settings.get("form", "von_bertalanffy"))
         points = {key: _listed(drawn[key]) for key in ("age", "length")}
         parts.append({"name": name, "curve": _curve(x, lengths, probability), **points})
-    first_newborn = settings["animals"] - (settings.get("newborns") or {}).get("animals", 0)
+    newborns = settings.get("newborns")
+    first_newborn = settings["animals"] - (newborns["animals"] if newborns else 0)
     return {"groups": parts, "newborns": _listed(shown["length"][shown.index >= first_newborn])}
 
 
@@ -73,11 +64,8 @@ def litter_outline(
     idata: InferenceData, *, probability: float = PROBABILITY, most: int | None = None
 ) -> dict[str, Any]:
     """The ``curve`` of the mean litter, with each mother's ``size`` and ``pups``, or the ``litters`` of each size."""
-    settings, draws, mothers = (
-        records_with(idata, "litter_fit")["litter_fit"],
-        flat_draws(groups(idata)["posterior"]),
-        _animals(idata),
-    )
+    settings = records_with(idata, "litter_fit")["litter_fit"]
+    draws, mothers = flat_draws(groups(idata)["posterior"]), _animals(idata)
     if settings["form"] == "constant":
         pups, litters = np.unique(mothers["pups"], return_counts=True)
         curve = _curve(np.zeros(1), draws["litter"], probability)

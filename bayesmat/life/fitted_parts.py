@@ -9,6 +9,8 @@ from bayesmat.life.fit_outlines import sketch
 from bayesmat.life.parts import Growth, Litter
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import with_doubts
+from bayesmat.results.records.fits import FitRecord, FitRecords, GrowthFitRecord, Origin
+from bayesmat.results.records.samples import SamplesRecord
 from bayesmat.samples import sexes
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
@@ -25,7 +27,7 @@ def no_unit() -> str:
     return f"The fitted lengths have no unit. Say whether they are in mm, cm or m, as in {setting('data.unit', 'cm')}."
 
 
-def ages_are_completed(idata: InferenceData, settings: dict[str, Any]) -> bool:
+def ages_are_completed(idata: InferenceData, settings: FitRecord) -> bool:
     """Whether a fit's ages are completed years. A result in format 1 does not say, so its ages are looked at."""
     if "completed_years" in settings:
         return settings["completed_years"]
@@ -33,33 +35,42 @@ def ages_are_completed(idata: InferenceData, settings: dict[str, Any]) -> bool:
     return ages is not None and bool((ages % 1 == 0).all())
 
 
-def _opened(idata: InferenceData, record: str) -> tuple[xr.Dataset, dict[str, Any], dict[str, Any]]:
-    """The draws, settings and origin of a fit."""
-    records = metadata(idata)
-    if record not in records:
-        raise InputError(f"this result does not come from fit_{record.removesuffix('_fit')}.")
-    ages = {key: value for key, value in records[record].items() if key in ("capture_months", "years_added")}
-    return groups(idata)["posterior"], records[record], origin_of(idata) | ages
-
-
-def origin_of(idata: InferenceData) -> dict[str, Any]:
+def origin_of(idata: InferenceData) -> Origin:
     """What a result keeps of a growth or litter fit behind it: its records, and a sketch for the report."""
-    return with_doubts(metadata(idata), []) | {"sketch": sketch(idata)}
+    records: FitRecords = with_doubts(metadata(idata), [])
+    return {**records, "sketch": sketch(idata)}
+
+
+def _origin(idata: InferenceData, part: str) -> Origin:
+    if f"{part}_fit" not in metadata(idata):
+        raise InputError(f"this result does not come from fit_{part}.")
+    return origin_of(idata)
 
 
 def fitted_litter(idata: InferenceData) -> Litter:
-    draws, settings, origin = _opened(idata, "litter_fit")
+    origin = _origin(idata, "litter")
+    draws, settings = groups(idata)["posterior"], origin["litter_fit"]
+    if "capture_months" in settings:
+        origin["capture_months"] = settings["capture_months"]
     if settings["form"] == "constant":
         return Litter(mean=draws["litter"], origin=origin)
-    parameters = {str(k).removeprefix("litter_"): v for k, v in draws.items() if "litter_" in str(k)}
-    scale = {key: settings[key] for key in ("by", "unit", "kind")}
-    scale |= {"completed_years": ages_are_completed(idata, settings)} if settings["by"] == "age" else {}
-    return Litter(**parameters, **scale, origin=origin)
+    names = [name for name in ("intercept", "slope", "scale", "rate") if f"litter_{name}" in draws]
+    return Litter(
+        **{name: draws[f"litter_{name}"] for name in names},
+        **{key: settings[key] for key in ("by", "unit", "kind")},
+        completed_years=ages_are_completed(idata, settings) if settings["by"] == "age" else None,
+        origin=origin,
+    )
 
 
 def fitted_growth(idata: InferenceData) -> Growth:
     """The females' curve. Its origin holds the ``spread`` of length about it, with the CV that this comes to."""
-    draws, settings, origin = _opened(idata, "growth_fit")
+    origin = _origin(idata, "growth")
+    draws, settings = groups(idata)["posterior"], origin["growth_fit"]
+    if "years_added" in settings:
+        origin["years_added"] = settings["years_added"]
+    if "capture_months" in settings:
+        origin["capture_months"] = settings["capture_months"]
     if settings["unit"] is None:
         raise InputError(no_unit())
     with collecting("growth fit") as raised:
@@ -75,7 +86,7 @@ def fitted_growth(idata: InferenceData) -> Growth:
     )
 
 
-def _curve_of_females(draws: xr.Dataset, settings: dict[str, Any], samples: dict[str, Any]) -> Any:
+def _curve_of_females(draws: xr.Dataset, settings: GrowthFitRecord, samples: SamplesRecord) -> Any:
     group = settings.get("group")
     if sexes.only_males(samples) or group in sexes.male_groups(samples):
         raise InputError("this curve is for males, and the life table is for females. Fit the females' curve.")

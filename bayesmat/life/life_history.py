@@ -18,8 +18,19 @@ from bayesmat.life.estimators import ESTIMATORS, GROWTH_TRAITS, name_of, traits_
 from bayesmat.life.fitted_parts import fitted_growth, fitted_litter, is_result
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.ogives import Maternity, Maturity
-from bayesmat.life.parts import LIFESPAN_RULES, Conversion, Estimates, Growth, Lifespan, Litter, Weight
+from bayesmat.life.parts import (
+    LIFESPAN_RULES,
+    Conversion,
+    Estimates,
+    Growth,
+    Lifespan,
+    Litter,
+    UncheckedOrigin,
+    Weight,
+    part_origin,
+)
 from bayesmat.life.uncertain import UncertainShare, centre, within
+from bayesmat.results.records.demography import StoredLife
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.checked import Checked, Flag, Number
 from bayesmat.support.doubts import already_warned, warn
@@ -90,7 +101,12 @@ class LifeInputs(Checked):
     conversions: list[Conversion] = Field(default_factory=list)
     convert_units: Flag = False
     plus_group: Flag = False
-    origin: dict[str, Any] | None = Field(default=None, repr=False)
+    origin: UncheckedOrigin | None = Field(default=None, repr=False)
+
+    def curves(self) -> dict[str, Maturity]:
+        """Those of maturity and maternity that were given."""
+        both = {"maturity": self.maturity, "maternity": self.maternity}
+        return {name: curve for name, curve in both.items() if curve is not None}
 
     def refuse_double_counting(self) -> None:
         """Refuse a cycle or a lag beside a maternity curve."""
@@ -233,18 +249,17 @@ class LifeHistory(LifeInputs):
 
     def growth_months_early(self) -> float:
         """The mean months since the birthday of the animals behind growth; 0 unless their ages were completed years."""
-        origin = (self.growth and self.growth.origin) or {}
-        if self.growth is None or not (
-            self.growth.completed_years or (self.convert_ages and origin.get("years_added"))
-        ):
-            return 0.0
-        return mean_months_since_birthday(origin.get("capture_months"), self.birth_month)
+        origin = part_origin(self.growth)
+        was_moved_by_fit = self.convert_ages and origin.get("years_added")
+        if self.growth and (self.growth.completed_years or was_moved_by_fit):
+            return mean_months_since_birthday(origin.get("capture_months"), self.birth_month)
+        return 0.0
 
     def growth_from_birth(self, values: dict[str, Any]) -> dict[str, Any]:
         """Values of Linf, K, t0 and L0, moved to time since birth. A fit has added half a year of that itself."""
         if self.growth is None or not self.convert_ages:
             return values
-        if not (years := self.growth_months_early() / 12 - (self.growth.origin or {}).get("years_added", 0)):
+        if not (years := self.growth_months_early() / 12 - part_origin(self.growth).get("years_added", 0)):
             return values
         moved = self.growth.complete({"Linf": values["Linf"], "K": values["K"], "t0": values["t0"] + years})
         return moved | {"L0": np.maximum(moved["L0"], 0)}
@@ -272,7 +287,7 @@ class LifeHistory(LifeInputs):
         with already_warned():
             return self.replace(**changes)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> StoredLife:
         """The inputs as plain tables. ``LifeHistory(**record)`` rebuilds any without draws or functions."""
         return plain(self)
 

@@ -9,6 +9,7 @@ from bayesmat import curves
 from bayesmat.life.parts import By, Estimates
 from bayesmat.life.uncertain import Uncertain, UncertainPositive, UncertainShare
 from bayesmat.life.vectors import FROM_AGE_0, age_reaching
+from bayesmat.results.records.demography import PartPlan
 from bayesmat.support.checked import Flag, KeyedError, NotNegative
 from bayesmat.support.errors import InputError
 
@@ -60,7 +61,7 @@ class Maturity(Estimates):
             raise InputError('Give by="length" or by="age" with an intercept; the other forms say it themselves.')
         return str(implied or self.by)
 
-    def shape(self) -> dict[str, Any]:
+    def shape(self) -> PartPlan:
         """What a `Biology` plan needs, besides the 50% and 95% points, to read a curve that is not logistic."""
         if self.at_age is not None:
             return {"at_age": self.at_age}

@@ -3,17 +3,20 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, GetPydanticSchema, model_validator
 
 from bayesmat import curves
 from bayesmat.lengths import Kind, Unit
 from bayesmat.life.uncertain import Uncertain, UncertainPositive, centre, correlation_matrix, within
 from bayesmat.life.vectors import FROM_AGE_0
+from bayesmat.results.records.fits import Origin
 from bayesmat.support.checked import Checked, Flag, NotNegative, Number, Positive, one_of
 from bayesmat.support.errors import InputError
 
 By = Annotated[str, one_of("length", "age")]
 LIFESPAN_RULES = ("95%_Linf", "seven_half_lives")
+UncheckedOrigin = Annotated[Origin, GetPydanticSchema(lambda _, handler: handler(dict))]
+"""Any dict, kept as it is. Checked as a TypedDict, it would lose the keys of other formats, and their order."""
 
 
 class Estimates(Checked):
@@ -22,7 +25,7 @@ class Estimates(Checked):
     correlation: Any = None
     unit: Unit | None = None
     kind: Kind | None = None
-    origin: dict[str, Any] | None = Field(default=None, repr=False)
+    origin: UncheckedOrigin | None = Field(default=None, repr=False)
 
     def _pick(self, *choices: tuple[str, ...]) -> dict[str, Any]:
         given = {name for choice in choices for name in choice if getattr(self, name) is not None}
@@ -49,6 +52,11 @@ class Estimates(Checked):
         if self.correlation is not None:
             correlation_matrix(self.correlation, parameters)
         return self
+
+
+def part_origin(part: Estimates | None) -> Origin:
+    """Empty for a part that is absent, or was given as published."""
+    return part.origin if part and part.origin else {}
 
 
 class Growth(Estimates):

@@ -15,6 +15,7 @@ from bayesmat.results.container import (
     life_tables,
 )
 from bayesmat.results.names import point_names
+from bayesmat.results.records.demography import CURVES, CurvePlan, Plan
 from bayesmat.support.errors import InputError
 
 # Close enough together for a steep ogive: the trapezoid rule converges very fast on smooth curves.
@@ -23,7 +24,7 @@ _SCORE_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _ROUNDING = 1e-9
 
 
-def plan_of(idata: InferenceData) -> dict[str, Any]:
+def plan_of(idata: InferenceData) -> Plan:
     """The plan stored with a result."""
     settings = demography_record(idata)
     if "plan" not in settings or "posterior" not in groups(idata):
@@ -35,16 +36,10 @@ def plan_of(idata: InferenceData) -> dict[str, Any]:
 class Biology:
     """Drawn values (one array each) and the plan that says how to read them.
 
-    The plan is plain data, stored with the result: the growth ``form`` and ``cv``, and for "maturity",
-    "maternity" and "litter" their ``by`` and the ``map`` (an intercept and a slope) to their own length or age,
-    from the growth curve's length or the time since birth.
-    A fitted ``spread`` (its ``error`` and ``sigma``) takes the place of the normal one that ``cv`` describes.
-    "maternity" may also have a ``trend`` in P_Max, and be ``capped`` at maturity. "timing" is from `timing_plan`.
-    A part by age may be a vector ``at_age``, or a ``knife_edge`` at its 50% point, in place of its formula.
     Ages and lengths are given as columns, so that results have a row per age and a column per draw.
     """
 
-    plan: dict[str, Any]
+    plan: Plan
     values: dict[str, np.ndarray]
 
     @classmethod
@@ -53,6 +48,11 @@ class Biology:
         plan, found = plan_of(idata), groups(idata)
         values = flat_draws(found["posterior"]) | flat_draws(life_tables(idata))
         return cls(plan, {name: array for name, array in values.items() if array.ndim == 1})
+
+    @property
+    def curves(self) -> dict[str, CurvePlan]:
+        """The plans of those ogives that there are."""
+        return {curve: self.plan[curve] for curve in CURVES if curve in self.plan}
 
     def take(self, positions: Any) -> Self:
         return replace(self, values={name: array[positions] for name, array in self.values.items()})
@@ -71,20 +71,22 @@ class Biology:
 
     def scale(self, part: str, age: Any, length: Any) -> Any:
         """The age or the length that one part is written in."""
-        x, (intercept, slope) = length if self.plan[part]["by"] == "length" else age, self.plan[part]["map"]
+        own = self.plan["litter"] if part == "litter" else self.curves[part]
+        x = length if own["by"] == "length" else age
+        intercept, slope = own["map"]
         return x if (intercept, slope) == (0, 1) else intercept + slope * x
 
     def half_point(self, curve: str) -> np.ndarray:
         """A curve's 50% point, as an age or as a length on the growth curve."""
-        x50 = self.values[point_names(curve, self.plan[curve]["by"])[0]]
-        intercept, slope = self.plan[curve]["map"]
+        x50 = self.values[point_names(curve, self.curves[curve]["by"])[0]]
+        intercept, slope = self.curves[curve]["map"]
         return (x50 - intercept) / slope
 
     def half_age(self, curve: str) -> np.ndarray:
         """The age at a curve's 50% point: infinite where growth stops short of it."""
         if curve not in self.plan:
             return self.half_age("maturity") + self.values["gestation_lag"]
-        return self.age(self.half_point(curve)) if self.plan[curve]["by"] == "length" else self.half_point(curve)
+        return self.age(self.half_point(curve)) if self.curves[curve]["by"] == "length" else self.half_point(curve)
 
     def p_max(self, x: Any) -> Any:
         """P_Max for females of size or age `x`, on the maternity curve's own scale."""
@@ -95,16 +97,16 @@ class Biology:
 
     def ogive(self, curve: str, age: Any, length: Any) -> np.ndarray:
         """The share mature or maternal among females caught at this age and length."""
-        x50, x95 = (self.values[name] for name in point_names(curve, self.plan[curve]["by"]))
+        x50, x95 = (self.values[name] for name in point_names(curve, self.curves[curve]["by"]))
         x = self.scale(curve, age, length)
         top = self.p_max(x) if curve == "maternity" else 1.0
-        if "at_age" in self.plan[curve]:
-            share = share_at(self.plan[curve]["at_age"], x) * np.ones_like(x50)
-        elif "knife_edge" in self.plan[curve]:
+        if "at_age" in self.curves[curve]:
+            share = share_at(self.curves[curve]["at_age"], x) * np.ones_like(x50)
+        elif "knife_edge" in self.curves[curve]:
             share = (x >= x50 - _ROUNDING) * top
         else:
             share = curves.ogive(x, x50, x95, top)
-        if self.plan[curve].get("capped") and "maturity" in self.plan:
+        if self.curves[curve].get("capped") and "maturity" in self.plan:
             return np.minimum(share, self.ogive("maturity", age, length))
         return share
 
@@ -151,21 +153,22 @@ class Biology:
 
     def over_lengths(self, age: Any, length: Any, function: Any) -> Any:
         """``function(age, length)`` at the mean length, or averaged over the lengths at that age."""
-        if not self.plan.get("cv"):
+        if not (cv := self.plan.get("cv")):
             return function(age, length)
-        return sum(w * function(age, self._away(length, z)) for w, z in zip(_SCORE_WEIGHTS, _SCORES, strict=True))
+        return sum(w * function(age, self._away(length, cv, z)) for w, z in zip(_SCORE_WEIGHTS, _SCORES, strict=True))
 
-    def _away(self, length: Any, score: float) -> Any:
+    def _away(self, length: Any, cv: float, score: float) -> Any:
         """The length that lies `score` standard deviations from the curve's."""
         if not (spread := self.plan.get("spread")):
-            return length * max(1 + self.plan["cv"] * score, 1e-3)
+            return length * max(1 + cv * score, 1e-3)
         if spread["error"] == "lognormal":
             return length * np.exp(spread["sigma"] * score)
         return np.maximum(length + spread["sigma"] * score, 1e-3 * length)
 
     def reproduction(self, age: Any, length: Any) -> tuple[np.ndarray, np.ndarray]:
         """Maternity and fecundity (female pups a year) at each age, whatever the lifespan. Age 0 has none."""
-        newborn, (age, length) = np.ravel(age) == 0, self.when_caught(age, length)
+        newborn = np.ravel(age) == 0
+        age, length = self.when_caught(age, length)
         maternity = self.over_lengths(age, length, self._share_breeding)
         if self.plan.get("cv") and self.plan["litter"]["by"] == "length":
             pups = self.over_lengths(age, length, lambda *at: self._share_breeding(*at) * self.litter(*at))

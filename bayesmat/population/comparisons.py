@@ -15,7 +15,7 @@ from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.demography import carried, viable_picks
 from bayesmat.population.fishing import Selectivity, checked_F, fished, selectivity_at_age
 from bayesmat.population.life_table import Rates
-from bayesmat.population.viability import UNCONDITIONED, Picks
+from bayesmat.population.projection.viability import UNCONDITIONED, Picks
 from bayesmat.results.container import (
     InferenceData,
     assemble,

@@ -13,9 +13,10 @@ from bayesmat.life.life_history import LifeHistory
 from bayesmat.population import doubts
 from bayesmat.population.biology import Biology
 from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_season
-from bayesmat.population.projection import make_plan, part_scales, project, spread_plan
+from bayesmat.population.projection.life_tables import project
+from bayesmat.population.projection.plan import make_plan, part_scales, spread_plan
+from bayesmat.population.projection.viability import Picks, pick_viable, unconditioned
 from bayesmat.population.timing import doubt_ages, doubt_given_wait, timing_sentence
-from bayesmat.population.viability import Picks, pick_viable, unconditioned
 from bayesmat.results.container import (
     InferenceData,
     assemble,
@@ -26,6 +27,7 @@ from bayesmat.results.container import (
 )
 from bayesmat.results.doubts import doubts_in, with_doubts
 from bayesmat.results.names import COMPLETED_YEARS, label, point_names, variable_of
+from bayesmat.results.records.demography import Plan
 from bayesmat.support import limits
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
@@ -179,7 +181,7 @@ def _life_tables(
 
 
 def _projected(
-    life: LifeHistory, plan: dict[str, Any], values: Values, source: xr.Dataset, chains: int, progress: bool
+    life: LifeHistory, plan: Plan, values: Values, source: xr.Dataset, chains: int, progress: bool
 ) -> xr.Dataset:
     each = []
     for ogive in _ogive_draws(source):
@@ -191,7 +193,7 @@ def _projected(
     return combined.assign_coords({dim: source[dim] for dim in ("chain", "draw") if dim in source.coords})
 
 
-def _effect_of_spread(life: LifeHistory, plan: dict[str, Any], ogive: Values) -> dict[str, Any]:
+def _effect_of_spread(life: LifeHistory, plan: Plan, ogive: Values) -> dict[str, Any]:
     """r_max at the centre, read at a fitted growth curve and over the spread about it."""
     spread = spread_plan(life)
     if not spread or not any(plan.get(part, {}).get("by") == "length" for part in ("maturity", "maternity", "litter")):
@@ -225,7 +227,7 @@ def _ogive_draws(source: xr.Dataset) -> list[Values]:
     return [flat_draws(source) if source else {}]
 
 
-def _at_centre(life: LifeHistory, plan: dict[str, Any], ogive: Values) -> dict[str, float | None]:
+def _at_centre(life: LifeHistory, plan: Plan, ogive: Values) -> dict[str, float | None]:
     """The deterministic answer, with every input at its median, that reports print beside the stochastic one."""
     central = life.at_centre()
     values = draw_life(central, 1, 0)[0] | {name: np.quantile(draws, [0.5]) for name, draws in ogive.items()}
@@ -234,7 +236,7 @@ def _at_centre(life: LifeHistory, plan: dict[str, Any], ogive: Values) -> dict[s
     return {name: value if np.isfinite(value) else None for name, value in means.items()}
 
 
-def _labelled(dataset: xr.Dataset, plan: dict[str, Any]) -> xr.Dataset:
+def _labelled(dataset: xr.Dataset, plan: Plan) -> xr.Dataset:
     growth_units = length_units(plan.get("unit"), plan.get("kind"))
     labelled = label(dataset, length=growth_units, litter=plan["litter"]["units"])
     for curve in plan.keys() & {"maturity", "maternity"}:

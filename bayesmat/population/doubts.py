@@ -12,8 +12,9 @@ from bayesmat.life.estimators import LOG_SD, name_of, predictor_of
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import Lifespan
 from bayesmat.population.biology import Biology
-from bayesmat.population.projection import YOUNGEST_MATURITY
-from bayesmat.population.viability import blame, mean_mortality, r_max_by_estimator
+from bayesmat.population.projection.life_tables import YOUNGEST_MATURITY
+from bayesmat.population.projection.viability import blame, mean_mortality, r_max_by_estimator
+from bayesmat.results.records.demography import Plan
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -204,7 +205,7 @@ def report_condition(
     before: dict[str, float],
     shown: xr.Dataset,
     life: LifeHistory,
-    plan: dict[str, Any],
+    plan: Plan,
     values: Values,
     ogives: list[Values],
 ) -> dict[str, Any]:

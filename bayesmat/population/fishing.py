@@ -18,6 +18,7 @@ from bayesmat.population.euler_lotka import births_at_age, solve
 from bayesmat.population.life_table import Rates
 from bayesmat.results.container import InferenceData, extend, groups, metadata
 from bayesmat.results.doubts import with_doubts
+from bayesmat.results.records.demography import Plan
 from bayesmat.support.advice import phrase
 from bayesmat.support.checked import Checked, Number, Positive
 from bayesmat.support.doubts import collecting, warn
@@ -105,7 +106,7 @@ def _unit_advice() -> str:
     return phrase(python="Selectivity(..., unit=)", model_file="unit, inside selectivity = { ... }")
 
 
-def selectivity_at_age(selectivity: Selectivity, rates: Rates, plan: dict[str, Any]) -> np.ndarray:
+def selectivity_at_age(selectivity: Selectivity, rates: Rates, plan: Plan) -> np.ndarray:
     """A row per age and a column per draw."""
     if not isinstance(selectivity, Selectivity):
         raise InputError(f"selectivity must be a Selectivity, such as Selectivity(A50=5, A95=7); got {selectivity!r}.")

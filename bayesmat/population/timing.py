@@ -8,15 +8,18 @@ drawn (`LifeHistory.growth_from_birth`), and a curve by age through its ``map`` 
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
+from bayesmat.curves import Trend
 from bayesmat.distributions import is_number
 from bayesmat.life.ages import HALF_YEAR, mean_months_since_birthday
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.life.parts import Growth
+from bayesmat.life.parts import Growth, part_origin
+from bayesmat.results.records.demography import PartPlan, Plan
 from bayesmat.results.records.fits import Timing
+from bayesmat.results.records.samples import CaptureMonths
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -25,10 +28,24 @@ ALL_YEAR: Timing = {"status": "maternal", "wait": 6.0, "since_pulse": HALF_YEAR}
 """Mean months, for maternal females caught all year: until they give birth, and since their last birthday. A fit to
 other data records its own."""
 
-Scales = Mapping[str, Mapping[str, Any]]
-"""For maturity, maternity and litter: what each is ``by``, whether in ``completed_years``, and how it was sampled."""
-
 _SEASONAL_MONTHS = 2.0
+
+
+class Scale(TypedDict, total=False):
+    """What maturity, maternity or litter is written in, and how its females were sampled."""
+
+    by: str | None
+    unit: str | None
+    kind: str | None
+    completed_years: bool | None
+    capture_months: CaptureMonths | None
+    timing: Timing
+    trend: Trend | None
+    capped: bool
+    shape: PartPlan
+
+
+Scales = Mapping[str, Scale]
 
 
 def _months_early(life: LifeHistory, scales: Scales) -> dict[str, float]:
@@ -46,14 +63,14 @@ def _months_early(life: LifeHistory, scales: Scales) -> dict[str, float]:
     return found
 
 
-def timing_plan(life: LifeHistory, scales: Scales) -> dict[str, Any]:
+def timing_plan(life: LifeHistory, scales: Scales) -> Plan:
     """The ``months_added`` to each part's completed years, and the ``timing`` of births.
 
     Where ages are not converted, there are no ``months_added``, and the months ``unrecorded`` by the ages behind the
     maternity curve lengthen the wait.
     """
     early = _months_early(life, scales)
-    plan: dict[str, Any] = {"months_added": early} if life.convert_ages else {}
+    plan = Plan(months_added=early) if life.convert_ages else Plan()
     if (maternity := scales.get("maternity")) is None:
         if life.months_to_birth is not None and not (is_number(life.months_to_birth) and life.months_to_birth == 0):
             raise InputError(
@@ -62,16 +79,21 @@ def timing_plan(life: LifeHistory, scales: Scales) -> dict[str, Any]:
             )
         return plan
     sampled = maternity.get("timing", ALL_YEAR)
-    timing = {"status": sampled["status"], "wait": sampled["wait"], "given": life.months_to_birth is not None}
-    return plan | {"timing": timing | {"unrecorded": 0.0 if life.convert_ages else _behind(maternity, early)}}
+    plan["timing"] = {
+        "status": sampled["status"],
+        "wait": sampled["wait"],
+        "given": life.months_to_birth is not None,
+        "unrecorded": 0.0 if life.convert_ages else early.get(_ages_behind(maternity["by"]), 0.0),
+    }
+    return plan
 
 
-def _behind(maternity: Mapping[str, Any], months: Mapping[str, float]) -> float:
-    """Of `months` by part, those of the ages through which the maternity curve is read."""
-    return months.get("maternity" if maternity["by"] == "age" else "growth", 0.0)
+def _ages_behind(maternity_by: str | None) -> str:
+    """The part whose ages say when births happen. A curve by length gets its ages from growth."""
+    return "maternity" if maternity_by == "age" else "growth"
 
 
-def timing_sentence(plan: Mapping[str, Any], months: Any) -> str:
+def timing_sentence(plan: Plan, months: Any) -> str:
     """When births were booked, and how ages were read. `months` are the draws of months_to_birth, if there are any."""
     text = _births_sentence(plan, months)
     if added := [f"{one:.2g} months for {part}" for part, one in plan.get("months_added", {}).items()]:
@@ -79,7 +101,7 @@ def timing_sentence(plan: Mapping[str, Any], months: Any) -> str:
     return text
 
 
-def _births_sentence(plan: Mapping[str, Any], months: Any) -> str:
+def _births_sentence(plan: Plan, months: Any) -> str:
     if "maternity" not in plan:
         return "Births follow the maturity curve by the gestation lag, with no further wait."
     middle = 0.0 if months is None else float(np.median(months))
@@ -94,12 +116,13 @@ def _births_sentence(plan: Mapping[str, Any], months: Any) -> str:
     return f"{text}: her mean wait until birth."
 
 
-def doubt_given_wait(plan: Mapping[str, Any], months: Any) -> None:
+def doubt_given_wait(plan: Plan, months: Any) -> None:
     """Say so where the user's own wait leaves out what the data imply, or counts the completed years again."""
     if not (timing := plan.get("timing")) or not timing["given"]:
         return
     given, implied = float(np.median(months)), timing["wait"] + timing["unrecorded"]
-    added, remove = _behind(plan["maternity"], plan.get("months_added", {})), setting("life.months_to_birth")
+    added = plan.get("months_added", {}).get(_ages_behind(plan["maternity"]["by"]), 0.0)
+    remove = setting("life.months_to_birth")
     if given < implied - 3:
         forgot_ages = bool(timing["unrecorded"]) and given > 0
         as_published = f" For that, also set {setting('life.convert_ages', False)}." if added else ""
@@ -129,7 +152,7 @@ def doubt_ages(life: LifeHistory, scales: Scales) -> None:
 
 def _doubt_one_season(life: LifeHistory, scales: Scales) -> None:
     caught = {name: scale.get("capture_months") for name, scale in scales.items()}
-    caught["growth"] = ((life.growth and life.growth.origin) or {}).get("capture_months")
+    caught["growth"] = part_origin(life.growth).get("capture_months")
     gaps = [
         abs(mean_months_since_birthday(caught[name], month) - HALF_YEAR)
         for name in _months_early(life, scales)
@@ -161,8 +184,8 @@ def _doubt_moved_growth(life: LifeHistory, growth: Growth) -> None:
             "If L0 was the measured size at birth, mortality estimated from the pups' size is too high.",
             level="warning" if life.mortality.needs() & {"length", "weight"} else "note",
         )
-    for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
-        if curve is not None and curve.scale() == "age" and not curve.shape() and curve.completed_years is None:
+    for name, curve in life.curves().items():
+        if curve.scale() == "age" and not curve.shape() and curve.completed_years is None:
             warn(
                 f"Growth is from ages in completed years, but the ages of {name} were taken as time since birth.",
                 "If they are band counts too, r_max is a tenth too high in a slow shark, and a fifth in a fast one.",

@@ -15,8 +15,10 @@ from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
 from bayesmat.population.fishing import Selectivity, gear_for
-from bayesmat.population.projection import make_plan, schedules
+from bayesmat.population.projection import make_plan
+from bayesmat.population.projection.life_tables import schedules
 from bayesmat.results.names import point_names
+from bayesmat.results.records.demography import CURVES, Plan
 from bayesmat.samples import Samples, read_samples
 from bayesmat.support.advice import phrase
 from bayesmat.support.checked import Checked, Flag, NotNegative, Positive
@@ -79,11 +81,13 @@ class OperatingModel(Checked):
         return Biology(make_plan(central, {}), draw_life(central, 1, 0)[0])
 
     @cached_property
-    def _as_recorded(self) -> dict[str, Any]:
+    def _as_recorded(self) -> Plan:
         """The plan for the sheet of a catch, whose whole ages are those of the curves, completed years or not."""
-        plan = self._biology.plan
-        by_age = (curve for curve in ("maturity", "maternity") if plan[curve]["by"] == "age")
-        return plan | {curve: plan[curve] | {"map": (0, 1)} for curve in by_age}
+        plan = self._biology.plan.copy()
+        for curve in CURVES:
+            if plan[curve]["by"] == "age":
+                plan[curve] = {**plan[curve], "map": (0, 1)}
+        return plan
 
     @property
     def by(self) -> str:

@@ -1,28 +1,77 @@
 """The settings of a life table, and of the fishing that is applied to it."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Final, NotRequired, TypedDict
 
 from bayesmat.curves import Trend
-from bayesmat.results.records.fits import Spread
+from bayesmat.distributions import Spec
+from bayesmat.results.records.fits import Origin, Spread
+
+CURVES: Final = ("maturity", "maternity")
+"""The keys of the two ogives. As it is Final, mypy accepts ``plan[curve] for curve in CURVES``."""
 
 StoredInputs = dict[str, Any]
-"""The arguments of a `LifeHistory` or of one of its parts, under the keys of a model file."""
+"""The keyword arguments that were given to a part, such as a `Growth` or a `Selectivity`."""
 
 
-class CurvePlan(TypedDict, total=False):
-    """How to read maturity, maternity or litter size."""
+class StoredMortality(TypedDict, total=False):
+    constant: Spec
+    at_age: list[float]
+    estimators: list[str]
+    combine: str
+    error: bool | float
+    M_reference: Spec
+    L_reference: float
 
-    by: str | None
+
+class StoredLife(TypedDict, total=False):
+    """The arguments that were given to a `LifeHistory`. Draws are stored as their count, median and hash."""
+
+    growth: StoredInputs
+    litter: StoredInputs
+    lifespan: Spec | str | StoredInputs
+    mortality: StoredMortality
+    maturity: StoredInputs
+    maternity: StoredInputs
+    cycle: Spec
+    gestation_lag: Spec
+    months_to_birth: Spec
+    birth_month: float
+    convert_ages: bool
+    year: float
+    length_spread: bool
+    weight: StoredInputs
+    pup_survival: Spec
+    female_share: float
+    conversions: list[StoredInputs]
+    convert_units: bool
+    plus_group: bool
+    origin: Origin
+
+
+class PartPlan(TypedDict, total=False):
+    """How to read maturity, maternity or litter size. ``at_age`` or ``knife_edge`` replaces its formula."""
+
     map: tuple[float, float]
-    """The intercept and slope that turn the life table's length or age into the curve's own."""
+    """The intercept and slope that turn the growth curve's length, or the time since birth, into the part's own."""
     units: str
-    capped: bool
-    trend: Trend | None
     at_age: list[float]
     knife_edge: bool
 
 
+class CurvePlan(PartPlan, total=False):
+    by: str
+    trend: Trend
+    capped: bool
+    """Whether maternity is held at or below maturity."""
+
+
+class LitterPlan(PartPlan, total=False):
+    by: str | None
+
+
 class BirthTiming(TypedDict):
+    """Months from a recorded status until the birth: the ``wait``, and those ``unrecorded`` by completed years."""
+
     status: str
     wait: float
     given: bool
@@ -38,12 +87,13 @@ class Plan(TypedDict, total=False):
     form: str
     cv: float | None
     spread: Spread
-    unit: str | None
+    """From a growth fit. It replaces the normal spread that ``cv`` describes."""
+    unit: str
     kind: str | None
     conversions: list[StoredInputs]
     maturity: CurvePlan
     maternity: CurvePlan
-    litter: CurvePlan
+    litter: LitterPlan
 
 
 class Viability(TypedDict, total=False):
@@ -60,7 +110,7 @@ class Viability(TypedDict, total=False):
 class DemographyRecord(TypedDict, total=False):
     seed: int
     draws: int
-    life: StoredInputs
+    life: StoredLife
     plan: Plan
     plus_group: bool
     conventions: dict[str, str]

@@ -10,7 +10,8 @@ from bayesmat.life.drawing import Values, draw_life
 from bayesmat.life.estimators import name_of
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
-from bayesmat.population.projection import project
+from bayesmat.population.projection.life_tables import project
+from bayesmat.results.records.demography import Plan
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError
@@ -70,7 +71,7 @@ def _round(life: LifeHistory, size: int, seed: int, number: int) -> Values:
     return draw_life(life, size, derived(seed, f"viable {number}") if number else seed)[0]
 
 
-def _tables(life: LifeHistory, plan: dict[str, Any], values: Values, ogives: list[Values], take: Any) -> list[Values]:
+def _tables(life: LifeHistory, plan: Plan, values: Values, ogives: list[Values], take: Any) -> list[Values]:
     return [project(life, Biology(plan, values | ogive).take(take)) for ogive in ogives]
 
 
@@ -84,7 +85,7 @@ def mean_mortality(M: Any, lifespan: Any) -> np.ndarray:
 
 
 def pick_viable(
-    life: LifeHistory, plan: dict[str, Any], ogives: list[Values], size: int, seed: int
+    life: LifeHistory, plan: Plan, ogives: list[Values], size: int, seed: int
 ) -> tuple[Picks, dict[str, float]]:
     """Draws in which every group can grow, and the share ``removed`` with the medians from before."""
     values = _round(life, size, seed, 0)
@@ -113,9 +114,7 @@ def pick_viable(
     return Picks(rounds, positions), before
 
 
-def r_max_by_estimator(
-    life: LifeHistory, plan: dict[str, Any], values: Values, ogives: list[Values]
-) -> dict[str, float]:
+def r_max_by_estimator(life: LifeHistory, plan: Plan, values: Values, ogives: list[Values]) -> dict[str, float]:
     """The median r_max under each of the estimators in use, alone and without error: the lowest first."""
     if len(estimators := life.mortality.estimators or ()) < 2:
         return {}
