@@ -23,8 +23,9 @@ _MONTHS = "january february march april may june july august september october n
 
 def month_of_birth(value: Any) -> Any:
     """A month's name as its number, or a checked uncertain value."""
-    if isinstance(value, str) and (named := [m for m in _MONTHS if value[2:] and m.startswith(value.casefold())]):
-        return _MONTHS.index(named[0]) + 1.0
+    for number, name in enumerate(_MONTHS, start=1):
+        if isinstance(value, str) and len(value) >= 3 and name.startswith(value.casefold()):
+            return float(number)
     month = None if isinstance(value, str) else as_uncertain(value)
     if month is None or not 0.5 <= centre(month) < 13:
         raise InputError(f'must be a month from 1 to 12, or its name, such as "June"; got {value!r:.60}.')

@@ -25,15 +25,20 @@ def variable_name(key: str) -> str:
     part, _, name = key.rpartition(".")
     if key in ("mortality", "mortality.constant"):
         return "M_constant"
-    return f"litter_{name}".removesuffix("_mean") if part == "litter" else name
+    if part == "litter":
+        return "litter" if name == "mean" else f"litter_{name}"
+    return name
 
 
 def plain(value: Any) -> Any:
+    """A part or a value as JSON can hold it."""
     if isinstance(value, Checked):
         return {key: plain(inner) for key, inner in value.given().items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [plain(inner) for inner in value]
-    return value.record() if isinstance(value, Draws) else name_of(value) if callable(value) else value
+    if isinstance(value, Draws):
+        return value.record()
+    return name_of(value) if callable(value) else value
 
 
 def input_lines(record: Mapping[str, object], prefix: str = "") -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Inputs that cannot be on the scale, or in the unit or kind of length, that they were taken to be in."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +10,13 @@ from bayesmat.distributions.log_scale import SMALL, log_scale_doubts, usual_rang
 from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.life.conversions import kind_of_growth
 from bayesmat.life.description import leaves, variable_name
+from bayesmat.life.inputs import LifeInputs
 from bayesmat.life.mortality import HIGHEST_M
-from bayesmat.life.parts import Lifespan
+from bayesmat.life.parts import Lifespan, Litter
 from bayesmat.life.uncertain import centre
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import Doubt, warn
 from bayesmat.support.errors import InputError
-
-if TYPE_CHECKING:
-    from bayesmat.life.life_history import LifeHistory, LifeInputs
 
 _LARGEST_LITTER = 350
 """Some way above the 300 or so embryos of one whale shark."""
@@ -47,23 +45,23 @@ def _state_unit(part: str) -> str:
     )
 
 
-def _ends(life: "LifeHistory") -> tuple[float, float, str]:
+def _birth_and_full_length(life: LifeInputs) -> tuple[float, float, str]:
     growth = life.require_growth("A length")
-    values = growth.complete(growth.centres())
+    values = growth.medians()
     return float(values["L0"]), float(values["Linf"]), growth.unit
 
 
-def check_lengths(life: "LifeHistory") -> None:
+def check_lengths(life: LifeInputs) -> None:
     """Refuse a published curve, litter or reference length that is out of scale with growth."""
     if life.growth is None:
         return
-    L0, Linf, unit = _ends(life)
-    for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
-        if curve is not None and curve.scale() == "length":
+    L0, Linf, unit = _birth_and_full_length(life)
+    for name, curve in life.curves().items():
+        if curve.scale() == "length":
             intercept, slope = life.length_map(name, curve.unit, curve.kind)
             length = (curve.points(curve.centres())[0] - intercept) / slope
             require_grown(name, length, L0, Linf, unit, _state_unit(name))
-    if life.litter.unit is None and (problem := _litter_problem(life)):
+    if life.litter and life.litter.unit is None and (problem := _litter_problem(life)):
         raise InputError(f"{problem} {_state_unit('litter')}")
     reference, M = life.mortality.L_reference, life.mortality.M_reference
     is_at_unit_length = M is not None and centre(M) > HIGHEST_M  # as Lorenzen himself gives it
@@ -74,23 +72,28 @@ def check_lengths(life: "LifeHistory") -> None:
         )
 
 
-def _load(pups: float, L0: float, Linf: float) -> float:
+def _litter_over_mother(pups: float, L0: float, Linf: float) -> float:
     """The weight of a litter over that of a full-grown female, if both have one shape."""
     return pups * (L0 / Linf) ** 3
 
 
-def _litter_problem(life: "LifeHistory") -> str | None:
-    litter = life.litter
-    if litter.by != "length" or litter.origin:
-        return None
-    (L0, Linf, unit), given = _ends(life), {f"litter_{key}": value for key, value in litter.centres().items()}
-    intercept, slope = life.length_map("litter", litter.unit, litter.kind)
+def _mean_litter(litter: Litter, size: Any) -> Any:
     with np.errstate(over="ignore"):
-        tiny, born, pups = curves.litter_size(intercept + slope * np.array([0.1 * Linf, L0, Linf]), given)
+        return curves.litter_size(size, {f"litter_{key}": value for key, value in litter.centres().items()})
+
+
+def _litter_problem(life: LifeInputs) -> str | None:
+    """Why a published litter curve seems to be in another unit of length than the one it was taken to be in."""
+    litter = life.litter
+    if litter is None or litter.by != "length" or litter.origin:
+        return None
+    L0, Linf, unit = _birth_and_full_length(life)
+    intercept, slope = life.length_map("litter", litter.unit, litter.kind)
+    tiny, born, pups = _mean_litter(litter, intercept + slope * np.array([0.1 * Linf, L0, Linf]))
     bears = f"By the litter curve a full-grown female ({Linf:.4g} {unit}) bears"
     if pups < 0.9:
-        return f"{bears} {f'{pups:.2g}' if pups else 'no'} pups in a litter."
-    load, starts_tiny = _load(pups, L0, Linf), tiny > 0 and given.get("litter_intercept", 0) < 0
+        return f"{bears} {pups:.2g} pups in a litter." if pups else f"{bears} no pups in a litter."
+    load, starts_tiny = _litter_over_mother(pups, L0, Linf), tiny > 0 and litter.centres().get("intercept", 0) < 0
     if load > (1 if starts_tiny else _HEAVIEST_LITTER) and pups > 1.5 * born:
         return (
             f"{bears} {pups:.3g} pups, which at the length at birth ({L0:.4g} {unit}) would weigh {load:.2g} times "
@@ -99,7 +102,7 @@ def _litter_problem(life: "LifeHistory") -> str | None:
     return None
 
 
-def _usual_range(life: "LifeInputs", key: str) -> tuple[float, float] | None:
+def _usual_range(life: LifeInputs, key: str) -> tuple[float, float] | None:
     part, name = getattr(life, key.partition(".")[0]), variable_name(key)
     unit = getattr(part, "unit", None) or (life.growth and life.growth.unit)
     if name in ("Linf", "L0", "L50", "L95") and unit:
@@ -111,7 +114,7 @@ def _usual_range(life: "LifeInputs", key: str) -> tuple[float, float] | None:
     return usual_range(name)
 
 
-def _largest_mean_litter(life: "LifeInputs") -> float:
+def _largest_mean_litter(life: LifeInputs) -> float:
     """Of a litter that is given as a number or by age. A curve in length has its own check, and a fit its data."""
     litter = life.litter
     if litter is None or litter.origin or litter.by == "length":
@@ -122,16 +125,15 @@ def _largest_mean_litter(life: "LifeInputs") -> float:
         oldest = getattr(life.lifespan, "observed", 0.0)
     else:
         oldest = centre(life.lifespan)
-    with np.errstate(over="ignore"):
-        return float(curves.litter_size(oldest, {f"litter_{key}": value for key, value in litter.centres().items()}))
+    return float(_mean_litter(litter, oldest))
 
 
-def _large_litter(life: "LifeInputs") -> list[Doubt]:
+def _large_litter(life: LifeInputs) -> list[Doubt]:
     pups = _largest_mean_litter(life)
-    ends = life.growth.complete(life.growth.centres()) if life.growth else None
+    ends = life.growth.medians() if life.growth else None
     if pups > _LARGEST_LITTER:
         reason = "The largest litter known of any shark or ray, a whale shark's, was about 300."
-    elif ends and (load := _load(pups, ends["L0"], ends["Linf"])) > _HEAVIEST_LITTER:
+    elif ends and (load := _litter_over_mother(pups, ends["L0"], ends["Linf"])) > _HEAVIEST_LITTER:
         reason = f"At the growth curve's length at birth they would weigh {load:.2g} times as much as their mother."
     else:
         return []
@@ -144,24 +146,25 @@ def _large_litter(life: "LifeInputs") -> list[Doubt]:
     ]
 
 
-def value_doubts(life: "LifeInputs") -> list[Doubt]:
+def value_doubts(life: LifeInputs) -> list[Doubt]:
     """Values that were probably meant otherwise. These can be judged before any part is fitted."""
     found = {
         key: log_scale_doubts(key.removesuffix(".mean").removesuffix(".constant"), value, _usual_range(life, key))
         for key, value in leaves(life).items()
         if isinstance(value, dict)
     }
-    is_explained = any(doubts for key, doubts in found.items() if key.startswith(("litter", "growth")))
+    # A litter or a length given on the log scale explains a large litter, and has its own doubt.
+    is_explained = any(doubts for key, doubts in found.items() if key.partition(".")[0] in ("litter", "growth"))
     return [doubt for doubts in found.values() for doubt in doubts] + ([] if is_explained else _large_litter(life))
 
 
-def input_doubts(life: "LifeHistory") -> list[Doubt]:
+def input_doubts(life: LifeInputs) -> list[Doubt]:
     """What looks out of scale, but may be right."""
     found = value_doubts(life)
-    if life.litter.unit is not None and (problem := _litter_problem(life)):
+    if life.litter and life.litter.unit and (problem := _litter_problem(life)):
         found.append(Doubt(problem, "r_max would be far out.", f"Check {setting('life.litter.unit')}."))
     if life.weight is not None:
-        _, Linf, unit = _ends(life)
+        _, Linf, unit = _birth_and_full_length(life)
         grams = life.grams(Linf)
         # Sharks and rays weigh about 0.002 to 0.05 g per cubed cm of length or disc width.
         if not 3e-4 < grams / (Linf * CM_PER_UNIT[unit]) ** 3 < 0.3:
@@ -177,7 +180,7 @@ def input_doubts(life: "LifeHistory") -> list[Doubt]:
     return found
 
 
-def require_one_kind(life: "LifeHistory", kinds: Mapping[str, str | None]) -> None:
+def require_one_kind(life: LifeInputs, kinds: Mapping[str, str | None]) -> None:
     """Refuse parts whose `kinds` of length differ where growth states none, and doubt a conversion left unused."""
     if life.growth is None:
         return

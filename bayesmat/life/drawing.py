@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from bayesmat.life.life_history import OLDEST_AGE, LifeHistory
+from bayesmat.life.description import variable_name
+from bayesmat.life.inputs import OLDEST_AGE
+from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import Lifespan
-from bayesmat.life.uncertain import Drawer
+from bayesmat.life.uncertain import Drawer, Values
 from bayesmat.results.names import point_names
 from bayesmat.support.errors import InputError
 
-Values = dict[str, np.ndarray]
 _MOST_ATTEMPTS = 200
+# A possible value is above the first limit and at most the second, so -1e-300 lets 0 through.
 _LIMITS = {
     "cycle": (0, np.inf),
     "gestation_lag": (-1e-300, np.inf),
@@ -48,14 +50,13 @@ def _draw_once(life: LifeHistory, drawer: Drawer) -> tuple[Values, Values]:
         as_given = growth.complete(drawer.joint("growth", growth.parameters(), growth.correlation))
         values |= life.growth_from_birth(as_given)
         faults["growth"] = ~growth.possible(as_given)
-    for name, curve in (("maturity", life.maturity), ("maternity", life.maternity)):
-        if curve is not None:
-            points = curve.points(drawer.joint(name, curve.parameters(), curve.correlation))
-            x50, x95 = (np.full(drawer.size, point) for point in points)
-            values |= dict(zip(point_names(name, curve.scale()), (x50, x95), strict=True))
-            faults[name] = ~curve.possible(x50, x95)
+    for name, curve in life.curves().items():
+        points = curve.points(drawer.joint(name, curve.parameters(), curve.correlation))
+        x50, x95 = (np.full(drawer.size, point) for point in points)
+        values |= dict(zip(point_names(name, curve.scale()), (x50, x95), strict=True))
+        faults[name] = ~curve.possible(x50, x95)
     litter = drawer.joint("litter", life.litter.parameters(), life.litter.correlation)
-    values |= {"litter" if name == "mean" else f"litter_{name}": array for name, array in litter.items()}
+    values |= {variable_name(f"litter.{name}"): array for name, array in litter.items()}
     single = {
         "P_Max": life.maternity and life.maternity.top(),
         "cycle": life.cycle,

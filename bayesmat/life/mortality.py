@@ -1,20 +1,19 @@
 """Natural mortality, per year: given or estimated, with its prediction error."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from bayesmat.life.estimators import ESTIMATORS, LOG_SD, SIX, Estimator, name_of, predictor_of, traits_needed
-from bayesmat.life.uncertain import UncertainPositive, centre
+from bayesmat.life.uncertain import UncertainPositive, Values, centre
 from bayesmat.life.vectors import FROM_AGE_0
 from bayesmat.support.checked import Checked, Positive, is_number, one_of
 from bayesmat.support.errors import InputError, require_choice
 
 HIGHEST_M = 3.0
-"""Per year. One female in twenty would live to see the next."""
+"""Per year. At this rate only 5% of females survive a year."""
 
 
 def _error(given: Any) -> bool | float:
@@ -43,6 +42,7 @@ class Mortality(Checked):
     Parameters
     ----------
     constant : number, distribution or draws
+        The same at every age.
     at_age : list of float
         From age 0. The last value holds at all later ages.
     estimators : name, function, or a list of them
@@ -55,6 +55,11 @@ class Mortality(Checked):
         A number is the standard deviation of that factor's log, and may also go with `constant` or `at_age`.
     M_reference, L_reference
         For "lorenzen": the mortality at one length, in the growth curve's unit.
+
+    Examples
+    --------
+    >>> from_lifespan = bm.Mortality(estimators="hamel_cope", error=True)
+    >>> by_age = bm.Mortality(at_age=[0.3, 0.2, 0.12], error=0.31)
     """
 
     constant: UncertainPositive = None
@@ -96,7 +101,7 @@ class Mortality(Checked):
         sharing = Counter(predictors)
         return np.array([1 / (LOG_SD[predictor] ** 2 * sharing[predictor]) for predictor in predictors])
 
-    def log_sd(self, drawn: Mapping[str, np.ndarray]) -> Any:
+    def log_sd(self, drawn: Values) -> Any:
         """The prediction error of log M: one for each draw, where `drawn` holds the estimator picked."""
         if self.error is not True:
             return self.error
@@ -105,7 +110,7 @@ class Mortality(Checked):
         each = np.array([LOG_SD[predictor_of(estimator)] for estimator in self.estimators])
         return each[drawn["M_estimator"].astype(int)] if self.picks_at_random() else each.mean()
 
-    def rates(self, traits: Mapping[str, Any], drawn: Mapping[str, np.ndarray]) -> np.ndarray:
+    def rates(self, traits: Values, drawn: Values) -> np.ndarray:
         """M by age (first axis) and draw."""
         rates = self._without_error(traits, drawn)
         if not self.error:
@@ -113,7 +118,7 @@ class Mortality(Checked):
         is_constant = not rates.strides[0]  # one row is then enough
         return np.broadcast_to((rates[0] if is_constant else rates) * drawn["M_error"], rates.shape)
 
-    def _without_error(self, traits: Mapping[str, Any], drawn: Mapping[str, np.ndarray]) -> np.ndarray:
+    def _without_error(self, traits: Values, drawn: Values) -> np.ndarray:
         shape = (traits["age"].size, traits["lifespan"].size)
         if self.at_age is not None:
             return np.broadcast_to(np.take(self.at_age, traits["age"].astype(int), mode="clip"), shape)
@@ -133,7 +138,7 @@ class Mortality(Checked):
         return np.min(each, axis=0) if self.combine == "minimum" else np.mean(each, axis=0)
 
 
-def _estimate(estimator: Estimator, traits: Mapping[str, Any], shape: tuple[int, int]) -> np.ndarray:
+def _estimate(estimator: Estimator, traits: Values, shape: tuple[int, int]) -> np.ndarray:
     rates = np.asarray(estimator(**{trait: traits[trait] for trait in traits_needed(estimator)}), dtype=float)
     if not (rates.min() > 0 and rates.max() < np.inf):
         raise InputError(

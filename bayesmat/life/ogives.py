@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from bayesmat import curves
-from bayesmat.life.parts import By, Estimates
+from bayesmat.life.parts import By, Drawn, Estimates
 from bayesmat.life.uncertain import Uncertain, UncertainPositive, UncertainShare
 from bayesmat.life.vectors import FROM_AGE_0, age_reaching
 from bayesmat.results.records.demography import PartPlan
-from bayesmat.support.checked import Flag, KeyedError, NotNegative
+from bayesmat.support.checked import NEEDED, Flag, KeyedError, NotNegative
 from bayesmat.support.errors import InputError
 
 _LOGISTIC = (("L50", "L95"), ("A50", "A95"), ("intercept", "slope"), ("L50", "slope"), ("A50", "slope"))
@@ -21,14 +21,14 @@ class Maturity(Estimates):
 
     Parameters
     ----------
-    L50, L95 (or A50, A95)
-        The lengths (or ages) at 50% and 95% of a logistic curve.
+    L50, L95, A50, A95
+        The lengths (or ages in years) at 50% and 95% of a logistic curve.
     intercept, slope
         Of its log odds. `slope` may also stand with `L50` or `A50`.
     at_age : list of float
         The share mature at ages 0, 1, 2, ... The last value holds at all later ages.
     knife_edge
-        An age: no younger female is mature, and all of that age or more are.
+        An age in years: no younger female is mature, and all of that age or more are.
     by : {"length", "age"}
         Needed with `intercept`.
     completed_years : bool, optional
@@ -37,6 +37,10 @@ class Maturity(Estimates):
         Between the two parameters.
     unit, kind : str, optional
         If not the growth curve's.
+
+    Examples
+    --------
+    >>> maturity = bm.Maturity(L50={"estimate": 151, "se": 1.2}, L95=168)
     """
 
     L50: UncertainPositive = None
@@ -50,28 +54,31 @@ class Maturity(Estimates):
     by: By | None = None
     completed_years: Flag | None = None
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Uncertain]:
         return self._pick(*_LOGISTIC, ("at_age",), ("knife_edge",))
 
     def scale(self) -> str:
-        """ "length" or "age"."""
-        by_age = any(value is not None for value in (self.A50, self.at_age, self.knife_edge))
-        implied = "length" if self.L50 is not None else "age" if by_age else None
-        if not (implied or self.by) or (implied and self.by and implied != self.by):
+        """Whether the curve is by "length" or by "age"."""
+        implied = {self.by} - {None}
+        if self.L50 is not None:
+            implied.add("length")
+        elif any(value is not None for value in (self.A50, self.at_age, self.knife_edge)):
+            implied.add("age")
+        if len(implied) != 1:
             raise InputError('Give by="length" or by="age" with an intercept; the other forms say it themselves.')
-        return str(implied or self.by)
+        return str(implied.pop())
 
     def shape(self) -> PartPlan:
-        """What a `Biology` plan needs, besides the 50% and 95% points, to read a curve that is not logistic."""
+        """The keys of a plan for a curve that is not logistic; empty for one that is."""
         if self.at_age is not None:
             return {"at_age": self.at_age}
         return {} if self.knife_edge is None else {"knife_edge": True}
 
     def top(self) -> Any:
-        """The share that the 50% and 95% points are shares of."""
+        """The curve's highest share: 1 for maturity, and P_Max for maternity."""
         return 1.0
 
-    def points(self, drawn: dict[str, Any]) -> tuple[Any, Any]:
+    def points(self, drawn: dict[str, Drawn]) -> tuple[Any, Any]:
         """The 50% and 95% points from values of the parameters given."""
         if self.at_age is not None:
             return age_reaching(self.at_age, 0.5 * self.top()), age_reaching(self.at_age, 0.95 * self.top())
@@ -81,7 +88,7 @@ class Maturity(Estimates):
         with np.errstate(all="ignore"):
             if "intercept" in drawn:
                 return curves.points_from_coefficients(first, second)
-            return first, first + curves.LOG_19 / second if "slope" in drawn else second
+            return first, (first + curves.LOG_19 / second if "slope" in drawn else second)
 
     def possible(self, x50: Any, x95: Any) -> Any:
         """Whether the curve rises, and does so after birth."""
@@ -119,14 +126,24 @@ class Maturity(Estimates):
 
 
 class Maternity(Maturity):
-    """Maternity as published: as `Maturity`, with the asymptote `P_Max`.
-
-    Its 50% and 95% points are where it reaches those shares of `P_Max`. A vector `at_age` holds the shares
-    themselves, so it takes no `P_Max`.
+    """Maternity as published: the share of females that are in a condition to give birth within the year.
 
     Births come after the age at which a female is maternal. So a vector that already gives the share giving birth at
     each age needs ``months_to_birth=0`` in the `LifeHistory`. With no `months_to_birth`, a vector is taken as the
     shares maternal when sampled, in `completed_years` unless that is False.
+
+    Parameters
+    ----------
+    P_Max : number, distribution or draws
+        The share of the largest females that are maternal: 0.5 for a cycle of two years.
+    L50, L95, A50, A95, intercept, slope, knife_edge, by, completed_years, correlation, unit, kind
+        As for `Maturity`. The 50% and 95% points are where the curve reaches those shares of `P_Max`.
+    at_age : list of float
+        The share maternal at ages 0, 1, 2, ... It takes no `P_Max`.
+
+    Examples
+    --------
+    >>> maternity = bm.Maternity(L50=160, L95=174, P_Max=pz.Beta(mu=0.48, sigma=0.05))
     """
 
     P_Max: UncertainShare = None
@@ -141,7 +158,7 @@ class Maternity(Maturity):
     @model_validator(mode="after")
     def _check_top(self) -> Self:
         if self.at_age is None and self.P_Max is None:
-            raise KeyedError([(("P_Max",), "is needed. Add it.")])
+            raise KeyedError([(("P_Max",), NEEDED)])
         if self.at_age is not None and self.P_Max is not None:
             raise InputError("at_age holds the shares that are maternal, so P_Max would count twice. Remove P_Max.")
         return self

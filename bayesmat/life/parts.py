@@ -1,6 +1,6 @@
 """The parts of a life history that describe the body: growth, litter, weight, lifespan and lengths."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, GetPydanticSchema, model_validator
@@ -17,6 +17,8 @@ By = Annotated[str, one_of("length", "age")]
 LIFESPAN_RULES = ("95%_Linf", "seven_half_lives")
 UncheckedOrigin = Annotated[Origin, GetPydanticSchema(lambda _, handler: handler(dict))]
 """Any dict, kept as it is. Checked as a TypedDict, it would lose the keys of other formats, and their order."""
+Drawn = TypeVar("Drawn", float, np.ndarray)
+"""One value of a parameter, or a value for each draw."""
 
 
 class Estimates(Checked):
@@ -27,7 +29,7 @@ class Estimates(Checked):
     kind: Kind | None = None
     origin: UncheckedOrigin | None = Field(default=None, repr=False)
 
-    def _pick(self, *choices: tuple[str, ...]) -> dict[str, Any]:
+    def _pick(self, *choices: tuple[str, ...]) -> dict[str, Uncertain]:
         given = {name for choice in choices for name in choice if getattr(self, name) is not None}
         for choice in choices:
             if given == set(choice):
@@ -35,7 +37,7 @@ class Estimates(Checked):
         options = "; or ".join(" and ".join(choice) for choice in choices)
         raise InputError(f"Give {options}. Got {', '.join(sorted(given)) or 'none of them'}.")
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Uncertain]:
         """The parameters given, in the order of the correlation matrix."""
         raise NotImplementedError
 
@@ -67,8 +69,9 @@ class Growth(Estimates):
     Linf, K : number, distribution or draws
         Asymptotic length, and growth coefficient per year.
     t0, L0 : number, distribution or draws
-        One of the two: the age at length 0 (at the inflection, for the other forms), or length at birth.
+        One of the two: the age in years at length 0 (at the inflection, for the other forms), or length at birth.
     unit : {"mm", "cm", "m"}
+        Of Linf and L0.
     kind : str, optional
         Such as "FL". The other parts are taken to be in this unit and kind unless they state their own.
     correlation : matrix, optional
@@ -79,6 +82,10 @@ class Growth(Estimates):
     completed_years : bool
         Whether the curve was fitted to whole band counts, so that its age 3 stands for females aged 3 to 4.
         The life table then moves it half a year later.
+
+    Examples
+    --------
+    >>> growth = bm.Growth(Linf=pz.Normal(181, 1.5), K={"estimate": 0.12, "se": 0.01}, L0=56, unit="cm", kind="FL")
     """
 
     Linf: UncertainPositive
@@ -90,10 +97,10 @@ class Growth(Estimates):
     cv: Annotated[Number, Field(gt=0, le=0.3)] | None = None
     completed_years: Flag = False
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Uncertain]:
         return self._pick(("Linf", "K", "t0"), ("Linf", "K", "L0"))
 
-    def complete(self, drawn: dict[str, Any]) -> dict[str, Any]:
+    def complete(self, drawn: dict[str, Drawn]) -> dict[str, Drawn]:
         """Linf, K, t0 and L0 from values of the three parameters given."""
         Linf, K = drawn["Linf"], drawn["K"]
         with np.errstate(all="ignore"):
@@ -101,15 +108,19 @@ class Growth(Estimates):
                 return drawn | {"t0": curves.t0_from_birth_length(Linf, K, drawn["L0"], self.form)}
             return drawn | {"L0": curves.length_at_age(0, Linf, K, drawn["t0"], self.form)}
 
+    def medians(self) -> dict[str, float]:
+        """Linf, K, t0 and L0, with each parameter given at its median."""
+        return self.complete(self.centres())
+
     @staticmethod
-    def possible(values: dict[str, Any]) -> Any:
+    def possible(values: dict[str, Drawn]) -> Any:
         """Whether pups grow from a length of 0 or more. Only a von Bertalanffy curve has a `t0` for 0 itself."""
         grows = (values["K"] > 0) & (values["L0"] < 0.95 * values["Linf"])
         return grows & (values["L0"] >= 0) & np.isfinite(values["t0"])
 
     @model_validator(mode="after")
     def _check_birth_length(self) -> Self:
-        values = self.complete(self.centres())
+        values = self.medians()
         if not self.possible(values):
             raise InputError(
                 f"The length at birth comes to {values['L0']:.4g} {self.unit}, but must be 0 or more and well "
@@ -137,6 +148,10 @@ class Litter(Estimates):
         By age: whether age 3 stands for mothers aged 3 to 4. By default, as for a `Maternity` by age beside it.
     correlation, unit, kind
         As for `Growth`.
+
+    Examples
+    --------
+    >>> litter = bm.Litter(intercept=-46, slope=0.049, by="length", unit="mm")  # 27.5 pups at 1,500 mm
     """
 
     mean: UncertainPositive = None
@@ -148,7 +163,7 @@ class Litter(Estimates):
     by: By | None = None
     completed_years: Flag | None = None
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Uncertain]:
         return self._pick(("mean",), ("intercept", "slope"), ("scale", "rate"), ("at_age",))
 
     @model_validator(mode="after")
@@ -169,9 +184,14 @@ class Weight(Checked):
     Parameters
     ----------
     a, b : float
+        As published, for the units below.
     weight_unit : {"kg", "g"}
     unit, kind : str, optional
         Those of the length, if not the growth curve's.
+
+    Examples
+    --------
+    >>> weight = bm.Weight(a=1.09e-5, b=3.01, unit="cm")  # 39 kg at 150 cm
     """
 
     a: Positive
@@ -191,6 +211,10 @@ class Conversion(Checked):
     intercept, slope : float
     unit : {"mm", "cm", "m"}
         The unit of the intercept.
+
+    Examples
+    --------
+    >>> total_from_fork = bm.Conversion(y="TL", x="FL", intercept=1.6, slope=1.2, unit="cm")
     """
 
     y: Kind
@@ -206,11 +230,15 @@ class Lifespan(Checked):
     Parameters
     ----------
     observed : float
-        Years.
+        The oldest age observed, in years.
     rule : {"95%_Linf", "seven_half_lives"}
         The age at 95% of Linf, or ``7 ln 2 / K``.
     below_observed : bool
         Let the lifespan fall below `observed` where the rule gives less. By default it is then `observed`.
+
+    Examples
+    --------
+    >>> lifespan = bm.Lifespan(observed=15, rule="95%_Linf")
     """
 
     observed: Positive

@@ -14,6 +14,9 @@ from bayesmat.distributions.uncertain import Draws, as_uncertain
 from bayesmat.support.errors import InputError
 from bayesmat.support.seeds import stream
 
+Values = dict[str, np.ndarray]
+"""By name, an array with one value for each draw."""
+
 
 def centre(value: Any) -> float:
     """The median of an uncertain value."""
@@ -29,7 +32,8 @@ def within(lower: float, upper: float = np.inf, *, closed: bool = False) -> Any:
         if middle < lower or (middle == lower and not closed) or middle > upper:
             floor = f"{lower:g} or more" if closed else f"above {lower:g}"
             ceiling = f" and at most {upper:g}" if np.isfinite(upper) else ""
-            raise InputError(f"must be {floor}{ceiling}; got {middle:g}.{log_hint(checked) * (middle > upper)}")
+            hint = log_hint(checked) if middle > upper else ""
+            raise InputError(f"must be {floor}{ceiling}; got {middle:g}.{hint}")
         return checked
 
     return PlainValidator(check)
@@ -40,7 +44,7 @@ UncertainPositive = Annotated[Any, within(0)]
 UncertainShare = Annotated[Any, within(0, 1)]
 
 
-def correlation_matrix(correlation: Any, values: Mapping[str, Any]) -> np.ndarray:
+def correlation_matrix(correlation: Any, values: Mapping[str, Uncertain]) -> np.ndarray:
     """Check a correlation matrix (or one number, for two values) against the values that it joins."""
     names = list(values)
     try:
@@ -88,7 +92,7 @@ class Drawer:
         order = stream(self.seed, "draws", available, self.attempt).permutation(available)
         return value.values[np.resize(order, self.size)]
 
-    def joint(self, part: str, values: Mapping[str, Any], correlation: Sequence[Any] | None) -> dict[str, Any]:
+    def joint(self, part: str, values: Mapping[str, Uncertain], correlation: Sequence[Any] | None) -> Values:
         """Correlated by a Gaussian copula, which for normal values is the multivariate normal."""
         if correlation is None:
             return {name: self.one(f"{part}.{name}", value) for name, value in values.items()}

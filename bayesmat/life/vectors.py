@@ -18,7 +18,7 @@ def share_at(vector: Sequence[float], age: Any) -> np.ndarray:
 
 
 def litter_at(vector: Sequence[float], age: Any) -> np.ndarray:
-    """As `share_at`, but a 0 stands for an age with no litters, so the litters next to it are not drawn toward it."""
+    """As `share_at`, but a 0 is an age with no litters: halfway from a 0 to a 4, a litter is 4 pups and not 2."""
     bearing = share_at(np.greater(vector, 0).tolist(), age)
     return share_at(vector, age) / np.where(bearing > 0, bearing, 1)
 

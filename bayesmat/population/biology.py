@@ -4,18 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+import xarray as xr
 
 from bayesmat import curves
+from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.parts import Growth
 from bayesmat.life.vectors import litter_at, share_at
-from bayesmat.results.container import (
-    InferenceData,
-    demography_record,
-    flat_draws,
-    groups,
-    life_tables,
-)
+from bayesmat.results.container import InferenceData, demography_record, flat_draws, groups, life_tables
 from bayesmat.results.names import point_names
-from bayesmat.results.records.demography import CURVES, CurvePlan, Plan
+from bayesmat.results.records.demography import CURVES, CurvePlan, DemographyRecord, Plan
 from bayesmat.support.errors import InputError
 
 # Close enough together for a steep ogive: the trapezoid rule converges very fast on smooth curves.
@@ -30,6 +27,21 @@ def plan_of(idata: InferenceData) -> Plan:
     if "plan" not in settings or "posterior" not in groups(idata):
         raise InputError("This needs the result of demography on a fit or on published curves.")
     return settings["plan"]
+
+
+def curve_plans(plan: Plan) -> dict[str, CurvePlan]:
+    """The plans of maturity and maternity, or of the one that there is."""
+    return {curve: plan[curve] for curve in CURVES if curve in plan}
+
+
+def stand_in_life(record: DemographyRecord, tables: xr.Dataset, **parts: Any) -> LifeHistory:
+    """A result's units, conversions and median growth as a life history, with `parts`. It is not for drawing."""
+    stored, plan = record["life"], record["plan"]
+    if "growth" in stored:
+        medians = {name: float(np.median(tables[name])) for name in ("Linf", "K", "L0")}
+        parts["growth"] = Growth(**medians, form=plan["form"], unit=plan["unit"], kind=plan["kind"])
+    units = {key: stored.get(key) for key in ("conversions", "convert_units", "plus_group")}
+    return LifeHistory(litter=1, lifespan=int(tables["lifespan"].max()), **units, **parts)
 
 
 @dataclass(frozen=True)
@@ -51,8 +63,7 @@ class Biology:
 
     @property
     def curves(self) -> dict[str, CurvePlan]:
-        """The plans of those ogives that there are."""
-        return {curve: self.plan[curve] for curve in CURVES if curve in self.plan}
+        return curve_plans(self.plan)
 
     def take(self, positions: Any) -> Self:
         return replace(self, values={name: array[positions] for name, array in self.values.items()})
@@ -86,7 +97,8 @@ class Biology:
         """The age at a curve's 50% point: infinite where growth stops short of it."""
         if curve not in self.plan:
             return self.half_age("maturity") + self.values["gestation_lag"]
-        return self.age(self.half_point(curve)) if self.curves[curve]["by"] == "length" else self.half_point(curve)
+        point = self.half_point(curve)
+        return self.age(point) if self.curves[curve]["by"] == "length" else point
 
     def p_max(self, x: Any) -> Any:
         """P_Max for females of size or age `x`, on the maternity curve's own scale."""
@@ -127,7 +139,7 @@ class Biology:
         return age - years, length
 
     def maternity(self, age: Any, length: Any) -> np.ndarray:
-        """The yearly share that give birth at this age and length, by whichever route the life history takes."""
+        """The yearly share that give birth at this age and length, from maternity or from maturity and the cycle."""
         return self._share_breeding(*self.when_caught(age, length))
 
     def _share_breeding(self, age: Any, length: Any) -> np.ndarray:
@@ -139,7 +151,7 @@ class Biology:
         return self.ogive("maturity", earlier, length) * (earlier >= 0) / self.values["cycle"]
 
     def maternity_at_length(self, length: Any) -> np.ndarray:
-        """For a length on the growth curve. One that the curve never reaches stands for the oldest females."""
+        """For a length on the growth curve. A length above Linf is given the maternity of the oldest females."""
         return self.maternity(np.clip(self.age(length), 0, 10 * self.values["lifespan"]), length)
 
     def plateau(self) -> np.ndarray:

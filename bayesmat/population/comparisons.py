@@ -12,7 +12,7 @@ from bayesmat.distributions import is_number
 from bayesmat.files.spreadsheets import in_given_order
 from bayesmat.life.estimators import ESTIMATORS, name_of
 from bayesmat.life.life_history import LifeHistory
-from bayesmat.population.demography import carried, viable_picks
+from bayesmat.population.demography import run_demography, viable_picks
 from bayesmat.population.fishing import Selectivity, checked_F, fished, selectivity_at_age
 from bayesmat.population.life_table import Rates
 from bayesmat.population.projection.viability import UNCONDITIONED, Picks
@@ -35,6 +35,9 @@ from bayesmat.support.progress import progress_bar
 from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed
 
+Changes = Mapping[str, Any]
+"""Keyword arguments of `LifeHistory.replace`."""
+
 _DRAWS = 4000
 
 
@@ -49,19 +52,19 @@ def _unconditioned_fit(idata: InferenceData, drop: Sequence[str] = ()) -> Infere
     found, records = groups(idata), metadata(idata)
     posterior = found.get(UNCONDITIONED, found["posterior"])
     kept = {"posterior": posterior.drop_vars(drop, errors="ignore"), "constant_data": found["constant_data"]}
-    return assemble(kept, {key: records[key] for key in records.keys() & {"fit", "samples", "group"}})
+    return assemble(kept, {key: value for key, value in records.items() if key in ("fit", "samples", "group")})
 
 
-def _own_timing(idata: InferenceData | None) -> dict[str, Any]:
+def _own_timing(idata: InferenceData | None) -> Changes:
     """How a result with demography read ages and booked births, as arguments of a life history."""
-    if not (settings := {} if idata is None else metadata(idata).get("demography", {})):
+    if idata is None or not (record := metadata(idata).get("demography")):
         return {}
-    plan, given = settings["plan"], settings["life"].get("months_to_birth")
-    own: dict[str, Any] = {} if "months_added" in plan else {"convert_ages": False}
+    plan, given = record["plan"], record["life"].get("months_to_birth")
+    own = {} if "months_added" in plan else {"convert_ages": False}
     if "maternity" in plan and "timing" not in plan:  # format 1
-        return own | {"months_to_birth": 0}
-    is_stored_whole = given is not None and not (isinstance(given, dict) and "draws" in given)
-    return own | ({"months_to_birth": given} if is_stored_whole and "maternity" in plan else {})
+        return {**own, "months_to_birth": 0}
+    was_draws = isinstance(given, dict) and "draws" in given  # of which only a summary is stored
+    return {**own, "months_to_birth": given} if "maternity" in plan and given is not None and not was_draws else own
 
 
 class _Runs:
@@ -70,7 +73,7 @@ class _Runs:
     def __init__(self, idata: InferenceData | None, draws: int | None, seed: int | None) -> None:
         self.simulated, self.draws, self.seed = is_simulated(idata), draws, resolve_seed(seed)
         self.timing = _own_timing(idata)
-        self.cautions: dict[str, list[str]] = {}
+        self.doubts: dict[str, list[str]] = {}
         self.picks: Picks | bool = False
 
     def condition(self, viable: bool | None, life: LifeHistory, idata: InferenceData | None) -> None:
@@ -86,30 +89,32 @@ class _Runs:
     def _size(self, idata: Any) -> int | None:
         return self.draws or (_DRAWS if idata is None else None)
 
-    def _changed(self, life: LifeHistory, changes: Mapping[str, Any]) -> LifeHistory:
+    def _changed(self, life: LifeHistory, changes: Changes) -> LifeHistory:
         timing = {key: value for key, value in self.timing.items() if key not in life.given()}
         return life.replace(**{**timing, **changes})
 
-    def run(self, case: str, life: LifeHistory, idata: Any, changes: Mapping[str, Any]) -> InferenceData:
+    def run(self, case: str, life: LifeHistory, idata: Any, changes: Changes) -> InferenceData:
         with already_warned():
             try:
-                result = carried(self._changed(life, changes), idata, self._size(idata), self.seed, self.picks, False)
+                result = run_demography(
+                    self._changed(life, changes), idata, self._size(idata), self.seed, self.picks, False
+                )
             except InputError as error:
                 raise InputError(f"In the case {case}: {error}") from None
-        # Growth that stops is an answer here, and the table shows it.
-        found = [text for text in demography_record(result)["warnings"] if "cannot grow" not in text]
-        self.cautions |= {case: found} if found else {}
+        # A case in which the stock cannot grow needs no warning: the table shows it.
+        if found := [text for text in demography_record(result)["warnings"] if "cannot grow" not in text]:
+            self.doubts[case] = found
         return result
 
     def finish(self, table: pd.DataFrame) -> pd.DataFrame:
-        if self.cautions:
-            case, texts = next(iter(self.cautions.items()))
+        if self.doubts:
+            case, texts = next(iter(self.doubts.items()))
             where = phrase(
                 python='They are all in table.attrs["warnings"].', model_file="Run a case alone to see its own."
             )
-            warn(f"{len(self.cautions)} case(s) have warnings. For {case}: {texts[0]}", remedy=where)
+            warn(f"{len(self.doubts)} case(s) have warnings. For {case}: {texts[0]}", remedy=where)
         table = in_given_order(table)
-        table.attrs = {"seed": self.seed, "warnings": self.cautions, "simulated": self.simulated}
+        table.attrs = {"seed": self.seed, "warnings": self.doubts, "simulated": self.simulated}
         table.attrs["viable"] = bool(self.picks)
         return table
 
@@ -131,12 +136,30 @@ def _headline(result: InferenceData) -> dict[str, np.ndarray]:
     return {name: draws[name].to_numpy().ravel() for name in HEADLINE}
 
 
+def _changes_by_case(
+    cases: Mapping[str, Changes] | None, grid: Mapping[str, Sequence[Any]] | None
+) -> dict[tuple[Any, ...], Changes]:
+    """Each case's changes, under its labels in the table."""
+    if bool(cases) == bool(grid):
+        raise InputError("Give either cases or grid.")
+    if not grid:
+        if not isinstance(cases, Mapping) or not all(isinstance(changes, Mapping) for changes in cases.values()):
+            raise InputError('cases must give each name a dict of changes, as in {"base": {}, "slow": {"cycle": 3}}.')
+        return {(name,): changes for name, changes in cases.items()}
+    if not all(isinstance(values, Sequence | np.ndarray) and len(values) for values in grid.values()):
+        example = setting("scenarios.grid", {"cycle": [2, 3]})
+        raise InputError(f"Each key of grid needs a list of values, as in {example}.")
+    require_count("The number of scenarios", math.prod(map(len, grid.values())), limit=limits.SCENARIOS)
+    crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    return {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
+
+
 @public
 def scenarios(
     life: LifeHistory,
     idata: InferenceData | None = None,
     *,
-    cases: Mapping[str, Mapping[str, Any]] | None = None,
+    cases: Mapping[str, Changes] | None = None,
     grid: Mapping[str, Sequence[Any]] | None = None,
     selectivity: Selectivity | None = None,
     viable: bool | None = None,
@@ -166,21 +189,16 @@ def scenarios(
     -------
     DataFrame
         A row per case and variable. The ``change_`` columns compare it with the first case, draw by draw.
+
+    Examples
+    --------
+    >>> maternity = bm.Maternity(A50=13, A95=16, P_Max=0.5)
+    >>> life = bm.LifeHistory(maternity=maternity, litter=9.6, lifespan=30, mortality=0.12)
+    >>> table = bm.scenarios(life, grid={"litter": [8, 12]}, draws=1, progress=False)
+    >>> print(f"{table.loc[(12, 'r_max'), 'change_median']:+.2f} per year")
+    +0.02 per year
     """
-    if bool(cases) == bool(grid):
-        raise InputError("Give either cases or grid.")
-    if grid:
-        if not all(isinstance(values, Sequence | np.ndarray) and len(values) for values in grid.values()):
-            raise InputError(
-                f"Each key of grid needs a list of values, as in {setting('scenarios.grid', {'cycle': [2, 3]})}."
-            )
-        require_count("The number of scenarios", math.prod(map(len, grid.values())), limit=limits.SCENARIOS)
-        crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-        keyed = {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
-    elif not isinstance(cases, Mapping) or not all(isinstance(changes, Mapping) for changes in cases.values()):
-        raise InputError('cases must give each name a dict of changes, as in {"base": {}, "slow": {"cycle": 3}}.')
-    else:
-        keyed = {(name,): dict(changes) for name, changes in cases.items()}
+    keyed = _changes_by_case(cases, grid)
     is_fished = any("F" in changes for changes in keyed.values())
     if is_fished and selectivity is None:
         raise InputError(
@@ -190,8 +208,9 @@ def scenarios(
     runs.condition(viable, life, idata)
     with progress_bar("Scenarios", total=len(keyed), show=progress) as advance:
         for key, changes in keyed.items():
-            F = checked_F(changes.pop("F", 0.0)).item()
-            result = runs.run(", ".join(map(str, key)), life, fitted, changes)
+            F = checked_F(changes.get("F", 0.0)).item()
+            unfished = {name: value for name, value in changes.items() if name != "F"}
+            result = runs.run(", ".join(map(str, key)), life, fitted, unfished)
             outputs[key] = _headline(result)
             if is_fished and selectivity is not None:
                 rates = Rates.of(result)
@@ -216,8 +235,19 @@ def shortcut(
 ) -> pd.DataFrame:
     """The maternity curve against the usual shortcut: the maturity curve divided by a cycle.
 
-    Both curves must be there, in `idata` or in `life`. The table is that of `scenarios`, with the maternity
-    curve first, so ``change_median`` is what the shortcut adds.
+    Parameters
+    ----------
+    life, idata, viable, draws
+        As for `scenarios`. Both curves must be there, in `idata` or in `life`.
+    cycles : list of float
+        The years between litters to try.
+    gestation_lag : float
+        The shortcut's years from maturity to first birth.
+
+    Returns
+    -------
+    DataFrame
+        That of `scenarios`, with the maternity curve first, so ``change_median`` is what the shortcut adds.
     """
     runs = _Runs(idata, draws, seed)
     runs.condition(viable, life, idata)
@@ -227,15 +257,10 @@ def shortcut(
         raise InputError("The comparison needs both a maturity curve and a maternity curve. Add the missing one.")
     maturity_only = _posterior_only(idata, group, [*point_names("maternity", plan["maternity"]["by"]), "P_Max"])
     outputs = {("maternity curve",): _headline(full)}
+    without_maternity = {"maternity": None, "months_to_birth": None, "year": None}
     for cycle in cycles:
         case = f"maturity / {cycle:g}" + (f", lag {gestation_lag:g}" if gestation_lag else "")
-        changes = {
-            "maternity": None,
-            "months_to_birth": None,
-            "year": None,
-            "cycle": cycle,
-            "gestation_lag": gestation_lag,
-        }
+        changes = {**without_maternity, "cycle": cycle, "gestation_lag": gestation_lag}
         outputs[(case,)] = _headline(runs.run(case, life, maturity_only, changes))
     return runs.finish(_side_by_side(outputs, ["scenario"], probability))
 
@@ -252,6 +277,11 @@ def compare_mortality(
 ) -> pd.DataFrame:
     """M at age under the mortality in use, and under each estimator that the life history can feed.
 
+    Parameters
+    ----------
+    life, idata, draws
+        As for `scenarios`.
+
     Returns
     -------
     DataFrame
@@ -260,7 +290,7 @@ def compare_mortality(
     """
     runs, fitted = _Runs(idata, draws, seed), _posterior_only(idata, group)
 
-    def described(name: str, changes: Mapping[str, Any]) -> pd.DataFrame:
+    def described(name: str, changes: Changes) -> pd.DataFrame:
         found = groups(runs.run(name, life, fitted, changes))["posterior_predictive"]
         M = found["M"].sel(age=slice(0, float(found["lifespan"].median())))
         return interval_table(M, probability).assign(r_max=float(found["r_max"].median()))

@@ -1,33 +1,28 @@
-"""Carrying every draw through its own life table."""
+"""A life table for every draw, stored in a result with its record and its doubts."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from bayesmat.lengths import length_units
 from bayesmat.life.doubts import input_doubts
-from bayesmat.life.drawing import Values, draw_life
+from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.parts import part_origin
+from bayesmat.life.uncertain import Values
 from bayesmat.population import doubts
-from bayesmat.population.biology import Biology
+from bayesmat.population.biology import Biology, curve_plans
 from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_season
 from bayesmat.population.projection.life_tables import project
 from bayesmat.population.projection.plan import make_plan, part_scales, spread_plan
-from bayesmat.population.projection.viability import Picks, pick_viable, unconditioned
+from bayesmat.population.projection.viability import DrawnStock, Picks, pick_viable, r_max_by_estimator, unconditioned
 from bayesmat.population.timing import doubt_ages, doubt_given_wait, timing_sentence
-from bayesmat.results.container import (
-    InferenceData,
-    assemble,
-    flat_draws,
-    from_flat_draws,
-    groups,
-    metadata,
-)
+from bayesmat.results.container import InferenceData, assemble, flat_draws, from_flat_draws, groups, metadata
 from bayesmat.results.doubts import doubts_in, with_doubts
 from bayesmat.results.names import COMPLETED_YEARS, label, point_names, variable_of
-from bayesmat.results.records.demography import Plan
+from bayesmat.results.records import Records
+from bayesmat.results.records.demography import DemographyRecord, Plan, Viability
 from bayesmat.support import limits
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import collecting, warn
@@ -37,7 +32,8 @@ from bayesmat.support.seeds import resolve_seed
 
 DEFAULT_DRAWS = 10_000
 _PREDICTIVE = {"posterior": "posterior_predictive", "prior": "prior_predictive"}
-# Records that describe an earlier demography, and would be stale beside a new one.
+# Records that describe an earlier demography, and would be stale beside a new one. A table's key may go on
+# with the name of its group.
 _STALE = (
     "versions",
     "fishing",
@@ -87,32 +83,40 @@ def demography(
     viable : bool
         Condition on r_max > 0, in every group. A draw that cannot grow is replaced whole, with its posterior draw,
         by one that can. A prior beside a posterior is left as it was.
-    seed : int, optional
-    progress : bool
 
     Returns
     -------
     InferenceData
         A new result, with the demography in ``posterior_predictive`` and ``prior_predictive``.
+
+    Examples
+    --------
+    >>> maternity = bm.Maternity(A50=13, A95=16, P_Max=0.5)
+    >>> life = bm.LifeHistory(maternity=maternity, litter=pz.Normal(9.6, 0.5), lifespan=30, mortality=0.12)
+    >>> result = bm.demography(life, draws=2000, seed=1)
+    >>> print(f"{bm.summary(result).loc['r_max', 'median']:.2f} per year")
+    0.07 per year
     """
     require_choice("viable", viable, (True, False))
-    return carried(life, idata, draws, resolve_seed(seed), viable, progress)
+    return run_demography(life, idata, draws, resolve_seed(seed), viable, progress)
 
 
-def carried(
+def run_demography(
     life: LifeHistory, idata: InferenceData | None, draws: int | None, seed: int, viable: bool | Picks, progress: bool
 ) -> InferenceData:
-    """`demography`, where `viable` may also be the draws that another life history's condition picked."""
+    """`demography`, where `viable` may also be the draws that were picked for another life history."""
     if not isinstance(life, LifeHistory):
         raise InputError(f"The first argument must be a LifeHistory; got {type(life).__name__}.")
     with collecting("demography") as raised:
-        datasets, records = _life_tables(life, females_only(idata), draws, seed, viable, progress)
+        idata = females_only(idata)
+        datasets, record = _life_tables(life, idata, draws, seed, viable, progress)
     raised += [replace(doubt, step="demography") for doubt in input_doubts(life)]  # issued when `life` was made
-    records["demography"]["warnings"] = [str(doubt) for doubt in raised if doubt.level != "note"]
-    inherited = [
-        doubt for part in (life.growth, life.litter) if part and part.origin for doubt in doubts_in(part.origin)
-    ]
-    return assemble(datasets, with_doubts(records, [*inherited, *raised], replacing=_STALE_STEPS))
+    record["warnings"] = [str(doubt) for doubt in raised if doubt.level != "note"]
+    inherited = [doubt for part in (life.growth, life.litter) for doubt in doubts_in(part_origin(part))]
+    records = Records() if idata is None else metadata(idata)
+    records["demography"] = record
+    records = with_doubts(records, [*inherited, *raised], replacing=_STALE_STEPS)
+    return assemble(datasets, {key: value for key, value in records.items() if not key.startswith(_STALE)})
 
 
 def viable_picks(life: LifeHistory, idata: InferenceData | None, draws: int | None, seed: int) -> Picks:
@@ -120,69 +124,90 @@ def viable_picks(life: LifeHistory, idata: InferenceData | None, draws: int | No
     idata = females_only(idata)
     life = with_fitted_season(life, idata)
     sources = {} if idata is None else {"posterior": groups(idata)["posterior"]}
-    size, plan = _shape(sources, draws)[1], make_plan(life, fitted_curves(idata))
-    return pick_viable(life, plan, _ogive_draws(sources.get("posterior", xr.Dataset())), size, seed)[0]
+    size, plan = _size(sources, draws), make_plan(life, fitted_curves(idata))
+    ogives = _ogive_draws(sources.get("posterior", xr.Dataset()))
+    return pick_viable(DrawnStock(life, plan, draw_life(life, size, seed)[0], ogives), seed)[0]
 
 
 def _life_tables(
     life: LifeHistory, idata: InferenceData | None, draws: int | None, seed: int, viable: bool | Picks, progress: bool
-) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
+) -> tuple[dict[str, xr.Dataset], DemographyRecord]:
+    """The result's groups and its record. Both describe the posterior, or the prior if that is all there is."""
     datasets = {} if idata is None else unconditioned(groups(idata))
-    records = {} if idata is None else {k: v for k, v in metadata(idata).items() if not k.startswith(_STALE)}
     life, fitted = with_fitted_season(life, idata), fitted_curves(idata)
     plan = make_plan(life, fitted)
     doubt_ages(life, part_scales(life, fitted))
     sources = {name: datasets[name] for name in _PREDICTIVE if name in datasets}
-    chains, size = _shape(sources, draws)
-    drawn, redrawn = draw_life(life, size, seed)
     main = next(iter(sources), "posterior")
-    ogives, values, condition = _ogive_draws(sources.get(main, xr.Dataset())), drawn, None
+    drawn, redrawn = draw_life(life, _size(sources, draws), seed)
+    stock = DrawnStock(life, plan, drawn, _ogive_draws(sources.get(main, xr.Dataset())))
     if main == "posterior":
-        doubts.doubt_redraws(redrawn, size)
-        doubts.doubt_mortality(life, is_exact=not sources and not any(map(np.ptp, drawn.values())))
-        doubts.doubt_lifespan(life, drawn)
-        for ogive in ogives:
-            doubts.check_curves(life, Biology(plan, drawn | ogive))
+        doubts.doubt_inputs(stock, redrawn, is_fitted=bool(sources))
+    kept, before = drawn, None
     if viable:
-        picks, condition = (viable, None) if isinstance(viable, Picks) else pick_viable(life, plan, ogives, size, seed)
-        values, datasets = picks.values(life, seed), picks.applied(datasets, main)
+        picks, before = (viable, None) if isinstance(viable, Picks) else pick_viable(stock, seed)
+        kept, datasets = picks.values(life, seed), picks.applied(datasets, main)
+    chains = sources[main].sizes["chain"] if sources else 1
     for name in sources or [main]:
-        source, own = datasets.get(name, xr.Dataset()), values if name == main else drawn
-        combined = _projected(life, plan, own, source, chains, progress)
-        earlier = datasets.get(_PREDICTIVE[name], xr.Dataset())
+        source, earlier = (datasets.get(group, xr.Dataset()) for group in (name, _PREDICTIVE[name]))
+        tables = _projected(life, plan, kept if name == main else drawn, source, chains, progress)
         statuses = {key: array for key, array in earlier.items() if "animal" in array.dims}
-        datasets[_PREDICTIVE[name]] = _labelled(combined, plan).assign(statuses)
-    if idata is None:
-        ogive_names = [name for name in values if variable_of(name).curve == "ogive"]
+        datasets[_PREDICTIVE[name]] = tables.assign(statuses)
+    if idata is None:  # published curves go where a fit's would be
+        ogive_names = [name for name in drawn if variable_of(name).curve == "ogive"]
         datasets["posterior"] = datasets["posterior_predictive"][ogive_names]
         datasets["posterior_predictive"] = datasets["posterior_predictive"].drop_vars(ogive_names)
-    shown = datasets[_PREDICTIVE[main]]
-    doubt_given_wait(plan, shown.get("months_to_birth"))
-    settings: dict[str, Any] = {
-        "seed": seed,
-        "draws": size,
-        "life": life.record(),
-        "plan": plan,
-        "plus_group": life.plus_group,
-        "conventions": CONVENTIONS | {"births": timing_sentence(plan, shown.get("months_to_birth"))},
-        "inputs": list(values),
-        "redrawn": redrawn,
-        "at_centre": [_at_centre(life, plan, ogive) for ogive in ogives] if main == "posterior" else [],
-        "not_growing": float((shown["r_max"] <= 0).mean()),
-        "steepness_on_bound": float((shown["alpha_hat"] <= 1).mean()),
-    }
-    if condition:
-        settings["conventions"]["non_viable_draws"] = "replaced: the result is conditioned on r_max > 0"
-        settings["viable"] = doubts.report_condition(condition, shown, life, plan, drawn, ogives)
+    tables = datasets[_PREDICTIVE[main]]
+    doubt_given_wait(plan, tables.get("months_to_birth"))
+    record = _record(stock, tables, seed, redrawn, before)
     if main == "posterior":
-        doubts.doubt_decline(settings, shown, life, drawn, ogives)
-        settings |= _effect_of_spread(life, plan, ogives[0])
-    return datasets, records | {"demography": settings}
+        _add_checks(record, stock, tables)
+    return datasets, record
+
+
+def _record(
+    stock: DrawnStock, tables: xr.Dataset, seed: int, redrawn: dict[str, int], before: Viability | None
+) -> DemographyRecord:
+    record: DemographyRecord = {
+        "seed": seed,
+        "draws": stock.values["lifespan"].size,
+        "life": stock.life.record(),
+        "plan": stock.plan,
+        "plus_group": stock.life.plus_group,
+        "conventions": CONVENTIONS | {"births": timing_sentence(stock.plan, tables.get("months_to_birth"))},
+        "inputs": list(stock.values),
+        "redrawn": redrawn,
+        "at_centre": [],
+        "not_growing": float((tables["r_max"] <= 0).mean()),
+        "steepness_on_bound": float((tables["alpha_hat"] <= 1).mean()),
+    }
+    if before:
+        record["conventions"]["non_viable_draws"] = "replaced: the result is conditioned on r_max > 0"
+        record["viable"] = doubts.report_condition(before, tables, stock)
+    return record
+
+
+def _add_checks(record: DemographyRecord, stock: DrawnStock, tables: xr.Dataset) -> None:
+    """Add the answer at the medians, and r_max under each estimator and over the spread in length where they matter."""
+    life, plan = stock.life, stock.plan
+    record["at_centre"] = [_at_centre(life, plan, ogive) for ogive in stock.ogives]
+    doubts.require_births(tables)
+    if record["steepness_on_bound"] > doubts.MANY_DRAWS:
+        if "viable" not in record:
+            record["r_max_by_estimator"] = r_max_by_estimator(stock)
+        doubts.doubt_decline(record, tables)
+    uses_length = "length" in [plan["litter"]["by"], *(curve["by"] for curve in curve_plans(plan).values())]
+    if (spread := spread_plan(life)) and uses_length:
+        at_curve = _at_centre(life, plan | Plan(cv=None), stock.ogives[0])["r_max"]
+        over_lengths = _at_centre(life, plan | spread, stock.ogives[0])["r_max"]
+        doubts.doubt_spread(life, spread["spread"]["cv"], at_curve, over_lengths)
+        record["r_max_by_spread"] = {"at_curve": at_curve, "over_lengths": over_lengths}
 
 
 def _projected(
     life: LifeHistory, plan: Plan, values: Values, source: xr.Dataset, chains: int, progress: bool
 ) -> xr.Dataset:
+    """The drawn values and their life tables, in the shape of `source`."""
     each = []
     for ogive in _ogive_draws(source):
         projected = project(life, Biology(plan, values | ogive), progress=progress)
@@ -190,27 +215,16 @@ def _projected(
     combined = xr.concat(each, source["group"]) if "group" in source.dims else each[0]
     combined = combined.transpose("chain", "draw", ...).merge(from_flat_draws(values, chains))
     # The user may have kept only some chains or draws, and their numbers must still match.
-    return combined.assign_coords({dim: source[dim] for dim in ("chain", "draw") if dim in source.coords})
+    numbers = {dim: source[dim] for dim in ("chain", "draw") if dim in source.coords}
+    return _labelled(combined.assign_coords(numbers), plan)
 
 
-def _effect_of_spread(life: LifeHistory, plan: Plan, ogive: Values) -> dict[str, Any]:
-    """r_max at the centre, read at a fitted growth curve and over the spread about it."""
-    spread = spread_plan(life)
-    if not spread or not any(plan.get(part, {}).get("by") == "length" for part in ("maturity", "maternity", "litter")):
-        return {}
-    plans = {"at_curve": plan | {"cv": None}, "over_lengths": plan | spread}
-    rates = {name: _at_centre(life, one, ogive)["r_max"] for name, one in plans.items()}
-    doubts.doubt_spread(life, spread["cv"], **rates)
-    return {"r_max_by_spread": rates}
-
-
-def _shape(sources: dict[str, xr.Dataset], draws: int | None) -> tuple[int, int]:
+def _size(sources: dict[str, xr.Dataset], draws: int | None) -> int:
     if not sources:
         require_count("draws", DEFAULT_DRAWS if draws is None else draws, limit=limits.LIFE_TABLES)
-        return 1, draws or DEFAULT_DRAWS
-    first, *others = sources.values()
-    chains, size = first.sizes["chain"], first.sizes["chain"] * first.sizes["draw"]
-    if any(other.sizes["chain"] * other.sizes["draw"] != size for other in others):
+        return draws or DEFAULT_DRAWS
+    size, *others = (source.sizes["chain"] * source.sizes["draw"] for source in sources.values())
+    if any(other != size for other in others):
         raise InputError("The prior and the posterior must hold the same number of draws. Thin both alike.")
     if draws not in (None, size):
         warn(
@@ -218,7 +232,7 @@ def _shape(sources: dict[str, xr.Dataset], draws: int | None) -> tuple[int, int]
             "Only the Monte Carlo error depends on it.",
             f"Remove it. For more, fit with a larger {setting('fit.draws')}.",
         )
-    return chains, size
+    return size
 
 
 def _ogive_draws(source: xr.Dataset) -> list[Values]:
@@ -239,9 +253,8 @@ def _at_centre(life: LifeHistory, plan: Plan, ogive: Values) -> dict[str, float 
 def _labelled(dataset: xr.Dataset, plan: Plan) -> xr.Dataset:
     growth_units = length_units(plan.get("unit"), plan.get("kind"))
     labelled = label(dataset, length=growth_units, litter=plan["litter"]["units"])
-    for curve in plan.keys() & {"maturity", "maternity"}:
-        for name in set(point_names(curve, "length")) & set(labelled):
-            labelled[name].attrs["units"] = plan[curve]["units"]
-        for name in set(point_names(curve, "age")) & set(labelled) if curve in plan.get("months_added", {}) else ():
-            labelled[name].attrs["units"] = COMPLETED_YEARS
+    for curve, own in curve_plans(plan).items():
+        if own["by"] == "length" or curve in plan.get("months_added", {}):
+            for name in set(point_names(curve, own["by"])) & set(labelled):
+                labelled[name].attrs["units"] = own["units"] if own["by"] == "length" else COMPLETED_YEARS
     return labelled

@@ -1,28 +1,45 @@
 """What can be wrong with a life table's inputs or its answer, and how much that matters."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from bayesmat.distributions import is_number
 from bayesmat.life.doubts import require_grown
-from bayesmat.life.drawing import Values
 from bayesmat.life.estimators import LOG_SD, name_of, predictor_of
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.mortality import Mortality
 from bayesmat.life.parts import Lifespan
+from bayesmat.life.uncertain import Values
 from bayesmat.population.biology import Biology
 from bayesmat.population.projection.life_tables import YOUNGEST_MATURITY
-from bayesmat.population.projection.viability import blame, mean_mortality, r_max_by_estimator
-from bayesmat.results.records.demography import Plan
+from bayesmat.population.projection.viability import DrawnStock, estimators_sentence, mean_mortality, r_max_by_estimator
+from bayesmat.results.records.demography import DemographyRecord, Viability
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 
 MANY_DRAWS = 0.05
-"""The share of draws that cannot grow above which a result says so, and says which estimator is to blame."""
+"""The share of draws that cannot grow above which a result says so, and gives r_max under each estimator."""
 
 _PUBLISHED_ERROR = ("hamel_cope", "then_longevity", "jensen_growth")
+
+
+def doubt_inputs(stock: DrawnStock, redrawn: dict[str, int], *, is_fitted: bool) -> None:
+    """Refuse or doubt the drawn inputs, before any life table is made."""
+    life, values = stock.life, stock.values
+    doubt_redraws(redrawn, values["lifespan"].size)
+    if not life.mortality.error:
+        _note_missing_error(life.mortality, is_exact=not is_fitted and not any(map(np.ptp, values.values())))
+    elif life.mortality.error is True:
+        _note_borrowed_error(life.mortality)
+    _doubt_lifespan(life, values)
+    for biology in stock.biologies():
+        _check_ages_of_breeding(biology)
+        _note_year(biology)
+        if "A50" in life.mortality.needs():
+            _doubt_held_maturity(biology)
+        if len(biology.curves) == 2 and life.curves():
+            _doubt_maternity_above_maturity(biology.take(slice(200)), life.growth is not None)
 
 
 def doubt_redraws(redrawn: dict[str, int], size: int) -> None:
@@ -42,11 +59,10 @@ def _add_error(value: str) -> str:
     )
 
 
-def doubt_mortality(life: LifeHistory, *, is_exact: bool) -> None:
-    """Say what the intervals leave out of the uncertainty in M, or where its error was borrowed."""
-    mortality = life.mortality
+def _note_missing_error(mortality: Mortality, *, is_exact: bool) -> None:
+    """Say what the intervals leave out, for an M with no prediction error."""
     matters = "r_max falls one for one with M, which even longevity gives only to within a factor of 1.8"
-    if is_exact and not mortality.error:
+    if is_exact:
         warn(
             "M comes from estimators without their prediction error, so this one answer is too narrow."
             if mortality.estimators
@@ -55,14 +71,14 @@ def doubt_mortality(life: LifeHistory, *, is_exact: bool) -> None:
             "Give the inputs their errors, unless you are reproducing a published figure.",
             level="note",
         )
-    elif mortality.estimators and not mortality.error:
+    elif mortality.estimators:
         warn(
             "M comes from estimators without their prediction error, so the intervals are too narrow.",
             f"{matters}: they are often under half their true width.",
             f"Add {_add_error('True')}, unless you are reproducing a published figure.",
             level="note",
         )
-    elif not mortality.error and (mortality.at_age or is_number(mortality.constant)):
+    elif mortality.at_age or is_number(mortality.constant):
         form = phrase(
             python='mortality={"estimate": ..., "se": ...}', model_file="mortality = { estimate = ..., se = ... }"
         )
@@ -73,19 +89,21 @@ def doubt_mortality(life: LifeHistory, *, is_exact: bool) -> None:
             f"Add {_add_error('0.31')} if it came from longevity." if mortality.at_age else f"Give it as {form}.",
             level="note",
         )
-    elif mortality.error is True:
-        borrowed = {name_of(e): predictor_of(e) for e in mortality.estimators if name_of(e) not in _PUBLISHED_ERROR}
-        if borrowed:
-            listed = ", ".join(f"{name} {LOG_SD[predictor]}" for name, predictor in borrowed.items())
-            warn(
-                f"The prediction error of log M (SD: {listed}) is borrowed from Hamel and Cope's (2022) for longevity "
-                "and for growth, as none is published.",
-                "The width of the intervals depends on it, and the medians hardly do.",
-                level="note",
-            )
 
 
-def doubt_lifespan(life: LifeHistory, values: Values) -> None:
+def _note_borrowed_error(mortality: Mortality) -> None:
+    borrowed = {name_of(e): predictor_of(e) for e in mortality.estimators if name_of(e) not in _PUBLISHED_ERROR}
+    if borrowed:
+        listed = ", ".join(f"{name} {LOG_SD[predictor]}" for name, predictor in borrowed.items())
+        warn(
+            f"The prediction error of log M (SD: {listed}) is borrowed from Hamel and Cope's (2022) for longevity "
+            "and for growth, as none is published.",
+            "The width of the intervals depends on it, and the medians hardly do.",
+            level="note",
+        )
+
+
+def _doubt_lifespan(life: LifeHistory, values: Values) -> None:
     """Say so where a rule gives less than the oldest animal seen."""
     if isinstance(given := life.lifespan, Lifespan):
         short = np.mean(life.lifespan_by_rule(given.rule, values) < given.observed)
@@ -99,12 +117,12 @@ def doubt_lifespan(life: LifeHistory, values: Values) -> None:
             )
 
 
-def check_curves(life: LifeHistory, biology: Biology) -> None:
+def _check_ages_of_breeding(biology: Biology) -> None:
     """Refuse a stock whose typical female never breeds, or does so from birth, and describe draws like that."""
     lifespan = biology.values["lifespan"]
-    for curve in (name for name in ("maternity", "maturity") if name in biology.plan):
+    for curve in reversed(biology.curves):
         ages = biology.half_age(curve) + (biology.months_to_birth() / 12 if curve == "maternity" else 0)
-        if biology.plan[curve]["by"] == "length":
+        if biology.curves[curve]["by"] == "length":
             _check_length(biology, curve, ages)
         if np.mean(ages > lifespan) >= 0.5:
             raise InputError(
@@ -117,7 +135,11 @@ def check_curves(life: LifeHistory, biology: Biology) -> None:
                 "Such draws pull the lower limits down.",
                 "Check the spread of the growth curve, the ogive and the lifespan.",
             )
-    if "year" in (trend := biology.plan.get("maternity", {}).get("trend") or {}):
+
+
+def _note_year(biology: Biology) -> None:
+    trend = biology.plan.get("maternity", {}).get("trend")
+    if trend and "year" in trend:
         warn(
             f"P_Max changes with year. The life table uses its value in {trend['year']:g}, "
             f"{np.median(biology.plateau()):.2f}; the fit reports that in {trend['centre']:g}, "
@@ -126,17 +148,17 @@ def check_curves(life: LifeHistory, biology: Biology) -> None:
             f"For another year, set {setting('life.year', int(trend['centre']))}.",
             level="note",
         )
-    if "A50" in life.mortality.needs():
-        ages = biology.half_age("maturity")
-        if (held := np.mean((ages < YOUNGEST_MATURITY) | (ages > lifespan))) > 0.01:
-            warn(
-                f"In {held:.1%} of the draws the age at maturity was held between {YOUNGEST_MATURITY} years and "
-                "the lifespan to estimate mortality from it.",
-                "That trims the extremes of M.",
-                "Check the spread of the maturity curve.",
-            )
-    if {"maturity", "maternity"} <= biology.plan.keys() and (life.maturity or life.maternity):
-        _doubt_maternity_above_maturity(biology.take(slice(200)), life.growth is not None)
+
+
+def _doubt_held_maturity(biology: Biology) -> None:
+    ages = biology.half_age("maturity")
+    if (held := np.mean((ages < YOUNGEST_MATURITY) | (ages > biology.values["lifespan"]))) > 0.01:
+        warn(
+            f"In {held:.1%} of the draws the age at maturity was held between {YOUNGEST_MATURITY} years and "
+            "the lifespan to estimate mortality from it.",
+            "That trims the extremes of M.",
+            "Check the spread of the maturity curve.",
+        )
 
 
 def _check_length(biology: Biology, curve: str, ages: np.ndarray) -> None:
@@ -151,7 +173,7 @@ def _check_length(biology: Biology, curve: str, ages: np.ndarray) -> None:
 
 
 def _doubt_maternity_above_maturity(biology: Biology, has_growth: bool) -> None:
-    is_stepped = any(biology.plan[curve].keys() & {"at_age", "knife_edge"} for curve in ("maturity", "maternity"))
+    is_stepped = any("at_age" in curve or "knife_edge" in curve for curve in biology.curves.values())
     age = np.arange(0, np.median(biology.values["lifespan"]), 1 if is_stepped else 0.25)[:, None]
     at = age, biology.length(age) if has_growth else None
     excess = np.median(biology.ogive("maternity", *at) - biology.ogive("maturity", *at), axis=1)
@@ -167,65 +189,61 @@ def _compare_estimators() -> str:
     return phrase(python="compare_mortality shows", model_file="the mortality table and plot show")
 
 
-def doubt_decline(
-    settings: dict[str, Any], shown: xr.Dataset, life: LifeHistory, values: Values, ogives: list[Values]
-) -> None:
-    """Say so where many draws cannot grow, and add r_max under each estimator to `settings`."""
-    if (shown["R0"] == 0).mean(["chain", "draw"]).max() >= 0.5:
+def require_births(tables: xr.Dataset) -> None:
+    if (tables["R0"] == 0).mean(["chain", "draw"]).max() >= 0.5:
         raise InputError("These females bear no pups at any age. Check the litter curve and its unit of length.")
-    declining, floor = settings["not_growing"], settings["steepness_on_bound"]
-    if floor <= MANY_DRAWS:
-        return
-    if "viable" in settings:
+
+
+def doubt_decline(record: DemographyRecord, tables: xr.Dataset) -> None:
+    """For a result in which many draws have h at its floor: say so, and how many of them cannot grow."""
+    declining, floor = record["not_growing"], record["steepness_on_bound"]
+    if "viable" in record:
         warn(
             f"In {floor:.0%} of the draws h is at its floor of 0.2, though the stock can grow.",
             "h counts pup survival twice; h_R0 counts it once, and is above 0.2 in every draw.",
             level="note",
         )
         return
-    settings["r_max_by_estimator"] = r_max_by_estimator(life, settings["plan"], values, ogives)
-    check = f"mortality may be too high or the lifespan too short: {_compare_estimators()} r_max under each estimator"
-    if not np.ptp(shown["r_max"].to_numpy()):
-        if declining:
-            problem = f"The stock cannot grow even without fishing. {blame(settings['r_max_by_estimator'])}"
-            warn(problem.rstrip(), "It gives no usable steepness.", f"A stock that exists can grow, so {check}.")
-        else:
-            warn("h is at its floor of 0.2.", "h counts pup survival twice; h_R0 counts it once.", level="note")
-        return
-    warn(
-        f"In {declining:.0%} of the draws the stock cannot grow even without fishing, and in {floor:.0%} h is at its "
-        f"floor of 0.2. {blame(settings['r_max_by_estimator'])}".rstrip(),
-        "They were kept, and pull the lower limits down." if declining < 0.5 else "Even the median is no use.",
-        f"A stock that exists can grow, so {check}."
-        + f" If the inputs are right, condition on growth with {setting('.viable', True)}." * (0 < declining < 0.5),
+    by_estimator = estimators_sentence(record["r_max_by_estimator"])
+    remedy = (
+        "A stock that exists can grow, so mortality may be too high or the lifespan too short: "
+        f"{_compare_estimators()} r_max under each estimator."
     )
+    if np.ptp(tables["r_max"].to_numpy()):
+        if 0 < declining < 0.5:
+            remedy += f" If the inputs are right, condition on growth with {setting('.viable', True)}."
+        warn(
+            f"In {declining:.0%} of the draws the stock cannot grow even without fishing, and in {floor:.0%} h is at "
+            f"its floor of 0.2.{by_estimator}",
+            "They were kept, and pull the lower limits down." if declining < 0.5 else "Even the median is no use.",
+            remedy,
+        )
+    elif declining:
+        warn(f"The stock cannot grow even without fishing.{by_estimator}", "It gives no usable steepness.", remedy)
+    else:
+        warn("h is at its floor of 0.2.", "h counts pup survival twice; h_R0 counts it once.", level="note")
 
 
-def report_condition(
-    before: dict[str, float],
-    shown: xr.Dataset,
-    life: LifeHistory,
-    plan: Plan,
-    values: Values,
-    ogives: list[Values],
-) -> dict[str, Any]:
+def report_condition(before: Viability, tables: xr.Dataset, stock: DrawnStock) -> Viability:
     """Say what conditioning on growth removed and what that did, and give it as a record."""
-    M = shown["M"].transpose(..., "chain", "draw", "age").to_numpy()
-    found: dict[str, Any] = before | {
-        "r_max_after": float(shown["r_max"].median()),
-        "M_after": float(np.median(mean_mortality(M, shown["lifespan"].to_numpy()))),
-        "r_max_by_estimator": r_max_by_estimator(life, plan, values, ogives) if before["removed"] > MANY_DRAWS else {},
-    }
-    is_most = found["removed"] > 0.5
-    warn(
-        f"The result is conditioned on a stock that can grow{' in every group' * (len(ogives) > 1)}, which removed "
-        f"{found['removed']:.1%} of the draws. {blame(found['r_max_by_estimator'])}".rstrip(),
-        "That moved the median of M, averaged over ages, from {M_before:.3f} to {M_after:.3f}, and that of r_max from "
-        "{r_max_before:.3f} to {r_max_after:.3f}.".format(**found),
-        f"The condition, not the inputs, now sets r_max. Check mortality: {_compare_estimators()} r_max under each "
-        "estimator." * is_most,
-        level="warning" if is_most else "note",
+    M = tables["M"].transpose(..., "chain", "draw", "age").to_numpy()
+    found = before.copy()
+    found["r_max_after"] = float(tables["r_max"].median())
+    found["M_after"] = float(np.median(mean_mortality(M, tables["lifespan"].to_numpy())))
+    found["r_max_by_estimator"] = r_max_by_estimator(stock) if found["removed"] > MANY_DRAWS else {}
+    problem = (
+        f"The result is conditioned on a stock that can grow{' in every group' if len(stock.ogives) > 1 else ''}, "
+        f"which removed {found['removed']:.1%} of the draws.{estimators_sentence(found['r_max_by_estimator'])}"
     )
+    effect = (
+        "That moved the median of M, averaged over ages, from {M_before:.3f} to {M_after:.3f}, and that of r_max from "
+        "{r_max_before:.3f} to {r_max_after:.3f}.".format(**found)
+    )
+    if found["removed"] > 0.5:
+        check = f"Check mortality: {_compare_estimators()} r_max under each estimator."
+        warn(problem, effect, f"The condition, not the inputs, now sets r_max. {check}")
+    else:
+        warn(problem, effect, level="note")
     return found
 
 
@@ -245,5 +263,7 @@ def doubt_spread(life: LifeHistory, cv: float, at_curve: float | None, over_leng
         f"Set {setting('life.length_spread', True)} to use the spread, or {setting('life.length_spread', False)} if "
         "it is mostly ageing error."
     )
-    undecided = life.length_spread is None
-    warn(problem, effect, remedy * undecided, level="warning" if is_large and undecided else "note")
+    if life.length_spread is None:
+        warn(problem, effect, remedy, level="warning" if is_large else "note")
+    else:
+        warn(problem, effect, level="note")

@@ -6,14 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.population.biology import Biology
-from bayesmat.results.container import (
-    InferenceData,
-    demography_record,
-    select_group,
-    variable,
-)
+from bayesmat.results.container import InferenceData, demography_record, select_group, variable
 from bayesmat.results.names import point_names
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 _FEWEST_DRAWS = 200
 
@@ -26,10 +22,27 @@ def _explained(inputs: pd.Series, outputs: pd.Series) -> float:
     return max(1 - within / outputs.var(), 0.0) if outputs.nunique() > 1 else 0.0
 
 
+def _uncertain_inputs(idata: InferenceData) -> pd.DataFrame:
+    """A column for each input that varies, less those that only restate another, such as t0 where L0 was given."""
+    biology, record = Biology.of(idata), demography_record(idata)
+    names = [name for curve, plan in biology.curves.items() for name in point_names(curve, plan["by"])]
+    restated = [point_names(curve, "age")[1] for curve, plan in biology.curves.items() if "knife_edge" in plan]
+    restated += [name for name in ("t0", "L0") if name not in record["life"].get("growth", {})]
+    kept = [name for name in (*names, "P_Max", *record["inputs"]) if name in biology.values and name not in restated]
+    inputs = pd.DataFrame({name: biology.values[name] for name in kept})
+    return inputs.loc[:, inputs.nunique() > 1]
+
+
+@public
 def drivers(
     idata: InferenceData, *, variables: str | Sequence[str] = ("r_max", "h"), group: str | None = None
 ) -> pd.DataFrame:
     """The uncertain inputs, ranked by how much of each output's variance would go if one were known.
+
+    Parameters
+    ----------
+    variables : str or list of str
+        The outputs to explain. Each must have one value in each draw.
 
     Returns
     -------
@@ -39,15 +52,7 @@ def drivers(
         more than 1. ``correlation`` is Spearman's, for the direction.
     """
     idata = select_group(idata, group)
-    biology = Biology.of(idata)
-    curves = [curve for curve in ("maturity", "maternity") if curve in biology.plan]
-    names = [name for curve in curves for name in point_names(curve, biology.plan[curve]["by"])]
-    steps = [point_names(curve, "age")[1] for curve in curves if "knife_edge" in biology.plan[curve]]
-    names += ["P_Max", *demography_record(idata)["inputs"]]
-    inputs = pd.DataFrame({name: biology.values[name] for name in names if name in biology.values.keys() - steps})
-    growth = demography_record(idata)["life"].get("growth", {})
-    inputs = inputs.drop(columns=[name for name in ("t0", "L0") if name not in growth], errors="ignore")
-    inputs = inputs.loc[:, inputs.nunique() > 1]
+    inputs = _uncertain_inputs(idata)
     if inputs.empty or len(inputs) < _FEWEST_DRAWS:
         raise InputError(f"Ranking the inputs needs at least one that is uncertain, and {_FEWEST_DRAWS} draws.")
     tables = {}

@@ -23,6 +23,7 @@ from bayesmat.support.advice import phrase
 from bayesmat.support.checked import Checked, Number, Positive
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 _HIGHEST_F = 10.0
 _FORMS = (("at_age",), ("A50", "A95"), ("L50", "L95"), ("mesh", "theta1", "theta2"))
@@ -36,13 +37,18 @@ class Selectivity(Checked):
     at_age : list of float
         From age 0. The last value holds at all later ages.
     A50, A95 : float
-        Logistic in age.
+        Logistic in age, in years since birth.
     L50, L95 : float
         Logistic in length.
     mesh, theta1, theta2 : float
         A gillnet (Kirkwood and Walker 1986): the peak is at ``theta1 * mesh`` and `theta2` is the variance.
     unit, kind : str, optional
         Of the lengths, if not the growth curve's. Another kind needs a conversion in the life history.
+
+    Examples
+    --------
+    >>> print(f"{bm.Selectivity(L50=105, L95=120).at(None, 120):.2f}")
+    0.95
     """
 
     at_age: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], Field(min_length=1), FROM_AGE_0] | None = None
@@ -56,7 +62,7 @@ class Selectivity(Checked):
     unit: Unit | None = None
     kind: Kind | None = None
 
-    def _shape(self) -> dict[str, Any]:
+    def _shape(self) -> dict[str, float]:
         return {key: value for key, value in self.given().items() if key not in ("unit", "kind")}
 
     @model_validator(mode="after")
@@ -74,8 +80,20 @@ class Selectivity(Checked):
         """Whether it depends on length rather than age."""
         return self.L50 is not None or self.mesh is not None
 
+    @public
     def at(self, age: Any, length: Any) -> np.ndarray:
-        """Selectivity for females of this age and length. The length is in the gear's own unit and kind."""
+        """Selectivity for females of this age or length.
+
+        Parameters
+        ----------
+        age, length : float or array
+            In years, and in the gear's own unit and kind of length. The one that is not used may be None.
+
+        Returns
+        -------
+        ndarray
+            From 0 to 1.
+        """
         if self.at_age is not None:
             return np.take(self.at_age, np.asarray(age, dtype=int), mode="clip")
         if self.mesh is not None:
@@ -93,7 +111,9 @@ def gear_for(selectivity: Selectivity, biology: Biology) -> Callable[[Any, Any],
     intercept, slope = line_between(
         plan["unit"], plan["kind"], "selectivity", selectivity.unit, selectivity.kind, lines
     )
-    full = ((selectivity.L95 or (selectivity.mesh or 0) * (selectivity.theta1 or 0)) - intercept) / slope
+    shape = selectivity._shape()
+    full_on_own_scale = shape["L95"] if "L95" in shape else shape["mesh"] * shape["theta1"]
+    full = (full_on_own_scale - intercept) / slope
     if full < smallest_credible(born, float(np.median(biology.values["Linf"]))) and selectivity.unit is None:
         raise InputError(
             f"This gear reaches its full selectivity at {full:.4g} {plan['unit']}, which is too small beside the "
@@ -110,10 +130,10 @@ def selectivity_at_age(selectivity: Selectivity, rates: Rates, plan: Plan) -> np
     """A row per age and a column per draw."""
     if not isinstance(selectivity, Selectivity):
         raise InputError(f"selectivity must be a Selectivity, such as Selectivity(A50=5, A95=7); got {selectivity!r}.")
-    age = np.minimum(rates.ages, rates.column("lifespan"))
+    age = rates.ages_to_lifespan()
     if not selectivity.by_length():
         return selectivity.at(age, None)
-    biology = Biology(plan, {name: rates.column(name) for name in ("Linf", "K", "t0") if name in rates.table})
+    biology = rates.growth(plan)
     selected = biology.over_lengths(age, biology.length(age), gear_for(selectivity, biology))
     if np.median(selected.max(axis=0)) < 0.05:
         raise InputError(
@@ -150,6 +170,7 @@ def _F_for_output(rates: Rates, selected: np.ndarray, target: np.ndarray) -> np.
     return np.select([rates.column("R0") <= target, found.success], [0.0, found.x], np.inf)
 
 
+@public
 def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float] | None = None) -> InferenceData:
     """Add the effects of fishing to a result, with total mortality ``M + F * selectivity``.
 
@@ -158,6 +179,7 @@ def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float
     idata : InferenceData
         With demography.
     selectivity : Selectivity
+        Which ages or lengths are caught.
     F : list of float, optional
         Where to evaluate the curves, per year. By default 25 values from 0 to beyond `F_crash`.
 
@@ -167,6 +189,14 @@ def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float
         With ``F_crash`` (where r = 0), ``F_MER`` and ``F_MER_R0`` (which give SPR_MER and SPR_MER_R0), and
         the curves ``r_at_F`` and ``SPR_at_F``. Each F is 0 in a draw that cannot grow unfished, and infinite
         where even F = 10 would not reach the target.
+
+    Examples
+    --------
+    >>> maternity = bm.Maternity(A50=13, A95=16, P_Max=0.5)
+    >>> life = bm.LifeHistory(maternity=maternity, litter=9.6, lifespan=30, mortality=0.12)
+    >>> fished = bm.fishing(bm.demography(life, draws=1), bm.Selectivity(A50=5, A95=7))
+    >>> print(f"{bm.summary(fished).loc['F_crash', 'median']:.2f} per year")
+    0.10 per year
     """
     rates = Rates.of(idata)
     selected = selectivity_at_age(selectivity, rates, plan_of(idata))
@@ -191,6 +221,6 @@ def fishing(idata: InferenceData, selectivity: Selectivity, *, F: Sequence[float
     r, spr = map(np.array, zip(*(fished(rates, selected, one) for one in grid), strict=True))
     added = rates.dataset(points | {"r_at_F": r, "SPR_at_F": spr}, F=grid)
     predictive = groups(idata)["posterior_predictive"].drop_dims("F", errors="ignore").assign(added)
-    settings = {"selectivity": selectivity.given(), "F_crash_infinite": unreachable}
-    records = with_doubts(metadata(idata) | {"fishing": settings}, raised, replacing=["fishing"])
-    return extend(idata, {"posterior_predictive": predictive}, records)
+    records = metadata(idata)
+    records["fishing"] = {"selectivity": selectivity.given(), "F_crash_infinite": unreachable}
+    return extend(idata, {"posterior_predictive": predictive}, with_doubts(records, raised, replacing=["fishing"]))

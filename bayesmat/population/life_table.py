@@ -1,6 +1,7 @@
 """The life table and the Leslie matrix, from rates at age."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,10 +10,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bayesmat.life.vectors import by_age
+from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import vital_statistics
 from bayesmat.results.container import InferenceData, demography_record, life_tables
-from bayesmat.results.names import label
+from bayesmat.results.names import NAMES, Variable, label
+from bayesmat.results.records.demography import Plan
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 
 
 def _aligned(mortality: ArrayLike, fecundity: ArrayLike) -> tuple[Any, Any]:
@@ -22,7 +26,9 @@ def _aligned(mortality: ArrayLike, fecundity: ArrayLike) -> tuple[Any, Any]:
         return M, m
     for dim in (dim for dim in M.dims if dim in m.dims):
         first, second = (rates[dim].to_numpy().tolist() for rates in (M, m))
-        if odd := [one for one in first + second if (one in first) != (one in second)] if first != second else []:
+        if first == second:
+            continue
+        if odd := [one for one in first + second if (one in first) != (one in second)]:
             raise InputError(
                 f"mortality and fecundity must have the same ages and populations, but only one has {dim} {odd[0]}."
             )
@@ -47,6 +53,7 @@ def _checked_rates(mortality: ArrayLike, fecundity: ArrayLike, plus_group: bool)
     return M, m
 
 
+@public
 def life_table(mortality: ArrayLike, fecundity: ArrayLike, *, plus_group: bool = False) -> xr.Dataset:
     """Demography of a birth-pulse population of females: r_max solves ``sum l_x m_x exp(-r x) = 1``.
 
@@ -65,6 +72,12 @@ def life_table(mortality: ArrayLike, fecundity: ArrayLike, *, plus_group: bool =
     -------
     xarray.Dataset
         r_max, h, SPR_MER, generation_time, R0 and the rest, with M and fecundity by age.
+
+    Examples
+    --------
+    >>> table = bm.life_table(0.2, [0, 0, 0, 1, 1, 1])
+    >>> print(f"R0 {float(table['R0']):.3f}, r_max {float(table['r_max']):.3f}")
+    R0 1.366, r_max 0.081
     """
     mortality, fecundity = _aligned(mortality, fecundity)
     labelled = [rates for rates in (mortality, fecundity) if isinstance(rates, xr.DataArray) and rates.ndim]
@@ -103,6 +116,14 @@ class Rates:
     def ages(self) -> np.ndarray:
         return np.arange(len(self.mortality))[:, None]
 
+    def ages_to_lifespan(self) -> np.ndarray:
+        """A row per age and a column per draw, in which later ages are held at that draw's lifespan."""
+        return np.minimum(self.ages, self.column("lifespan"))
+
+    def growth(self, plan: Plan) -> Biology:
+        """A `Biology` that knows length at age alone, for every group at once."""
+        return Biology(plan, {name: self.column(name) for name in ("Linf", "K", "t0") if name in self.table})
+
     def _template(self) -> xr.DataArray:
         return self.table["M"].isel(age=0, drop=True)
 
@@ -111,17 +132,20 @@ class Rates:
         template = self._template()
         return self.table[name].broadcast_like(template).transpose(*template.dims).to_numpy().ravel()
 
-    def dataset(self, values: dict[str, np.ndarray], **coords: Any) -> xr.Dataset:
+    def dataset(
+        self, values: dict[str, np.ndarray], names: Mapping[str, Variable] = NAMES, **coords: Any
+    ) -> xr.Dataset:
         """Values per population, or per row and population, in the shape of the source."""
         template, rows = self._template(), coords or {"age": self.ages.ravel()}
-        variables = {
-            name: ((*template.dims, *rows)[: template.ndim + a.ndim - 1], a.T.reshape(template.shape + a.shape[:-1]))
-            for name, a in values.items()
-        }
+        variables = {}
+        for name, array in values.items():
+            dims = (*template.dims, *rows) if array.ndim > 1 else template.dims
+            variables[name] = dims, array.T.reshape(template.shape + array.shape[:-1])
         used = rows if any(array.ndim > 1 for array in values.values()) else {}
-        return label(xr.Dataset(variables, {**template.coords, **used}))
+        return label(xr.Dataset(variables, {**template.coords, **used}), names)
 
 
+@public
 def leslie_matrix(
     mortality: ArrayLike, fecundity: ArrayLike, *, census: str = "post", plus_group: bool = False
 ) -> np.ndarray:
@@ -134,17 +158,24 @@ def leslie_matrix(
     census : {"post", "pre"}
         Just after the births: ages 0 to w, with ``F_x = P_x m_{x+1}``. Just before: ages 1 to w, with
         ``F_x = P_0 m_x``.
+
+    Returns
+    -------
+    ndarray
+        The matrix is on the last two axes. Any before them are populations.
     """
     require_choice("census", census, ("post", "pre"))
     M, m = _checked_rates(*_aligned(mortality, fecundity), plus_group)
     survival = np.exp(-M)
     if census == "post":
-        fertility = survival * np.concatenate([m[..., 1:], m[..., -1:] * plus_group], axis=-1)
+        past_last_age = m[..., -1:] if plus_group else np.zeros_like(m[..., -1:])
+        fertility = survival * np.concatenate([m[..., 1:], past_last_age], axis=-1)
     else:
         fertility, survival = survival[..., :1] * m[..., 1:], survival[..., 1:]
     classes = np.arange(survival.shape[-1])
     matrix = np.zeros((*survival.shape, classes.size))
     matrix[..., 0, :] = fertility
     matrix[..., classes[1:], classes[:-1]] = survival[..., :-1]
-    matrix[..., -1, -1] += survival[..., -1] * plus_group
+    if plus_group:
+        matrix[..., -1, -1] += survival[..., -1]
     return matrix

@@ -13,6 +13,7 @@ from bayesmat.population.euler_lotka import survivorship
 from bayesmat.population.life_table import Rates, leslie_matrix
 from bayesmat.results.container import InferenceData, select_group
 from bayesmat.results.intervals import PROBABILITY, bands
+from bayesmat.support.public import public
 
 _MOST_EIGENVALUES = 10_000
 
@@ -39,6 +40,7 @@ def _root(equation: Any, lowest: Any, *arguments: Any) -> np.ndarray:
     return np.where(found.success, found.x, np.nan)
 
 
+@public
 def r_max_methods(idata: InferenceData, *, group: str | None = None, probability: float = PROBABILITY) -> pd.DataFrame:
     """r_max per year by the two age-structured and the five age-aggregated methods.
 

@@ -2,42 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-import xarray as xr
 from scipy.optimize.elementwise import find_minimum
 from scipy.special import exprel
 
-from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import Weight
+from bayesmat.life.uncertain import Values
 from bayesmat.life.vectors import one_by_age
-from bayesmat.population.biology import Biology, plan_of
+from bayesmat.population.biology import plan_of, stand_in_life
 from bayesmat.population.euler_lotka import survivorship
 from bayesmat.population.fishing import Selectivity, checked_F, selectivity_at_age
 from bayesmat.population.life_table import Rates
-from bayesmat.results.container import (
-    InferenceData,
-    demography_record,
-    extend,
-    groups,
-    metadata,
-)
+from bayesmat.results.container import InferenceData, demography_record, extend, groups, metadata
 from bayesmat.results.doubts import with_doubts
+from bayesmat.results.names import NAMES, Variable
+from bayesmat.results.records.demography import StoredInputs
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 
 YIELD_CURVE = ("yield_at_F", "SSB_ratio_at_F")
-_STEP, _CURVE_DIM = "reference points", "F_equilibrium"
+_STEP = "reference points"
 _SEARCH = np.r_[0, np.geomspace(1e-5, 10, 25)]
 _POOR_GUIDE = 0.1
-_LABELS = {
-    "MSY_per_recruit": ("maximum sustainable yield of females, per unfished female recruit", "kg per year"),
-    "B_MSY_ratio": ("exploitable biomass at the maximum sustainable yield, B_MSY / B_0", "1"),
-    "harvest_rate_MSY": ("maximum sustainable yield over the mean exploitable biomass", "per year"),
-    "yield_at_F": ("sustainable yield of females, per unfished female recruit", "kg per year"),
-    "SSB_ratio_at_F": ("spawning output at equilibrium, SSB / SSB_0", "1"),
+_NAMES = NAMES | {
+    "MSY_per_recruit": Variable("maximum sustainable yield of females, per unfished female recruit", "kg per year"),
+    "B_MSY_ratio": Variable("exploitable biomass at the maximum sustainable yield, B_MSY / B_0", "1"),
+    "harvest_rate_MSY": Variable("maximum sustainable yield over the mean exploitable biomass", "per year"),
+    "yield_at_F": Variable("sustainable yield of females, per unfished female recruit", "kg per year"),
+    "SSB_ratio_at_F": Variable("spawning output at equilibrium, SSB / SSB_0", "1"),
 }
 
 
@@ -50,6 +46,7 @@ class _Stock:
 
     rates: Rates
     selected: np.ndarray
+    peak_selectivity: np.ndarray
     catchable_kg: np.ndarray
     lingering: np.ndarray
     R0: np.ndarray
@@ -70,6 +67,29 @@ class _Stock:
             years = np.where(self.lingering[:, draws], 1 / Z, exprel(-Z))
             return spr, spawners, spawners / spr * (alive * years * self.catchable_kg[:, draws]).sum(axis=0)
 
+    @classmethod
+    def of(cls, rates: Rates, selected: np.ndarray, kg: np.ndarray, steepness: str, past_lifespan: str) -> Self:
+        lifespan = rates.column("lifespan")
+        lives = (rates.ages <= lifespan) | rates.plus_group
+        if not (peak := (selected * lives).max(axis=0)).all():
+            raise InputError("This gear catches no female within her lifespan. Check the selectivity.")
+        alpha = rates.column("R0" if steepness == "h_R0" else "alpha_hat")
+        lingering = (rates.ages == lifespan) & (past_lifespan == "caught" and not rates.plus_group)
+        viable = np.where(alpha > 1, alpha, np.nan)
+        return cls(rates, selected, peak, selected * kg * lives, lingering, rates.column("R0"), viable)
+
+    def points(self) -> Values:
+        F_MSY = self.F_MSY()
+        spr, spawners, biomass = self.at(np.where(np.isfinite(F_MSY), F_MSY, np.nan))
+        return {
+            "F_MSY": F_MSY,
+            "SPR_MSY": np.where(self.alpha > 1, spr, 1.0),
+            "SSB_MSY_ratio": spawners,
+            "MSY_per_recruit": np.where(self.alpha > 1, F_MSY * biomass, 0.0),
+            "B_MSY_ratio": biomass / self.at(0.0)[2],
+            "harvest_rate_MSY": F_MSY * self.peak_selectivity,
+        }
+
     def F_MSY(self) -> np.ndarray:
         """0 where the stock cannot grow, and infinite where the yield still rises at F = 10."""
         viable = np.flatnonzero(self.alpha > 1)
@@ -86,11 +106,10 @@ class _Stock:
         return F
 
 
-def _weights(idata: InferenceData, rates: Rates, weight: Any) -> tuple[np.ndarray, Any]:
+def _weights(idata: InferenceData, rates: Rates, weight: Any) -> tuple[np.ndarray, StoredInputs | list[float]]:
     """Kilograms in the middle of each year of life, and their record."""
-    life, plan = demography_record(idata)["life"], plan_of(idata)
-    weight = life.get("weight") if weight is None else weight
-    age = np.minimum(rates.ages, rates.column("lifespan"))
+    record, age = demography_record(idata), rates.ages_to_lifespan()
+    weight = record["life"].get("weight") if weight is None else weight
     if weight is None:
         law = phrase(python="weight=Weight(a=..., b=...)", model_file="weight = { a = ..., b = ... } under [life]")
         at_age = setting("reference_points.weight", [2.1, 4.5, ...])
@@ -100,32 +119,14 @@ def _weights(idata: InferenceData, rates: Rates, weight: Any) -> tuple[np.ndarra
         if kg.ndim != 1 or not kg.size or kg.dtype.kind not in "fiu" or not np.all(np.isfinite(kg) & (kg > 0)):
             raise InputError(f"weight must be a Weight, or weights above 0 in kg from age 0; got {weight!r:.80}.")
         return np.take(kg, age.astype(int), mode="clip"), kg.tolist()
-    biology = Biology(plan, {name: rates.column(name) for name in ("Linf", "K", "t0") if name in rates.table})
+    biology = rates.growth(record["plan"])
     length = biology.length(age + 0.5)
-    # A life history knows how to convert, and check, the lengths of a weight law. Its other parts go unused.
-    growth = {name: float(np.median(rates.column(name))) for name in ("Linf", "K", "L0")}
-    body = LifeHistory(
-        growth=growth | {key: plan[key] for key in ("form", "unit", "kind")},
-        weight=weight,
-        litter=1,
-        lifespan=int(age.max()),
-        mortality=0.1,
-        **{key: life[key] for key in ("conversions", "convert_units") if key in life},
-    )
+    body = stand_in_life(record, rates.table, weight=weight, mortality=0.1)  # checks and converts the law's lengths
     grams = biology.over_lengths(age, length, lambda _, size: np.nan_to_num(body.grams(size)))
     return grams / 1000, body.record()["weight"]
 
 
-def _labelled(rates: Rates, values: dict[str, np.ndarray], grid: np.ndarray) -> xr.Dataset:
-    arrays = {}
-    for name, draws in values.items():
-        known = "F_MSY" if name in _LABELS else name
-        arrays[name] = rates.dataset({known: draws}, **{_CURVE_DIM: grid})[known]
-        arrays[name].attrs |= dict(zip(("long_name", "units"), _LABELS.get(name, ()), strict=False))
-    return xr.Dataset(arrays)
-
-
-def _doubt(stock: _Stock, points: dict[str, np.ndarray], steepness: str) -> None:
+def _doubt(stock: _Stock, points: Values, steepness: str) -> None:
     if (endless := np.isinf(points["F_MSY"]).mean()) > 0.01:
         warn(
             f"In {endless:.0%} of the draws the yield is still rising at F = {_SEARCH[-1]:g}, so F_MSY is infinite.",
@@ -138,7 +139,8 @@ def _doubt(stock: _Stock, points: dict[str, np.ndarray], steepness: str) -> None
             "Those have F_MSY = 0 and SPR_MSY = 1, and are left out of the ratios to unfished biomass.",
             level="note",
         )
-    name, compared = "SPR_MER" + steepness[1:], np.isfinite(points["SSB_MSY_ratio"])
+    name = "SPR_MER_R0" if steepness == "h_R0" else "SPR_MER"
+    compared = np.isfinite(points["SSB_MSY_ratio"])
     if compared.any():
         mer, msy = (np.median(draws[compared]) for draws in (stock.rates.column(name), points["SPR_MSY"]))
         if abs(mer / msy - 1) > _POOR_GUIDE:
@@ -149,6 +151,7 @@ def _doubt(stock: _Stock, points: dict[str, np.ndarray], steepness: str) -> None
             )
 
 
+@public
 def reference_points(
     idata: InferenceData,
     selectivity: Selectivity | None = None,
@@ -172,6 +175,7 @@ def reference_points(
     weight : Weight or list of float, optional
         A law, or mid-year weights in kg from age 0, the last holding at later ages. By default the life history's.
     steepness : {"h_R0", "h"}
+        Which sets recruitment. h counts pup survival twice, and h_R0 once.
     past_lifespan : {"caught", "dead"}
         Without a plus group, no female breeds past the lifespan. She can still be caught, as in the exported Stock
         Synthesis model, or she is dead, which raises F_MSY by a few percent.
@@ -196,36 +200,21 @@ def reference_points(
     with collecting(_STEP) as raised:
         selected = selectivity_at_age(selectivity, rates, plan_of(idata))
         kg, weight_record = _weights(idata, rates, weight)
-        lives = (rates.ages <= rates.column("lifespan")) | rates.plus_group
-        if not (peak := (selected * lives).max(axis=0)).all():
-            raise InputError("This gear catches no female within her lifespan. Check the selectivity.")
-        alpha = rates.column("R0" if steepness == "h_R0" else "alpha_hat")
-        lingering = (rates.ages == rates.column("lifespan")) & (past_lifespan == "caught" and not rates.plus_group)
-        viable = np.where(alpha > 1, alpha, np.nan)
-        stock = _Stock(rates, selected, selected * kg * lives, lingering, rates.column("R0"), viable)
-        F_MSY = stock.F_MSY()
-        spr, spawners, biomass = stock.at(np.where(np.isfinite(F_MSY), F_MSY, np.nan))
-        points = {
-            "F_MSY": F_MSY,
-            "SPR_MSY": np.where(alpha > 1, spr, 1.0),
-            "SSB_MSY_ratio": spawners,
-            "MSY_per_recruit": np.where(alpha > 1, F_MSY * biomass, 0.0),
-            "B_MSY_ratio": biomass / stock.at(0.0)[2],
-            "harvest_rate_MSY": F_MSY * peak,
-        }
+        stock = _Stock.of(rates, selected, kg, steepness, past_lifespan)
+        points = stock.points()
         _doubt(stock, points, steepness)
     if F is None:
-        finite = F_MSY[np.isfinite(F_MSY) & (F_MSY > 0)]
+        finite = points["F_MSY"][np.isfinite(points["F_MSY"]) & (points["F_MSY"] > 0)]
         F = np.linspace(0, 2.5 * np.quantile(finite, 0.975) if finite.size else 1, 41).tolist()
     grid = checked_F(F)
     spawners, biomass = np.fmax([stock.at(one)[1:] for one in grid], 0).transpose(1, 0, 2)
-    added = _labelled(rates, points | dict(zip(YIELD_CURVE, (grid[:, None] * biomass, spawners), strict=True)), grid)
-    predictive = groups(idata)["posterior_predictive"].drop_dims(_CURVE_DIM, errors="ignore").assign(added)
-    settings = {
+    curves = dict(zip(YIELD_CURVE, (grid[:, None] * biomass, spawners), strict=True))
+    added = rates.dataset(points | curves, _NAMES, F_equilibrium=grid)
+    predictive = groups(idata)["posterior_predictive"].drop_dims("F_equilibrium", errors="ignore").assign(added)
+    records["reference_points"] = {
         "selectivity": selectivity.given(),
         "weight": weight_record,
         "steepness": steepness,
         "past_lifespan": past_lifespan,
     }
-    records = with_doubts(records | {"reference_points": settings}, raised, replacing=[_STEP])
-    return extend(idata, {"posterior_predictive": predictive}, records)
+    return extend(idata, {"posterior_predictive": predictive}, with_doubts(records, raised, replacing=[_STEP]))

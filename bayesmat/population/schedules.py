@@ -7,8 +7,7 @@ import pandas as pd
 
 from bayesmat.files.spreadsheets import in_given_order
 from bayesmat.life.estimators import ESTIMATORS
-from bayesmat.life.life_history import LifeHistory
-from bayesmat.population.biology import Biology
+from bayesmat.population.biology import Biology, stand_in_life
 from bayesmat.population.euler_lotka import survivorship
 from bayesmat.population.fishing import Selectivity, selectivity_at_age
 from bayesmat.population.life_table import Rates
@@ -16,8 +15,6 @@ from bayesmat.population.projection import project
 from bayesmat.results.container import InferenceData, demography_record, metadata
 from bayesmat.results.intervals import bands
 from bayesmat.support.doubts import already_warned
-
-_CENTRES = ("Linf", "K", "L0", "pup_survival", "M_reference")
 
 
 def _to_the_lifespan(values: Any, lifespan: np.ndarray) -> pd.DataFrame:
@@ -30,15 +27,12 @@ def _to_the_lifespan(values: Any, lifespan: np.ndarray) -> pd.DataFrame:
 def schedule_table(idata: InferenceData) -> pd.DataFrame:
     """Length, M, survivorship, maturity, maternity, fecundity and selectivity, for a result with one group.
 
-    Returns
-    -------
-    DataFrame
-        A row per variable and age. ``selectivity_MSY`` is there if the reference points have a gear of their own.
+    It has a row per variable and age. ``selectivity_MSY`` is there if the reference points have a gear of their own.
     """
     rates, biology, records = Rates.of(idata), Biology.of(idata), metadata(idata)
     lifespan, ages = biology.values["lifespan"], rates.ages
     length = biology.length(ages) if "Linf" in biology.values else None
-    found: dict[str, Any] = {} if length is None else {"length": length}
+    found = {} if length is None else {"length": length}
     found |= {"M": rates.mortality, "survivorship": survivorship(rates.mortality)}
     if "maturity" in biology.plan:
         found["maturity"] = biology.over_lengths(ages, length, lambda *at: biology.ogive("maturity", *at))
@@ -57,29 +51,23 @@ def estimator_table(idata: InferenceData) -> pd.DataFrame | None:
 
     None if there are not several, or if one is the user's own function, which no result can store.
     """
-    settings = demography_record(idata)
-    life, plan, names = settings["life"], settings["plan"], settings["life"]["mortality"].get("estimators", [])
+    record = demography_record(idata)
+    life = record["life"]
+    names = life["mortality"].get("estimators", [])
     if len(names) < 2 or not set(names) <= ESTIMATORS.keys():
         return None
     biology, rates = Biology.of(idata), Rates.of(idata)
-    centres = {name: float(np.median(values)) for name, values in biology.values.items() if name in _CENTRES}
-    # Every drawn value comes from `biology`. This life history only holds the formulas and the units.
-    parts = {key: life[key] for key in ("weight", "conversions", "convert_units", "plus_group") if key in life}
-    parts |= {"pup_survival": centres["pup_survival"]} if "pup_survival" in life else {}
-    if "growth" in life:
-        parts["growth"] = {key: (centres | plan)[key] for key in ("Linf", "K", "L0", "form", "unit", "kind")}
-    reference = {"M_reference": centres.get("M_reference"), "L_reference": life["mortality"].get("L_reference")}
     lifespan = biology.values["lifespan"]
+    medians = {key: float(np.median(rates.table[key])) for key in ("pup_survival", "M_reference") if key in rates.table}
+    reference = {"M_reference": medians.get("M_reference"), "L_reference": life["mortality"].get("L_reference")}
+    parts = {"weight": life.get("weight"), "pup_survival": medians.get("pup_survival")}
     tables = {"in use": _to_the_lifespan(rates.mortality, lifespan).assign(r_max=np.median(biology.values["r_max"]))}
-    # A result conditioned on growth has lost its lowest draws, so the rates from before that come first.
-    before = settings.get("viable", settings).get("r_max_by_estimator", {})
+    # A result conditioned on growth has lost its lowest draws, so use the r_max that it recorded before that.
+    recorded = record.get("viable", record).get("r_max_by_estimator", {})
     for name in names:
         with already_warned():
-            alone = LifeHistory(
-                litter=1, lifespan=int(lifespan.max()), mortality={"estimators": name} | reference, **parts
-            )
+            alone = stand_in_life(record, rates.table, mortality={"estimators": name, **reference}, **parts)
         found = project(alone, biology)
-        tables[name] = _to_the_lifespan(found["M"].T, lifespan).assign(
-            r_max=before.get(name, np.median(found["r_max"]))
-        )
+        r_max = recorded.get(name, np.median(found["r_max"]))
+        tables[name] = _to_the_lifespan(found["M"].T, lifespan).assign(r_max=r_max)
     return in_given_order(pd.concat(tables, names=["estimator"]))

@@ -6,6 +6,7 @@ import xarray as xr
 from bayesmat.population.euler_lotka import births_at_age, survivorship
 from bayesmat.population.life_table import Rates
 from bayesmat.results.container import InferenceData
+from bayesmat.support.public import public
 
 
 def _from_each_age_on(values: np.ndarray) -> np.ndarray:
@@ -17,11 +18,22 @@ def _growth_rate(rates: Rates) -> np.ndarray:
     return np.where(np.isfinite(r), r, np.nan)
 
 
+@public
 def age_structure(idata: InferenceData) -> xr.Dataset:
     """Survivorship, the stable age distribution and reproductive value, for every draw.
 
     Ages are counted just after the births, so these are the right and left eigenvectors of the
-    post-breeding Leslie matrix (Caswell 2001). `idata` is a result with demography, or a `life_table`.
+    post-breeding Leslie matrix (Caswell 2001).
+
+    Parameters
+    ----------
+    idata : InferenceData or Dataset
+        A result with demography, or a `life_table`.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``survivorship``, ``stable_age`` and ``reproductive_value``, by age.
     """
     rates = Rates.of(idata)
     M, r = rates.mortality, _growth_rate(rates)
@@ -40,12 +52,23 @@ def age_structure(idata: InferenceData) -> xr.Dataset:
     )
 
 
+@public
 def elasticities(idata: InferenceData) -> xr.Dataset:
     """The proportional effect of each vital rate on the population's growth factor, for every draw.
 
     These are the elasticities of the pre-breeding Leslie matrix (Caswell 2001), so they sum to 1. Its
     fertilities include pup survival, whose elasticity therefore equals that of fertility. Juveniles are
-    aged from 1 to below the age at 50% maternity. `idata` is a result with demography, or a `life_table`.
+    aged from 1 to below the age at 50% maternity.
+
+    Parameters
+    ----------
+    idata : InferenceData or Dataset
+        A result with demography, or a `life_table`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The elasticities of fertility and of juvenile and adult survival, and those of fertility and survival at age.
     """
     rates = Rates.of(idata)
     M, m, r = rates.mortality, rates.fecundity, _growth_rate(rates)

@@ -169,7 +169,7 @@ def _doubt_one_season(life: LifeHistory, scales: Scales) -> None:
 
 
 def _doubt_moved_growth(life: LifeHistory, growth: Growth) -> None:
-    given = growth.complete(growth.centres())
+    given = growth.medians()
     moved = life.growth_from_birth(given)
     if not moved["L0"] > 0:
         warn(

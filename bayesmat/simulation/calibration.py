@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chisquare
 
+from bayesmat.curves import Trend
 from bayesmat.distributions import lognormal
 from bayesmat.fits.maternity.data import OgiveModel
 from bayesmat.fits.maternity.likelihood import curve_points
@@ -23,16 +24,15 @@ _FALSE_ALARM = 0.01
 
 
 def _blank(size: int, status: str, rng: np.random.Generator) -> OgiveModel:
-    """Females with no statuses yet, under priors not centred on the data, so that truths can come from them."""
+    """Females with no statuses yet. Their priors do not depend on the data, so a truth can be drawn from them."""
     animals = pd.DataFrame({"length": np.round(100 * np.exp(rng.normal(0, 0.4, size))), "mature": 1.0, status: 1.0})
     priors = default_priors("length", 100, maturity=True, maternity=True)
     if status == "maternal":
-        return OgiveModel(
-            animals, "length", priors | {name: STAGING[name] for name in ("false_mature", "false_immature")}
-        )
+        staging = {name: STAGING[name] for name in ("false_mature", "false_immature")}
+        return OgiveModel(animals, "length", priors | staging)
     season = {"gestation_months": lognormal(12, 0.2), "birth_month": 6.0, "birth_sd": BIRTH_SD}
     animals = animals.assign(month=rng.integers(1, 13, size) + 0.5, year=rng.integers(2000, 2021, size))
-    trend = {"by": "year", "centre": 2010, "step": 10, "low": 2000, "high": 2020}
+    trend: Trend = {"by": "year", "centre": 2010, "step": 10, "low": 2000, "high": 2020}
     return OgiveModel(animals, "length", priors | season | STAGING | {"P_Max_trend": TREND}, trend)
 
 
@@ -71,10 +71,21 @@ def calibrate(
     workers: int | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Draw truths from the default priors, fit `size` females from each, and rank each truth among its draws.
+    """Draw truths from the default priors, fit a sample from each, and rank each truth among its draws.
 
-    If the posterior is right the ranks are uniform. The table tests that for each parameter. With
-    ``status="pregnant"`` the model also has an uncertain gestation, a season, a trend and every staging error.
+    Parameters
+    ----------
+    datasets, size : int
+        The number of truths, and of females in each sample.
+    status : {"maternal", "pregnant"}
+        With "pregnant" the model also has an uncertain gestation, a season, a trend and every staging error.
+    workers : int, optional
+        Processes; all cores by default.
+
+    Returns
+    -------
+    DataFrame
+        For each parameter, a test that its ranks are uniform, as they are if the posterior is right.
     """
     require_count("datasets", datasets, minimum=5 * _CLASSES)
     require_count("size", size, minimum=10)

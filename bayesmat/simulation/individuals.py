@@ -71,8 +71,15 @@ class IndividualStock(Checked):
             raise InputError("The gestation is longer than the cycle. Lengthen the cycle.")
         return self
 
+    @public
     def life_history(self) -> LifeHistory:
-        """What the analyst knows exactly: everything but when and how often females give birth."""
+        """What the analyst knows exactly.
+
+        Returns
+        -------
+        LifeHistory
+            With everything but when and how often females give birth.
+        """
         growth = Growth(Linf=self.Linf, K=self.K, L0=self.L0, unit="cm", kind="TL")
         return LifeHistory(growth=growth, litter=self.litter, lifespan=self.lifespan, mortality=self.mortality)
 
@@ -89,21 +96,44 @@ class IndividualStock(Checked):
         ages = self._females(_CENSUS, stream(0, "census"))[2].astype(int)
         return np.bincount(ages.ravel(), minlength=self.lifespan + 1)[: self.lifespan + 1] / _CENSUS
 
+    @public
     def births_at_age(self) -> pd.Series:
-        """The share of females that give birth at each age, counted among 200,000."""
+        """Count the births of 200,000 females.
+
+        Returns
+        -------
+        Series
+            The share that give birth at each age.
+        """
         return pd.Series(self._births, name="births").rename_axis("age")
 
+    @public
     def r_max(self) -> float:
-        """The rate of increase that those births give."""
+        """The true rate of increase, from `births_at_age`.
+
+        Returns
+        -------
+        float
+            Per year.
+        """
         ages, daughters = np.arange(self.lifespan + 1), self._births * self.litter / 2
         return float(brentq(lambda r: daughters @ np.exp(-(self.mortality + r) * ages) - 1, -2, 5))
 
     @public
     def simulate(self, size: int, *, months: Sequence[int] | None = None, seed: int | None = None) -> pd.DataFrame:
-        """A field sheet of `size` simulated females, caught all year or in the given `months`.
+        """A field sheet. The gear takes females from half the age at maturity, in proportion to how many survive.
 
-        The gear takes females from half the age at maturity, in proportion to how many survive. The columns are
-        ``length`` (whole cm), ``age`` (completed years), ``month``, ``mature``, ``maternal`` and ``pregnant``.
+        Parameters
+        ----------
+        size : int
+            The number of females.
+        months : list of int, optional
+            When they are caught; all year by default.
+
+        Returns
+        -------
+        DataFrame
+            ``length`` (whole cm), ``age`` (completed years), ``month``, ``mature``, ``maternal`` and ``pregnant``.
         """
         require_count("size", size)
         rng = stream(resolve_seed(seed), "field sheet")
@@ -127,8 +157,14 @@ class IndividualStock(Checked):
         return pd.DataFrame(sheet).astype(int)
 
 
+@public
 def individual_stocks() -> dict[str, IndividualStock]:
-    """Six made-up stocks: annual, biennial and triennial, with gestations from 5 to 22 months."""
+    """Six made-up stocks: annual, biennial and triennial, with gestations from 5 to 22 months.
+
+    Returns
+    -------
+    dict of IndividualStock
+    """
     keys = ("cycle", "gestation_months", "Linf", "K", "L0", "age_at_maturity", "litter", "mortality", "lifespan")
     rows = [
         (1, 5, 100, 0.35, 30, 3, 6, 0.25, 15),

@@ -60,13 +60,13 @@ class OperatingModel(Checked):
     def _check_curves(self) -> Self:
         self.life.require_growth("The operating model")
         if self.life.maturity is None or self.life.maternity is None:
+            example = phrase(
+                python="Maternity(L50=..., L95=..., P_Max=0.5)",
+                model_file="maternity = { L50 = ..., L95 = ..., P_Max = 0.5 } under [life]",
+            )
             raise InputError(
                 "Simulating females needs both maturity and maternity in the life history. Add your best guess at "
-                "each, such as "
-                + phrase(
-                    python="Maternity(L50=..., L95=..., P_Max=0.5).",
-                    model_file="maternity = { L50 = ..., L95 = ..., P_Max = 0.5 } under [life].",
-                )
+                f"each, such as {example}."
             )
         if self.life.maturity.shape() or self.life.maternity.shape():
             raise InputError("Simulating females needs logistic curves, not at_age or knife_edge. Give A50 and A95.")
@@ -82,7 +82,7 @@ class OperatingModel(Checked):
 
     @cached_property
     def _as_recorded(self) -> Plan:
-        """The plan for the sheet of a catch, whose whole ages are those of the curves, completed years or not."""
+        """The plan for a simulated sheet. Its ages are on the curves' own scale, so completed years are not moved."""
         plan = self._biology.plan.copy()
         for curve in CURVES:
             if plan[curve]["by"] == "age":
@@ -94,8 +94,15 @@ class OperatingModel(Checked):
         """Whether the curves are by "length" or by "age"."""
         return self._biology.plan["maternity"]["by"]
 
+    @public
     def truth(self) -> dict[str, float]:
-        """The true points of both curves, and P_Max."""
+        """The values that a fit should recover.
+
+        Returns
+        -------
+        dict
+            The 50% and 95% points of both curves, and P_Max.
+        """
         names = [*point_names("maturity", self.by), *point_names("maternity", self.by), "P_Max"]
         return {name: self._biology.values[name].item() for name in names}
 
@@ -134,8 +141,15 @@ class OperatingModel(Checked):
             raise InputError("This gear catches hardly any female. Its lengths must be in the unit of growth.")
         return pd.DataFrame(caught / np.sum(caught), columns=pd.Index(lengths, name="length")).rename_axis("age")
 
+    @public
     def catch(self) -> pd.DataFrame:
-        """The share of the catch at each age (rows) and length (columns)."""
+        """What the gear catches at equilibrium.
+
+        Returns
+        -------
+        DataFrame
+            The share of the catch at each age (rows) and length (columns).
+        """
         return self._catch.copy()
 
     def _draw(self, size: int, truth: Mapping[str, float], rng: np.random.Generator) -> pd.DataFrame:
@@ -151,7 +165,19 @@ class OperatingModel(Checked):
 
     @public
     def simulate(self, size: int, *, p_max: float | None = None, seed: int | None = None) -> Samples:
-        """`size` simulated females, with the stock's own P_Max unless `p_max` is given."""
+        """Draw females from the catch.
+
+        Parameters
+        ----------
+        size : int
+            The number of females.
+        p_max : float, optional
+            In place of the stock's own.
+
+        Returns
+        -------
+        Samples
+        """
         require_count("size", size)
         if p_max is not None and not (is_number(p_max) and 0 < p_max <= 1):
             raise InputError(f"p_max must be above 0 and at most 1; got {p_max!r}.")
@@ -161,10 +187,7 @@ class OperatingModel(Checked):
         return read_samples(frame, **{role: role for role in frame}, **scale, simulated=True)
 
     def R0(self, x50: Any, x95: Any, p_max: Any) -> np.ndarray:
-        """Lifetime female pups under a maternity curve, integrated over all ages (Xiao and Walker 2000).
-
-        Unlike the life table's R0, age is continuous and has no end.
-        """
+        """Lifetime female pups under a maternity curve, with age continuous and endless (Xiao and Walker 2000)."""
         biology, M = self._biology, self._mortality
         end = M.size + 20 / M[-1]
         edges = np.r_[np.linspace(0, M.size, _AGE_STEPS), np.geomspace(M.size, end, _AGE_STEPS // 6)[1:]]

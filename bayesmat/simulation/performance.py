@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from bayesmat.support.public import public
 from bayesmat.files.writing import PathLike
 from bayesmat.simulation.estimators import QUANTITIES
 from bayesmat.support.errors import InputError, require_choice
@@ -26,6 +27,7 @@ def relative_error(fits: pd.DataFrame, name: str) -> pd.Series:
     return 100 * (fits[name] / fits[f"true_{name}"] - 1)
 
 
+@public
 def performance(fits: pd.DataFrame, *, per: Sequence[str] = SCENARIO) -> pd.DataFrame:
     """Bias, mean absolute relative error and coverage, in percent, each with its Monte Carlo error (``_se``).
 
@@ -52,9 +54,8 @@ def performance(fits: pd.DataFrame, *, per: Sequence[str] = SCENARIO) -> pd.Data
         measures = pd.DataFrame({"bias": error, "error": error.abs()})
         for width in (50, 95):
             lower, upper = fits[f"{name}_lower_{width}"], fits[f"{name}_upper_{width}"]
-            measures[f"coverage_{width}"] = (100.0 * ((lower <= truth + 1e-9) & (truth - 1e-9 <= upper))).where(
-                lower.notna()
-            )
+            holds = (lower <= truth + 1e-9) & (truth - 1e-9 <= upper)
+            measures[f"coverage_{width}"] = (100.0 * holds).where(lower.notna())
         grouped = measures.groupby(keys)
         parts = [grouped.mean(), grouped.sem().add_suffix("_se"), counts.groupby(keys).sum()]
         tables[name] = pd.concat(parts, axis=1).assign(
@@ -63,15 +64,25 @@ def performance(fits: pd.DataFrame, *, per: Sequence[str] = SCENARIO) -> pd.Data
     return pd.concat(tables, names=["variable"])
 
 
+@public
 def compare_published(fits: pd.DataFrame, path: PathLike) -> pd.DataFrame:
-    """Our mean absolute errors over those of Table S1 of Harry et al. (2024): quartiles across scenarios.
+    """Our mean absolute errors over those of Table S1 of Harry et al. (2024).
 
-    `path` is ``tables/table-s1.csv`` of the authors' GitHub repository ``alharry/maternity-function``.
+    Parameters
+    ----------
+    fits : DataFrame
+        From `study`.
+    path : str or Path
+        ``tables/table-s1.csv`` of the authors' GitHub repository ``alharry/maternity-function``.
+
+    Returns
+    -------
+    DataFrame
+        For each variable and method, the quartiles of that ratio across scenarios.
     """
     table = read_table(path, expected=["species", "repro_freq", "Nsamples"])
-    species, mesh, stated = (
-        table.codes(name).str.split().str[0] for name in ("species", "mesh_name_long", "repro_freq")
-    )
+    labels = ("species", "mesh_name_long", "repro_freq")
+    species, mesh, stated = (table.codes(name).str.split().str[0] for name in labels)
     truths = np.unique(fits["true_P_Max"])
     gaps = np.abs(stated.to_numpy(float)[:, None] - truths)  # the table prints 2/3 as 0.66
     truth = np.where(gaps.min(axis=1) < 0.01, truths[gaps.argmin(axis=1)], np.nan)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from bayesmat.distributions import is_number
 from bayesmat.fits.maternity.cycles.evidence import evidence
 from bayesmat.fits.maternity.data import OgiveModel
 from bayesmat.fits.maternity.priors import check_priors, with_priors
-from bayesmat.fits.priors import checked_prior
+from bayesmat.fits.priors import Priors, checked_prior
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
@@ -23,7 +23,7 @@ from bayesmat.population.projection import project
 from bayesmat.results.container import InferenceData, select_group
 from bayesmat.results.intervals import bands
 from bayesmat.sampling.nuts import Draws
-from bayesmat.simulation.estimators import quick_fit
+from bayesmat.simulation.estimators import Sizes, quick_fit
 from bayesmat.simulation.operating import OperatingModel
 from bayesmat.simulation.runner import blocks, run_tasks
 from bayesmat.support.checked import Checked, Number, Positive, Whole, one_of
@@ -38,12 +38,19 @@ SURE = 0.9
 
 class _Request(Checked):
     precision: dict[Annotated[str, one_of("P_Max", "r_max")], Positive]
-    sizes: Annotated[list[Annotated[Whole, Field(ge=10)]], Field(min_length=1)]
+    sizes: Sizes
     chance: Annotated[Number, Field(gt=0, lt=1)]
     datasets: Annotated[Whole, Field(ge=10)]
 
 
+class _Answer(TypedDict):
+    needed: dict[str, int | None]
+    goals: dict[str, str]
+    verdict: str
+
+
 def _tells_cycle(model: OgiveModel, years: int, near: Draws, rng: np.random.Generator) -> bool:
+    """Whether the data are `SURE` of the true cycle, of 2 or 3 `years`, against the other."""
     true, other = (
         evidence(model.with_priors({**model.priors, "P_Max": 1 / n}), near, 1000, rng).log_value
         for n in (years, 5 - years)
@@ -51,7 +58,8 @@ def _tells_cycle(model: OgiveModel, years: int, near: Draws, rng: np.random.Gene
     return bool(expit(true - other) >= SURE)
 
 
-def _trials(stock: OperatingModel, priors: Any, size: int, numbers: range, count: int, seed: int) -> pd.DataFrame:
+def _studies(stock: OperatingModel, priors: Priors, size: int, numbers: range, count: int, seed: int) -> pd.DataFrame:
+    """A row for each of these studies, out of `count`: its half-widths, and whether it told the cycles apart."""
     truths, rows = draw_life(stock.life, count, seed)[0], []
     for number in numbers:
         rng = stream(seed, "plan", size, number)
@@ -77,7 +85,7 @@ def plan(
     idata: InferenceData | None = None,
     *,
     selectivity: Selectivity,
-    priors: Mapping[str, Any] | None = None,
+    priors: Priors | None = None,
     precision: Mapping[str, float] | None = None,
     chance: float = 0.8,
     sizes: Sequence[int] = (50, 100, 200, 400, 800, 1600),
@@ -122,24 +130,24 @@ def plan(
         raise InputError("priors.P_Max is fixed, so no sample could change it. Give a distribution, or none.")
     check_priors(with_priors(stock._draw(100, {}, stream(0)), stock.by, specs))
     tasks = {
-        f"{size}|{numbers}": partial(_trials, stock, specs, size, numbers, datasets, seed)
+        f"{size}|{numbers}": partial(_studies, stock, specs, size, numbers, datasets, seed)
         for size in sorted(set(request.sizes))
         for numbers in blocks(datasets, 10)
     }
-    trials = run_tasks(tasks, "Simulating studies", workers=workers, progress=progress)
-    by_size = trials.groupby("size")
+    studies = run_tasks(tasks, "Simulating studies", workers=workers, progress=progress)
+    by_size = studies.groupby("size")
     table = by_size[["maternal"]].mean().join(by_size[["P_Max", "r_max"]].median().add_suffix("_half_width"))
     for name, wanted in request.precision.items():
-        table[f"chance_{name}"] = (trials[name] <= wanted).groupby(trials["size"]).mean()
+        table[f"chance_{name}"] = (studies[name] <= wanted).groupby(studies["size"]).mean()
     table["chance_cycle"] = by_size[["biennial", "triennial"]].mean().min(axis=1)
     table["unsettled"] = 1 - by_size["sound"].mean()
     if table["unsettled"].max() > 0.1:
         warn("Over a tenth of the simulated fits at some size had unsettled chains, so its row is rough.")
-    table.attrs = _answer(table, request) | {"seed": seed, "datasets": datasets, "chance": chance}
+    table.attrs = {**_answer(table, request), "seed": seed, "datasets": datasets, "chance": chance}
     return table
 
 
-def _answer(table: pd.DataFrame, request: _Request) -> dict[str, Any]:
+def _answer(table: pd.DataFrame, request: _Request) -> _Answer:
     goals = {name: f"know {name} to within ±{wanted:g}" for name, wanted in request.precision.items()}
     goals["cycle"] = "tell biennial from triennial"
     needed, lines = {}, []

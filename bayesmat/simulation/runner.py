@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayesmat.support.seeds import resolve_seed
 from bayesmat.files.writing import PathLike, read_versioned_json, write_text
 from bayesmat.simulation.worker_exit import end_with_parent
 from bayesmat.support.advice import setting
@@ -33,7 +34,7 @@ class Checkpoint:
         settings = json.loads(json.dumps(settings))
         path = self.folder / "settings.json"
         if not path.exists():
-            self._write(path, {"settings": settings})
+            self._write(path, settings=settings)
         stored = self._read(path)["settings"]
         if changed := [key for key in settings.keys() | stored.keys() if settings.get(key) != stored.get(key)]:
             raise InputError(
@@ -42,26 +43,13 @@ class Checkpoint:
             )
 
     @staticmethod
-    def stored_seed(folder: PathLike | None) -> int | None:
-        """The seed of the run in `folder`, so that one started without a seed can be resumed."""
-        path = Path(folder or "") / "settings.json"
-        return Checkpoint._read(path)["settings"].get("seed") if folder and path.exists() else None
-
-    @staticmethod
-    def stored_version(folder: PathLike | None) -> int | None:
-        """The format of the run in `folder`, if there is one."""
-        path = Path(folder or "") / "settings.json"
-        return Checkpoint._read(path)["format_version"] if folder and path.exists() else None
-
-    @staticmethod
     def _read(path: Path) -> dict[str, Any]:
         return read_versioned_json(path, "checkpoint", FORMAT_VERSION, "Delete it, and that part will be run again.")
 
     @staticmethod
-    def _write(path: Path, content: dict[str, Any]) -> None:
-        write_text(
-            path, json.dumps({"format": "checkpoint", "format_version": FORMAT_VERSION} | content), overwrite=True
-        )
+    def _write(path: Path, **content: Any) -> None:
+        stamped = {"format": "checkpoint", "format_version": FORMAT_VERSION, **content}
+        write_text(path, json.dumps(stamped), overwrite=True)
 
     def _path(self, key: str) -> Path:
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
@@ -70,7 +58,15 @@ class Checkpoint:
         return pd.DataFrame(self._read(self._path(key))["columns"]) if self._path(key).exists() else None
 
     def store(self, key: str, table: pd.DataFrame) -> None:
-        self._write(self._path(key), {"task": key, "columns": table.to_dict("list")})
+        self._write(self._path(key), task=key, columns=table.to_dict("list"))
+
+
+def run_to_resume(folder: PathLike | None, seed: int | None) -> tuple[int, int]:
+    """The format and the seed for a run in `folder`. One started without a seed is resumed with its own."""
+    if not folder or not (path := Path(folder) / "settings.json").exists():
+        return FORMAT_VERSION, resolve_seed(seed)
+    stored = Checkpoint._read(path)
+    return stored["format_version"], resolve_seed(stored["settings"].get("seed") if seed is None else seed)
 
 
 def _keyed(key: str, task: Task) -> tuple[str, pd.DataFrame]:

@@ -11,13 +11,13 @@ from pydantic import Field
 
 from bayesmat.files.writing import PathLike
 from bayesmat.fits.maternity.priors import with_priors
-from bayesmat.fits.priors import checked_prior
+from bayesmat.fits.priors import Priors, checked_prior
 from bayesmat.results.names import point_names
 from bayesmat.simulation import estimators
-from bayesmat.simulation.estimators import BAYES, BAYES_CYCLES, ML_METHODS
+from bayesmat.simulation.estimators import BAYES, BAYES_CYCLES, ML_METHODS, Row, Sizes
 from bayesmat.simulation.operating import OperatingModel
 from bayesmat.simulation.published_stocks import harry_stocks
-from bayesmat.simulation.runner import Checkpoint, Task, blocks, run_tasks
+from bayesmat.simulation.runner import Checkpoint, Task, blocks, run_to_resume, run_tasks
 from bayesmat.support.checked import Checked, Count, Number, Whole, one_of
 from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed, stream
@@ -31,7 +31,7 @@ _ML_BLOCK, _BAYES_BLOCK = 50, 25
 class _Design(Checked):
     stocks: Annotated[dict[str, OperatingModel], Field(min_length=1)]
     p_max: Annotated[list[Annotated[Number, Field(gt=0, le=1)]], Field(min_length=1)]
-    sizes: Annotated[list[Annotated[Whole, Field(ge=10)]], Field(min_length=1)]
+    sizes: Sizes
     methods: Annotated[list[Annotated[str, one_of(*METHODS)]], Field(min_length=1)]
     datasets: Count
     bootstrap: Whole
@@ -54,7 +54,7 @@ class _Scenario:
         rng = stream(self.seed, self.key(), number)
         return self.stock._draw(self.size, {"P_Max": self.p_max}, rng), int(rng.integers(2**31))
 
-    def table(self, numbers: range, datasets: Sequence[pd.DataFrame], rows: Sequence[Any]) -> pd.DataFrame:
+    def table(self, numbers: range, datasets: Sequence[pd.DataFrame], rows: Sequence[list[Row]]) -> pd.DataFrame:
         points = [self.stock.truth()[name] for name in point_names("maternity", self.stock.by)]
         truth = estimators.quantities(self.stock, points[0], points[1], self.p_max)
         shared = {"stock": self.name, "size": self.size} | {f"true_{k}": v.item() for k, v in truth.items()}
@@ -71,13 +71,27 @@ def _ml_task(scenario: _Scenario, numbers: range, bootstrap: int, bootstrapped: 
     return scenario.table(numbers, datasets, estimators.maximum_likelihood(scenario.stock, datasets, resamples, seeds))
 
 
-def _bayes_task(scenario: _Scenario, numbers: range, methods: list[str], priors: Any, staging: bool) -> pd.DataFrame:
-    datasets, seeds = zip(*map(scenario.dataset, numbers), strict=True)
-    rows = [
-        estimators.bayesian(scenario.stock, a, methods, priors, staging, s)
-        for a, s in zip(datasets, seeds, strict=True)
-    ]
-    return scenario.table(numbers, datasets, rows)
+def _bayes_task(scenario: _Scenario, numbers: range, methods: list[str], priors: Priors, staging: bool) -> pd.DataFrame:
+    drawn = [scenario.dataset(number) for number in numbers]
+    rows = [estimators.bayesian(scenario.stock, animals, methods, priors, staging, seed) for animals, seed in drawn]
+    return scenario.table(numbers, [animals for animals, _ in drawn], rows)
+
+
+def _tasks(design: _Design, priors: Priors, staging_error: bool, seed: int) -> dict[str, Task]:
+    """By the keys that a checkpoint stores them under."""
+    bayes = [method for method in (BAYES, BAYES_CYCLES) if method in design.methods]
+    tasks: dict[str, Task] = {}
+    for (name, stock), truth, size in itertools.product(design.stocks.items(), design.p_max, design.sizes):
+        scenario = _Scenario(name, stock, truth, size, seed)
+        if bayes:
+            for numbers in blocks(design.datasets, _BAYES_BLOCK):
+                key = f"{scenario.key()}|{'+'.join(bayes)}|{numbers}"
+                tasks[key] = partial(_bayes_task, scenario, numbers, bayes, priors, staging_error)
+        if set(design.methods) & set(ML_METHODS):
+            for numbers in blocks(design.datasets, _ML_BLOCK):
+                key = f"{scenario.key()}|ML|{numbers}"
+                tasks[key] = partial(_ml_task, scenario, numbers, design.bootstrap, design.bootstrapped)
+    return tasks
 
 
 @public
@@ -90,7 +104,7 @@ def study(
     datasets: int = 300,
     bootstrap: int = 200,
     bootstrapped: int = 25,
-    priors: Mapping[str, Any] | None = None,
+    priors: Priors | None = None,
     staging_error: bool = True,
     seed: int | None = None,
     checkpoint: PathLike | None = None,
@@ -116,7 +130,6 @@ def study(
         Maximum-likelihood intervals come from `bootstrap` resamples of the first `bootstrapped` data sets.
     priors, staging_error
         As for `fit`. A checkpoint of format 1 was made without staging error, and is resumed without.
-    seed : int, optional
     checkpoint : folder, optional
         Work is saved here as it is done. The same call resumes it, and may add sizes or data sets.
     workers : int, optional
@@ -138,12 +151,10 @@ def study(
         bootstrap=bootstrap,
         bootstrapped=bootstrapped,
     )
-    seed = resolve_seed(Checkpoint.stored_seed(checkpoint) if seed is None else seed)
+    version, seed = run_to_resume(checkpoint, seed)
     specs = {name: checked_prior(name, prior) for name, prior in (priors or {}).items()}
-    bayes = [method for method in METHODS if method in design.methods and method not in ML_METHODS]
-    tasks: dict[str, Task] = {}
     settings = {"seed": seed, "priors": specs, "bootstrap": bootstrap, "bootstrapped": bootstrapped}
-    if Checkpoint.stored_version(checkpoint) == 1:
+    if version == 1:  # it had no staging error, and never spread lengths by the growth curve's own cv
         staging_error = False
         design = design.replace(stocks={name: stock.replace(cv=stock.cv) for name, stock in design.stocks.items()})
     else:
@@ -153,14 +164,7 @@ def study(
         with_priors(stock._draw(100, {}, stream(0)), stock.by, specs)  # refuses unknown priors now
         parts = {"life": stock.life.record(), "selectivity": stock.selectivity.given()}
         settings[f"stock {name}"] = dict(stock) | parts
-    for (name, stock), truth, size in itertools.product(design.stocks.items(), design.p_max, design.sizes):
-        scenario = _Scenario(name, stock, truth, size, seed)
-        for numbers in blocks(datasets, _BAYES_BLOCK) if bayes else ():
-            tasks[f"{scenario.key()}|{'+'.join(bayes)}|{numbers}"] = partial(
-                _bayes_task, scenario, numbers, bayes, specs, staging_error
-            )
-        for numbers in blocks(datasets, _ML_BLOCK) if set(design.methods) & set(ML_METHODS) else ():
-            tasks[f"{scenario.key()}|ML|{numbers}"] = partial(_ml_task, scenario, numbers, bootstrap, bootstrapped)
+    tasks = _tasks(design, specs, staging_error, seed)
     store = None if checkpoint is None else Checkpoint(checkpoint, settings)
     fits = run_tasks(
         tasks, "Simulation study", checkpoint=store, workers=workers, scheduler=scheduler, progress=progress

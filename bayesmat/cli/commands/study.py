@@ -1,10 +1,14 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bayesmat.cli import options
 from bayesmat.support.errors import InputError, require_choice
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 def command(
@@ -31,57 +35,64 @@ def command(
     quiet: options.Quiet = False,
 ) -> None:
     """Test the method on simulated stocks. The same command resumes it."""
-    from bayesmat import plots, simulation
-    from bayesmat.files.spreadsheets import csv_text
-    from bayesmat.files.writing import refuse_existing, write_all
-    from bayesmat.plots.style import png
+    from bayesmat import simulation
+    from bayesmat.files.writing import refuse_existing
     from bayesmat.simulation.estimators import ML_METHODS
 
     refuse_existing([out / "performance.csv"], overwrite=overwrite)
     require_choice("--operating-model", operating_model, ("curves", "individuals"))
     common = options.given(sizes=options.numbers("--sizes", sizes), datasets=datasets, seed=seed, workers=workers)
-    common |= {
-        "staging_error": staging_error,
-        "checkpoint": out / "checkpoint",
-        "scheduler": scheduler,
-        "progress": not quiet,
-    }
+    common |= {"staging_error": staging_error, "checkpoint": out / "checkpoint", "scheduler": scheduler}
     if operating_model == "individuals":
         if p_max or published or nested or (methods, values) != ("ml,Bayes", "scripts"):
             raise InputError("--methods, --p-max, --nested, --values and --published are for --operating-model curves.")
-        fits = simulation.field_study(months=options.numbers("--months", months), **common)
-        table = simulation.field_performance(fits, per=["stock", "status", "by", "size"])
-        files = {
-            "fits.csv": csv_text(fits),
-            "performance.csv": csv_text(table),
-            "r_max.png": png(plots.field_study(fits)),
-        }
-        write_all(out, files, overwrite=overwrite)  # type: ignore[arg-type]
-        typer.echo("\nr_max (%), in SIMULATED field studies")
-        for per in (["stock"], ["status", "by"], []):
-            options.echo_table(simulation.field_performance(fits, per=per))
-        typer.echo(f"\nWrote {len(files)} files in {out} (seed {fits.attrs['seed']}).")
-        return
-    if months:
-        raise InputError("--months is for --operating-model individuals.")
-    chosen = [method for name in methods.split(",") for method in (ML_METHODS if name == "ml" else [name])]
-    stocks = simulation.harry_stocks(values=values, nested=nested)
-    common |= options.given(p_max=options.numbers("--p-max", p_max))
-    fits = simulation.study(stocks, methods=chosen, bootstrapped=bootstrapped, **common)
-    contents: dict[str, str | bytes] = {
-        "fits.csv": csv_text(fits),
-        "performance.csv": csv_text(simulation.performance(fits)),
-    }
-    contents["bias.png"] = png(plots.study_bias(fits, method=chosen[0]))
-    for name in ("error", "coverage", "best", *(["maternal"] if (fits["true_P_Max"] < 1).any() else [])):
-        contents[f"{name}.png"] = png(getattr(plots, f"study_{name}")(fits))
-    write_all(out, contents, overwrite=overwrite)
+        fits = simulation.field_study(months=options.numbers("--months", months), progress=not quiet, **common)
+        written = _report_individuals(fits, out, overwrite)
+    else:
+        if months:
+            raise InputError("--months is for --operating-model individuals.")
+        chosen = [method for name in methods.split(",") for method in (ML_METHODS if name == "ml" else [name])]
+        stocks = simulation.harry_stocks(values=values, nested=nested)
+        common |= options.given(p_max=options.numbers("--p-max", p_max))
+        fits = simulation.study(stocks, methods=chosen, bootstrapped=bootstrapped, progress=not quiet, **common)
+        written = _report_curves(fits, chosen[0], out, overwrite)
+        if published:
+            typer.echo("\nOur mean absolute error over that of the published table")
+            options.echo_table(simulation.compare_published(fits, published))
+    typer.echo(f"\nWrote {written} files in {out} (seed {fits.attrs['seed']}).")
+
+
+def _write(out: Path, tables: dict[str, "DataFrame"], figures: dict[str, "Axes"], overwrite: bool) -> int:
+    from bayesmat.files.spreadsheets import csv_text
+    from bayesmat.files.writing import write_all
+    from bayesmat.plots.style import png
+
+    texts = {f"{name}.csv": csv_text(table) for name, table in tables.items()}
+    return len(write_all(out, texts | {f"{name}.png": png(ax) for name, ax in figures.items()}, overwrite=overwrite))
+
+
+def _report_individuals(fits: "DataFrame", out: Path, overwrite: bool) -> int:
+    from bayesmat import plots, simulation
+
+    table = simulation.field_performance(fits, per=["stock", "status", "by", "size"])
+    written = _write(out, {"fits": fits, "performance": table}, {"r_max": plots.field_study(fits)}, overwrite)
+    typer.echo("\nr_max (%), in SIMULATED field studies")
+    for per in (["stock"], ["status", "by"], []):
+        options.echo_table(simulation.field_performance(fits, per=per))
+    return written
+
+
+def _report_curves(fits: "DataFrame", method: str, out: Path, overwrite: bool) -> int:
+    from bayesmat import plots, simulation
+
+    below_1, at_1 = fits[fits["true_P_Max"] < 1], fits[fits["true_P_Max"] == 1]
+    figures = {"bias": plots.study_bias(fits, method=method)}
+    for name in ("error", "coverage", "best", *(["maternal"] if len(below_1) else [])):
+        figures[name] = getattr(plots, f"study_{name}")(fits)
+    written = _write(out, {"fits": fits, "performance": simulation.performance(fits)}, figures, overwrite)
     columns = ["bias", "error", "error_se", "coverage_50", "coverage_95", "datasets", "failed", "irregular"]
-    for title, part in (("below 1", fits[fits["true_P_Max"] < 1]), ("1", fits[fits["true_P_Max"] == 1])):
+    for title, part in (("below 1", below_1), ("1", at_1)):
         if len(part):
             typer.echo(f"\nP_Max (%), in simulated stocks where it is truly {title}")
             options.echo_table(simulation.performance(part, per=["size"]).loc["P_Max", columns])
-    if published:
-        typer.echo("\nOur mean absolute error over that of the published table")
-        options.echo_table(simulation.compare_published(fits, published))
-    typer.echo(f"\nWrote {len(contents)} files in {out} (seed {fits.attrs['seed']}).")
+    return written

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from bayesmat.lengths import CM_PER_UNIT
-from bayesmat.life.drawing import Values
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.uncertain import Values
 from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import vital_statistics
 from bayesmat.support.progress import progress_bar
@@ -18,10 +18,10 @@ _LONG_WORK = 300_000
 YOUNGEST_MATURITY = 0.5
 
 
-def mortality_traits(life: LifeHistory, biology: Biology, age: np.ndarray, length: Any) -> dict[str, Any]:
-    """The keyword arguments that the estimators may ask for, with lengths in cm."""
+def _mortality_traits(life: LifeHistory, biology: Biology, age: np.ndarray, length: Any) -> Values:
+    """What the estimators ask for, with lengths in cm."""
     values, needs = biology.values, life.mortality.needs()
-    traits = {"age": age, "lifespan": values["lifespan"], "M_reference": values.get("M_reference")}
+    traits = {**values, "age": age}  # with the lifespan, and any K, t0 and M_reference
     if "A50" in needs:
         traits["A50"] = np.clip(biology.half_age("maturity"), YOUNGEST_MATURITY, values["lifespan"])
     if "weight" in needs:
@@ -30,14 +30,13 @@ def mortality_traits(life: LifeHistory, biology: Biology, age: np.ndarray, lengt
         lengths = {**values, "length": length, "L_reference": life.mortality.L_reference}
         in_cm = needs & {"length", "Linf", "L0", "L_reference"}
         traits |= {name: lengths[name] * CM_PER_UNIT[life.growth.unit] for name in in_cm}
-        traits |= {"K": values["K"], "t0": values["t0"]}
     return traits
 
 
 def schedules(life: LifeHistory, biology: Biology, age: np.ndarray) -> Values:
     """M, maternity and fecundity, with a row per age and a column per draw."""
     length = None if life.growth is None else biology.length(age)
-    mortality = life.mortality.rates(mortality_traits(life, biology, age, length), biology.values)
+    mortality = life.mortality.rates(_mortality_traits(life, biology, age, length), biology.values)
     maternity, fecundity = biology.reproduction(age, length)
     if life.pup_survival is not None:
         mortality = np.vstack([-np.log(biology.values["pup_survival"]), mortality[1:]])
@@ -69,7 +68,8 @@ def project(life: LifeHistory, biology: Biology, *, progress: bool = False) -> V
         for start in range(0, size, step):
             block = slice(start, start + step)
             rates = schedules(life, biology.take(block), age)
-            for name, array in (vital_statistics(rates["M"], rates["fecundity"], life.plus_group) | rates).items():
+            statistics = vital_statistics(rates["M"], rates["fecundity"], life.plus_group)
+            for name, array in (statistics | rates).items():
                 if not start:
                     results[name] = _allocate((*array.shape[:-1], size))
                 results[name][..., block] = array

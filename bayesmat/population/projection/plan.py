@@ -35,7 +35,9 @@ def part_scales(life: LifeHistory, fitted: Scales) -> dict[str, Scale]:
     if litter.at_age is not None:
         scales["litter"].update({"by": "age", "shape": {"at_age": litter.at_age}})
     if life.maternity is not None:
-        is_completed = life.maternity_is_in_completed_years()
+        # A vector is in completed years unless it says otherwise, or months_to_birth counts from its ages as given.
+        counts_from_its_ages = life.maternity.completed_years is None and life.months_to_birth is not None
+        is_completed = life.maternity.counts_completed_years() and not counts_from_its_ages
         scales["maternity"]["completed_years"] = is_completed
         if litter.completed_years is None and life.maternity.scale() == "age":  # two columns of one table
             scales["litter"]["completed_years"] = is_completed
@@ -50,7 +52,8 @@ def make_plan(life: LifeHistory, fitted: Scales) -> Plan:
     from_samples = [name for name in by_length if name in fitted or (name == "litter" and life.litter.origin)]
     if any(scales[name]["unit"] is None for name in from_samples):
         raise InputError(no_unit())
-    for curve in sorted(CURVES, key=lambda name: name not in fitted):  # a fit's curves are stored first
+    in_order = CURVES[::-1] if list(fitted) == ["maternity"] else CURVES  # a fit's curves are stored first
+    for curve in in_order:
         if curve in scales:
             plan[curve] = CurvePlan(by=str(scales[curve]["by"]), **_part_plan(life, plan, curve, scales[curve]))
     plan["litter"] = {"by": scales["litter"]["by"], **_part_plan(life, plan, "litter", scales["litter"])}

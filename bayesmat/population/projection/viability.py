@@ -1,17 +1,18 @@
 """Conditioning on a stock that can grow, by rejection: an update of the curves and the life history together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesmat.life.drawing import Values, draw_life
+from bayesmat.life.drawing import draw_life
 from bayesmat.life.estimators import name_of
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.uncertain import Values
 from bayesmat.population.biology import Biology
 from bayesmat.population.projection.life_tables import project
-from bayesmat.results.records.demography import Plan
+from bayesmat.results.records.demography import Plan, Viability
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError
@@ -20,8 +21,26 @@ from bayesmat.support.seeds import derived, stream
 UNCONDITIONED = "posterior_unconditioned"
 """The group of a conditioned result that keeps the fit's own posterior."""
 
+_PRIOR_GROUPS = ("prior", "prior_predictive")
 _LEAST_VIABLE = 0.02
 _DRAWS_PER_ESTIMATOR = 1000
+
+
+@dataclass(frozen=True)
+class DrawnStock:
+    """A life history with its plan and its drawn values, and the draws of each group's fitted curves."""
+
+    life: LifeHistory
+    plan: Plan
+    values: Values
+    ogives: list[Values]
+
+    def biologies(self) -> list[Biology]:
+        return [Biology(self.plan, self.values | ogive) for ogive in self.ogives]
+
+    def tables(self, positions: np.ndarray | slice) -> list[Values]:
+        """For each group, the life tables of these draws."""
+        return [project(self.life, biology.take(positions)) for biology in self.biologies()]
 
 
 @dataclass(frozen=True)
@@ -44,7 +63,7 @@ class Picks:
         """`datasets` with the picked draws in `source` ("posterior" or "prior") and in each group that goes with it."""
         picked = dict(datasets)
         for name, dataset in datasets.items():
-            if "draw" in dataset.dims and name.startswith("prior") == (source == "prior"):
+            if "draw" in dataset.dims and (name in _PRIOR_GROUPS) == (source == "prior"):
                 picked[name] = dataset.map(self._taken, keep_attrs=True)
         return picked | ({UNCONDITIONED: datasets[source]} if "posterior" in datasets else {})
 
@@ -54,7 +73,7 @@ class Picks:
 
 
 def unconditioned(datasets: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
-    """The groups of a result as they were before any condition, less those that cannot be put back."""
+    """The groups of a result as they were before `viable=True`. Those that cannot be put back are dropped."""
     if UNCONDITIONED not in datasets:
         return datasets
     warn(
@@ -63,16 +82,12 @@ def unconditioned(datasets: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
         "To keep them, pass the result of fit.",
         level="note",
     )
-    kept = {name: data for name, data in datasets.items() if "draw" not in data.dims or name.startswith("prior")}
+    kept = {name: data for name, data in datasets.items() if "draw" not in data.dims or name in _PRIOR_GROUPS}
     return {"posterior": datasets[UNCONDITIONED]} | kept
 
 
 def _round(life: LifeHistory, size: int, seed: int, number: int) -> Values:
     return draw_life(life, size, derived(seed, f"viable {number}") if number else seed)[0]
-
-
-def _tables(life: LifeHistory, plan: Plan, values: Values, ogives: list[Values], take: Any) -> list[Values]:
-    return [project(life, Biology(plan, values | ogive).take(take)) for ogive in ogives]
 
 
 def _can_grow(tables: list[Values]) -> np.ndarray:
@@ -84,49 +99,47 @@ def mean_mortality(M: Any, lifespan: Any) -> np.ndarray:
     return np.mean(M, axis=-1, where=np.arange(M.shape[-1]) <= np.asarray(lifespan)[..., None])
 
 
-def pick_viable(
-    life: LifeHistory, plan: Plan, ogives: list[Values], size: int, seed: int
-) -> tuple[Picks, dict[str, float]]:
+def pick_viable(stock: DrawnStock, seed: int) -> tuple[Picks, Viability]:
     """Draws in which every group can grow, and the share ``removed`` with the medians from before."""
-    values = _round(life, size, seed, 0)
-    tables = _tables(life, plan, values, ogives, slice(None))
+    lifespan, tables = stock.values["lifespan"], stock.tables(slice(None))
+    size = lifespan.size
     pending = np.flatnonzero(~_can_grow(tables))
     viable = 1 - pending.size / size
     if viable < _LEAST_VIABLE:
         raise InputError(
             f"The stock can grow in only {viable:.1%} of the draws, too few to condition on: the inputs contradict "
-            f"a stock that exists. {blame(r_max_by_estimator(life, plan, values, ogives))}Check mortality and the "
+            f"a stock that exists.{estimators_sentence(r_max_by_estimator(stock))} Check mortality and the "
             f"lifespan; to see the draws, remove {setting('.viable', True)}."
         )
-    before = {
+    before: Viability = {
         "removed": pending.size / size,
         "r_max_before": float(np.median([table["r_max"] for table in tables])),
-        "M_before": float(np.median([mean_mortality(table["M"], values["lifespan"]) for table in tables])),
+        "M_before": float(np.median([mean_mortality(table["M"], lifespan) for table in tables])),
     }
     rounds, positions, number = np.zeros(size, int), np.arange(size), 0
     while pending.size:
         number += 1
         tried = stream(seed, "viable", number).permutation(size)[: int(1.2 * pending.size / viable) + 20]
-        tables = _tables(life, plan, _round(life, size, seed, number), ogives, tried)
+        tables = replace(stock, values=_round(stock.life, size, seed, number)).tables(tried)
         found = tried[_can_grow(tables)][: pending.size]
         filled, pending = pending[: found.size], pending[found.size :]
         rounds[filled], positions[filled] = number, found
     return Picks(rounds, positions), before
 
 
-def r_max_by_estimator(life: LifeHistory, plan: Plan, values: Values, ogives: list[Values]) -> dict[str, float]:
+def r_max_by_estimator(stock: DrawnStock) -> dict[str, float]:
     """The median r_max under each of the estimators in use, alone and without error: the lowest first."""
-    if len(estimators := life.mortality.estimators or ()) < 2:
+    if len(estimators := stock.life.mortality.estimators or ()) < 2:
         return {}
-    some, found = slice(None, None, max(values["lifespan"].size // _DRAWS_PER_ESTIMATOR, 1)), {}
+    some, found = slice(None, None, max(stock.values["lifespan"].size // _DRAWS_PER_ESTIMATOR, 1)), {}
     for estimator in estimators:
         with already_warned():
-            alone = life.replace(**{"mortality.estimators": estimator, "mortality.error": None})
-        found[name_of(estimator)] = float(np.median([t["r_max"] for t in _tables(alone, plan, values, ogives, some)]))
+            alone = stock.life.replace(**{"mortality.estimators": estimator, "mortality.error": None})
+        found[name_of(estimator)] = float(np.median([one["r_max"] for one in replace(stock, life=alone).tables(some)]))
     return dict(sorted(found.items(), key=lambda item: item[1]))
 
 
-def blame(rates: dict[str, float]) -> str:
-    """`r_max_by_estimator` as a sentence, with a space after it."""
+def estimators_sentence(rates: dict[str, float]) -> str:
+    """`r_max_by_estimator` as a sentence that follows another, or nothing."""
     listed = ", ".join(f"{name} {rate:.3f}" for name, rate in rates.items())
-    return f"The median r_max under each mortality estimator alone is: {listed}. " if rates else ""
+    return f" The median r_max under each mortality estimator alone is: {listed}." if rates else ""

@@ -122,7 +122,7 @@ class DemographyRecord(TypedDict, total=False):
     steepness_on_bound: float
     viable: Viability
     r_max_by_estimator: dict[str, float]
-    r_max_by_spread: dict[str, float]
+    r_max_by_spread: dict[str, float | None]
     warnings: list[str]
 
 
