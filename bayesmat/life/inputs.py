@@ -13,15 +13,7 @@ from bayesmat.life.conversions import line_between
 from bayesmat.life.fitted_parts import fitted_growth, fitted_litter, is_result
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.ogives import Maternity, Maturity
-from bayesmat.life.parts import (
-    LIFESPAN_RULES,
-    Conversion,
-    Growth,
-    Lifespan,
-    Litter,
-    UncheckedOrigin,
-    Weight,
-)
+from bayesmat.life.parts import LIFESPAN_RULES, Conversion, Growth, Lifespan, Litter, UncheckedOrigin, Weight
 from bayesmat.life.uncertain import UncertainShare, within
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.checked import Checked, Flag, Number

@@ -13,13 +13,7 @@ from bayesmat.life.doubts import check_lengths, input_doubts
 from bayesmat.life.estimators import ESTIMATORS, GROWTH_TRAITS, name_of, traits_needed
 from bayesmat.life.inputs import LifeInputs, as_litter
 from bayesmat.life.ogives import Maternity
-from bayesmat.life.parts import (
-    Drawn,
-    Estimates,
-    Lifespan,
-    Litter,
-    part_origin,
-)
+from bayesmat.life.parts import Drawn, Estimates, Lifespan, Litter, part_origin
 from bayesmat.life.uncertain import centre
 from bayesmat.results.records.demography import StoredLife
 from bayesmat.support.advice import setting

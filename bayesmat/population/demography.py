@@ -32,20 +32,10 @@ from bayesmat.support.seeds import resolve_seed
 
 DEFAULT_DRAWS = 10_000
 _PREDICTIVE = {"posterior": "posterior_predictive", "prior": "prior_predictive"}
-# Records that describe an earlier demography, and would be stale beside a new one. A table's key may go on
-# with the name of its group.
-_STALE = (
-    "versions",
-    "fishing",
-    "reference_points",
-    "table_scenarios",
-    "table_shortcut",
-    "table_mortality",
-    "table_r_max_methods",
-    "table_predictions",
-    "table_growth",
-    "table_litter",
-)
+# Records that describe an earlier demography, and would be stale beside a new one. These are the starts of their
+# keys, since that of a group's table ends in the group's name.
+_STALE_TABLES = ("scenarios", "shortcut", "mortality", "r_max_methods", "predictions", "growth", "litter")
+_STALE = ("versions", "fishing", "reference_points", *(f"table_{name}" for name in _STALE_TABLES))
 _STALE_STEPS = ("growth fit", "growth forms", "litter fit", "demography", "fishing", "reference points", "comparisons")
 
 CONVENTIONS = {

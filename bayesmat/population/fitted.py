@@ -9,14 +9,7 @@ from bayesmat.life.fitted_parts import ages_are_completed, no_unit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import part_origin
 from bayesmat.population.timing import ALL_YEAR, Scale
-from bayesmat.results.container import (
-    InferenceData,
-    fit_record,
-    group_names,
-    groups,
-    metadata,
-    select_group,
-)
+from bayesmat.results.container import InferenceData, fit_record, group_names, groups, metadata, select_group
 from bayesmat.results.names import point_names
 from bayesmat.results.records.demography import CURVES, StoredInputs
 from bayesmat.results.records.samples import CaptureMonths

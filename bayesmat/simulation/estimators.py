@@ -5,21 +5,21 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-
 from pydantic import Field
-from bayesmat.support.checked import Whole
-from bayesmat.fits.priors import Priors
+
 from bayesmat.fits.maternity.cycles.beliefs import cycle_weights
 from bayesmat.fits.maternity.cycles.weighing import Candidates
 from bayesmat.fits.maternity.data import OgiveModel
 from bayesmat.fits.maternity.likelihood import curve_points
 from bayesmat.fits.maternity.priors import with_priors
+from bayesmat.fits.priors import Priors
 from bayesmat.maximum_likelihood import solver
 from bayesmat.maximum_likelihood.fitting import STATUS_NAMES
 from bayesmat.results.names import point_names
 from bayesmat.samples.animals import tally_by_size
 from bayesmat.sampling.nuts import Draws, Sampler, sample
 from bayesmat.simulation.operating import OperatingModel
+from bayesmat.support.checked import Whole
 from bayesmat.support.errors import InputError
 from bayesmat.support.seeds import stream
 

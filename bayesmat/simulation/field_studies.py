@@ -18,12 +18,12 @@ from bayesmat.results.intervals import bands
 from bayesmat.samples import read_samples
 from bayesmat.simulation.estimators import QUICK_SAMPLER, Row, Sizes
 from bayesmat.simulation.individuals import IndividualStock, individual_stocks
-from bayesmat.simulation.runner import Checkpoint, blocks, run_to_resume, run_tasks
+from bayesmat.simulation.runner import Checkpoint, blocks, run_tasks, run_to_resume
 from bayesmat.support.checked import Checked, Count, Whole, one_of
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.public import public
-from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.seeds import stream
 
 
 class _Scenario(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bayesmat.support.public import public
 from bayesmat.files.writing import PathLike
 from bayesmat.simulation.estimators import QUANTITIES
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 from bayesmat.tables.numbers import read_numbers
 from bayesmat.tables.table import read_table
 

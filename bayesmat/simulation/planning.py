@@ -114,6 +114,8 @@ def plan(
         How likely the study must be to succeed.
     sizes, datasets
         The numbers of females to try, and how many studies to simulate of each.
+    workers : int, optional
+        Processes; all cores by default.
 
     Returns
     -------

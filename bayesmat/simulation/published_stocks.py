@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from bayesmat.support.public import public
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.fishing import Selectivity
 from bayesmat.simulation.operating import OperatingModel
 from bayesmat.support.errors import require_choice
+from bayesmat.support.public import public
 
 
 class _Species(NamedTuple):

@@ -12,12 +12,12 @@ from typing import Any
 
 import pandas as pd
 
-from bayesmat.support.seeds import resolve_seed
 from bayesmat.files.writing import PathLike, read_versioned_json, write_text
 from bayesmat.simulation.worker_exit import end_with_parent
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_count
 from bayesmat.support.progress import progress_bar
+from bayesmat.support.seeds import resolve_seed
 
 FORMAT_VERSION = 2
 Task = Callable[[], pd.DataFrame]

@@ -17,10 +17,10 @@ from bayesmat.simulation import estimators
 from bayesmat.simulation.estimators import BAYES, BAYES_CYCLES, ML_METHODS, Row, Sizes
 from bayesmat.simulation.operating import OperatingModel
 from bayesmat.simulation.published_stocks import harry_stocks
-from bayesmat.simulation.runner import Checkpoint, Task, blocks, run_to_resume, run_tasks
+from bayesmat.simulation.runner import Checkpoint, Task, blocks, run_tasks, run_to_resume
 from bayesmat.support.checked import Checked, Count, Number, Whole, one_of
 from bayesmat.support.public import public
-from bayesmat.support.seeds import resolve_seed, stream
+from bayesmat.support.seeds import stream
 
 P_MAX = (1, 3 / 4, 2 / 3, 1 / 2, 1 / 3, 1 / 4)
 SIZES = (50, 100, 250, 500, 1000, 2500)

@@ -7,7 +7,6 @@ from bayesmat.cli import options
 from bayesmat.support.errors import InputError, require_choice
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from pandas import DataFrame
 
 
@@ -62,37 +61,36 @@ def command(
     typer.echo(f"\nWrote {written} files in {out} (seed {fits.attrs['seed']}).")
 
 
-def _write(out: Path, tables: dict[str, "DataFrame"], figures: dict[str, "Axes"], overwrite: bool) -> int:
+def _report_individuals(fits: "DataFrame", out: Path, overwrite: bool) -> int:
+    from bayesmat import plots, simulation
     from bayesmat.files.spreadsheets import csv_text
     from bayesmat.files.writing import write_all
     from bayesmat.plots.style import png
 
-    texts = {f"{name}.csv": csv_text(table) for name, table in tables.items()}
-    return len(write_all(out, texts | {f"{name}.png": png(ax) for name, ax in figures.items()}, overwrite=overwrite))
-
-
-def _report_individuals(fits: "DataFrame", out: Path, overwrite: bool) -> int:
-    from bayesmat import plots, simulation
-
     table = simulation.field_performance(fits, per=["stock", "status", "by", "size"])
-    written = _write(out, {"fits": fits, "performance": table}, {"r_max": plots.field_study(fits)}, overwrite)
+    tables = {"fits.csv": csv_text(fits), "performance.csv": csv_text(table)}
+    written = write_all(out, tables | {"r_max.png": png(plots.field_study(fits))}, overwrite=overwrite)
     typer.echo("\nr_max (%), in SIMULATED field studies")
     for per in (["stock"], ["status", "by"], []):
         options.echo_table(simulation.field_performance(fits, per=per))
-    return written
+    return len(written)
 
 
 def _report_curves(fits: "DataFrame", method: str, out: Path, overwrite: bool) -> int:
     from bayesmat import plots, simulation
+    from bayesmat.files.spreadsheets import csv_text
+    from bayesmat.files.writing import write_all
+    from bayesmat.plots.style import png
 
     below_1, at_1 = fits[fits["true_P_Max"] < 1], fits[fits["true_P_Max"] == 1]
-    figures = {"bias": plots.study_bias(fits, method=method)}
+    figures = {"bias.png": png(plots.study_bias(fits, method=method))}
     for name in ("error", "coverage", "best", *(["maternal"] if len(below_1) else [])):
-        figures[name] = getattr(plots, f"study_{name}")(fits)
-    written = _write(out, {"fits": fits, "performance": simulation.performance(fits)}, figures, overwrite)
+        figures[f"{name}.png"] = png(getattr(plots, f"study_{name}")(fits))
+    tables = {"fits.csv": csv_text(fits), "performance.csv": csv_text(simulation.performance(fits))}
+    written = write_all(out, tables | figures, overwrite=overwrite)
     columns = ["bias", "error", "error_se", "coverage_50", "coverage_95", "datasets", "failed", "irregular"]
     for title, part in (("below 1", below_1), ("1", at_1)):
         if len(part):
             typer.echo(f"\nP_Max (%), in simulated stocks where it is truly {title}")
             options.echo_table(simulation.performance(part, per=["size"]).loc["P_Max", columns])
-    return written
+    return len(written)

@@ -7,7 +7,7 @@ from bayesmat.life.fitted_parts import no_unit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import part_origin
 from bayesmat.population.timing import ALL_YEAR, Scale, Scales, timing_plan
-from bayesmat.results.records.demography import CURVES, CurvePlan, PartPlan, Plan
+from bayesmat.results.records.demography import CurvePlan, PartPlan, Plan
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -52,10 +52,10 @@ def make_plan(life: LifeHistory, fitted: Scales) -> Plan:
     from_samples = [name for name in by_length if name in fitted or (name == "litter" and life.litter.origin)]
     if any(scales[name]["unit"] is None for name in from_samples):
         raise InputError(no_unit())
-    in_order = CURVES[::-1] if list(fitted) == ["maternity"] else CURVES  # a fit's curves are stored first
-    for curve in in_order:
-        if curve in scales:
-            plan[curve] = CurvePlan(by=str(scales[curve]["by"]), **_part_plan(life, plan, curve, scales[curve]))
+    for name, scale in scales.items():
+        if name != "litter":
+            own = CurvePlan(by=str(scale["by"]), **_part_plan(life, plan, name, scale))
+            plan.update({"maturity": own} if name == "maturity" else {"maternity": own})
     plan["litter"] = {"by": scales["litter"]["by"], **_part_plan(life, plan, "litter", scales["litter"])}
     require_one_kind(life, {name: scale["kind"] for name, scale in by_length.items()})
     maternity = scales.get("maternity", Scale())
