@@ -1,5 +1,6 @@
 """From a result to files for an assessment."""
 
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,24 +8,28 @@ from bayesmat.assessment import tabular
 from bayesmat.assessment.production import r_scripts
 from bayesmat.assessment.provenance import problems
 from bayesmat.assessment.ss3.blocks import biology
-from bayesmat.assessment.ss3.patch.model_folders import ModelOptions, write_copies
-from bayesmat.assessment.states import STEEPNESS
+from bayesmat.assessment.ss3.patch.model_folders import ModelOptions, write_models
+from bayesmat.assessment.states import STEEPNESS, StateOptions
 from bayesmat.files.writing import PathLike, write_all
 from bayesmat.population.biology import plan_of
 from bayesmat.results.container import InferenceData, metadata, select_group
 from bayesmat.support.advice import setting
+from bayesmat.support.checked import Checked
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 
-TARGETS: dict[str, tuple[Any, Any]] = {
+_WRITERS: dict[str, tuple[type[Checked], Callable[..., Mapping[str, str | bytes]]]] = {
     "ss3": (biology.SS3Options, biology.ss3_files),
     "jabba": (r_scripts.ProductionOptions, r_scripts.jabba_files),
     "spict": (r_scripts.ProductionOptions, r_scripts.spict_files),
-    "csv": (tabular.TableOptions, tabular.csv_files),
-    "json": (tabular.TableOptions, tabular.json_files),
-    "xlsx": (tabular.TableOptions, tabular.xlsx_files),
+    "csv": (StateOptions, tabular.csv_files),
+    "json": (StateOptions, tabular.json_files),
+    "xlsx": (StateOptions, tabular.xlsx_files),
 }
+"""For each target, its options and the function that gives its files by name."""
 
 
+@public
 def export(
     idata: InferenceData,
     target: str,
@@ -37,21 +42,20 @@ def export(
     progress: bool = True,
     **options: Any,
 ) -> list[Path]:
-    """Write assessment inputs into the folder `out`, and return the paths.
+    """Write inputs for a stock assessment.
 
     Parameters
     ----------
     idata : InferenceData
-        With demography.
+        A result with demography.
     target : {"ss3", "jabba", "spict", "csv", "json", "xlsx"}
-    out : folder
+        Stock Synthesis, priors for JABBA or SPiCT as R code, or tables.
+    out : path
+        The folder to write into.
     steepness : {"h_R0", "h"}
         Only "h_R0" makes a model grow at r_max. "h" is that of published reports, which count pup survival twice.
-    group : str, optional
     force : bool
         Export a fit that failed its convergence checks. The files are then marked.
-    overwrite : bool
-    progress : bool
     **options
         To patch a Stock Synthesis model: ``model``, its folder; ``draws``, the size of an ensemble to write in place
         of the three states; ``keep``, which of "M", "fecundity" and "recruitment" to leave alone; ``males``, "own" to
@@ -64,31 +68,42 @@ def export(
         For "jabba" and "spict": ``r_convention``, one of "growth", "annual", "equilibrium", "r_max" and "matched".
 
         For "ss3" and the tables: the ``quantiles`` of the states of nature.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Examples
+    --------
+    >>> result = bm.run("blacktip", progress=False)
+    >>> [path.name for path in bm.export(result, "ss3", "exports", nages=30)]
+    ['ss3_low.txt', 'ss3.txt', 'ss3_high.txt']
     """
-    require_choice("target", target, TARGETS)
+    require_choice("target", target, _WRITERS)
     require_choice("steepness", steepness, STEEPNESS)
     options = {key: value for key, value in options.items() if value is not None}
-    patches = target == "ss3" and _patches_a_model(options)
-    checked, files = TARGETS[target]
-    chosen, idata = (ModelOptions if patches else checked)(**options), select_group(idata, group)
-    plan_of(idata)
+    kind, files = _WRITERS[target]
+    chosen = (_ss3_options(options) if target == "ss3" else kind)(**options)
+    idata = select_group(idata, group)
+    plan_of(idata)  # refuses a result that has no life table
     if (failed := problems(metadata(idata))) and not force:
         raise InputError(
             f"This result failed its convergence checks, so nothing was exported. {' '.join(failed)} To export it "
             f"anyway, marked as not converged, add {setting('force', True)}."
         )
-    if patches:
-        return write_copies(idata, out, steepness, chosen, overwrite=overwrite, progress=progress)
+    if isinstance(chosen, ModelOptions):
+        return write_models(idata, out, steepness, chosen, overwrite=overwrite, progress=progress)
     return write_all(out, files(idata, steepness, chosen), overwrite=overwrite)
 
 
-def _patches_a_model(options: dict[str, Any]) -> bool:
-    """Whether a model is named. An option that belongs to the other kind of Stock Synthesis export is refused."""
+def _ss3_options(given: Collection[str]) -> type[Checked]:
+    """Naming a model chooses patching over blocks to paste. An option that belongs to the other kind is refused."""
     for_blocks, for_model = biology.SS3Options.model_fields.keys(), ModelOptions.model_fields.keys()
-    if "model" in options and (extra := sorted(options.keys() & for_blocks - for_model)):
+    if "model" in given and (extra := sorted(set(given) & for_blocks - for_model)):
         raise InputError(f"{setting(extra[0])} is for the blocks to paste. A patched model has its own: leave it out.")
-    if "model" not in options and (extra := sorted(options.keys() & for_model - for_blocks)):
+    if "model" not in given and (extra := sorted(set(given) & for_model - for_blocks)):
         raise InputError(
             f"{setting(extra[0])} is for patching a model. Name its folder with {setting('model', 'FOLDER')}."
         )
-    return "model" in options
+    return ModelOptions if "model" in given else biology.SS3Options

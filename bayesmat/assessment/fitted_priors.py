@@ -1,6 +1,6 @@
 """A simple distribution that stands for an output's draws."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,15 @@ from bayesmat.results.container import variable as draws_of
 from bayesmat.support.advice import phrase, setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 
 FAMILIES = {"normal": "Normal", "lognormal": "LogNormal", "gamma": "Gamma", "beta": "Beta"}
 POOR_FIT = 0.05
 _LEVELS = np.linspace(0.01, 0.99, 99)
-# Holding the median keeps a prior centred on the number that is reported, however skewed the draws.
+# The heavy weight on the median keeps a prior centred on the number that is reported, however skewed the draws.
 _WEIGHTS = np.where(np.isclose(_LEVELS, 0.5), 300.0, 1.0)
-_SHARES = ("SPR_MER", "SPR_MER_R0", "inflection", "S0")
-_VIABLE = {"r_max": (0.0, np.inf), "h": (0.2, 1.0), "h_R0": (0.2, 1.0)} | dict.fromkeys(_SHARES, (0.0, 1.0))
+_SHARES = ("SPR_MER", "SPR_MER_R0", "inflection", "S0", "P_Max")
+_BOUNDS = {"r_max": (0.0, np.inf), "h": (0.2, 1.0), "h_R0": (0.2, 1.0)} | dict.fromkeys(_SHARES, (0.0, 1.0))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -47,7 +48,7 @@ class FittedPrior:
     candidates: pd.DataFrame
     left_out: float
     notes: list[str]
-    draws: np.ndarray = field(repr=False)
+    draws: np.ndarray
 
     @property
     def distribution(self) -> Distribution:
@@ -93,11 +94,8 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
         return FittedPrior(name, "fixed", float(points[49]), pd.DataFrame(), left_out, notes, kept)
     possible = {"normal": True, "lognormal": kept.min() > 0, "gamma": kept.min() > 0, "beta": np.isfinite(bounds).all()}
     if family and not possible[family]:
-        need = (
-            phrase(python="finite bounds: pass bounds=(lower, upper)", flag="finite bounds")
-            if family == "beta"
-            else "draws above 0"
-        )
+        finite_bounds = phrase(python="finite bounds: pass bounds=(lower, upper)", flag="finite bounds")
+        need = finite_bounds if family == "beta" else "draws above 0"
         raise InputError(f"A {family} prior for {name} needs {need}. Or use {setting('family', 'normal')}.")
     specs, rows = {}, {"draws": [0.0, *np.quantile(kept, [0.5, 0.025, 0.975])]}
     for candidate in filter(possible.get, FAMILIES):
@@ -106,14 +104,16 @@ def fit_draws(name: str, values: np.ndarray, bounds: tuple[float, float], family
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["distance", "median", "lower", "upper"])
     chosen = family or str(table["distance"].drop("draws").idxmin())
     if (distance := table["distance"][chosen]) > POOR_FIT:
+        subject = f"A {family}" if family else f"No family fits well. The best, {chosen},"
         notes.append(
-            f"{f'A {family} fits' if family else f'No family fits well. The best, {chosen}, fits'} the draws of {name} "
-            f"poorly: its cumulative probability is out by up to {distance:.2f}. Consider using the draws themselves."
+            f"{subject} fits the draws of {name} poorly: its cumulative probability is out by up to {distance:.2f}. "
+            "Consider using the draws themselves."
         )
         warn(notes[-1])
     return FittedPrior(name, chosen, specs[chosen], table.rename_axis("family"), left_out, notes, kept)
 
 
+@public
 def fit_prior(
     idata: InferenceData,
     variable: str,
@@ -129,20 +129,25 @@ def fit_prior(
 
     Parameters
     ----------
-    idata : InferenceData
     variable : str
+        One with a single value in each draw, such as "r_max" or "h_R0".
     family : {"normal", "lognormal", "gamma", "beta"}, optional
+        By default the one that fits best.
     bounds : (float, float), optional
         Draws on or beyond these are left out, and counted; a beta spans them. By default r_max is above 0,
         steepness is between 0.2 and 1, and shares are between 0 and 1.
-    group : str, optional
+
+    Returns
+    -------
+    FittedPrior
+        Its ``distribution`` is the prior in PreliZ. Print it to compare the families.
     """
     draws = draws_of(select_group(idata, group), variable)
     if set(draws.dims) != {"chain", "draw"}:
         raise InputError(f"{variable} has several values in each draw. Choose a variable such as r_max.")
     if bounds is not None and (np.shape(bounds) != (2,) or not bounds[0] < bounds[1]):
         raise InputError(f"bounds must be (lower, upper); got {bounds!r}.")
-    lower, upper = bounds or (_VIABLE | {"P_Max": (0.0, 1.0)}).get(variable, (-np.inf, np.inf))
+    lower, upper = bounds or _BOUNDS.get(variable, (-np.inf, np.inf))
     prior = fit_draws(variable, draws.to_numpy().ravel(), (float(lower), float(upper)), family)
     prior.candidates.attrs["simulated"] = is_simulated(idata)
     return replace(prior, label=axis_label(draws))

@@ -7,17 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from bayesmat.population.biology import Biology
-from bayesmat.results.container import (
-    InferenceData,
-    demography_record,
-    flat_draws,
-    groups,
-    life_tables,
-    select_group,
-)
+from bayesmat.results.container import InferenceData, demography_record, flat_draws, groups, life_tables, select_group
 from bayesmat.support.advice import setting
+from bayesmat.support.checked import Checked, Number
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 from bayesmat.support.seeds import stream
 
 STATES = ("low", "reference", "high")
@@ -28,26 +23,29 @@ STEEPNESS = {
 }
 LIFETIME_RATE = {"h": "alpha_hat", "h_R0": "R0"}
 """The maximum lifetime reproductive rate, alpha, behind each steepness: h = alpha / (4 + alpha)."""
-_NEIGHBOURS = 0.005
+_NEAREST_SHARE = 0.01
+
+Draw = Mapping[str, np.ndarray]
+"""One draw's value of each variable: a number, or an array by age."""
 
 
-def representative_draws(biology: Biology, steepness: str, quantiles: Sequence[float]) -> list[int]:
+class StateOptions(Checked):
+    quantiles: tuple[Number, Number, Number] = QUANTILES
+
+
+def _typical_draws(biology: Biology, steepness: str, quantiles: Sequence[float]) -> list[int]:
     """Among the 1% of draws nearest each quantile of steepness, the most typical in every other respect."""
-    require_choice("steepness", steepness, STEEPNESS)
-    if len(quantiles) != len(STATES) or not 0 < quantiles[0] < quantiles[1] < quantiles[2] < 1:
-        raise InputError(
-            f"The quantiles must be three rising shares, as in {setting('quantiles', QUANTILES)}; got {quantiles!r}."
-        )
     ranks = pd.DataFrame(biology.values).rank(pct=True).fillna(0.5)
     # Ranking by the rate behind steepness also orders the draws that sit on its floor.
     position = ranks[LIFETIME_RATE[steepness]]
     picks = []
     for level in quantiles:
-        near = ranks.loc[(position - level).abs().nsmallest(max(int(2 * _NEIGHBOURS * len(ranks)), 1)).index]
+        near = ranks.loc[(position - level).abs().nsmallest(max(int(_NEAREST_SHARE * len(ranks)), 1)).index]
         picks.append(int((near - near.median()).pow(2).sum(axis=1).idxmin()))
     return picks
 
 
+@public
 def states_of_nature(
     idata: InferenceData, *, steepness: str = "h_R0", quantiles: Sequence[float] = QUANTILES, group: str | None = None
 ) -> xr.Dataset:
@@ -56,12 +54,11 @@ def states_of_nature(
     Parameters
     ----------
     idata : InferenceData
-        With demography.
+        A result with demography.
     steepness : {"h_R0", "h"}
         As for `export`, whose files hold these draws.
     quantiles : three floats
         Of steepness. The defaults are the middles of the lowest quarter, the central half and the top quarter.
-    group : str, optional
 
     Returns
     -------
@@ -69,16 +66,32 @@ def states_of_nature(
         Every variable, by ``state``, with the ``chain`` and ``draw`` that each came from.
     """
     idata = select_group(idata, group)
-    picks = representative_draws(Biology.of(idata), steepness, quantiles)
-    return whole_draws(idata, dict(zip(STATES, picks, strict=True)))
+    require_choice("steepness", steepness, STEEPNESS)
+    if len(quantiles) != len(STATES) or not 0 < quantiles[0] < quantiles[1] < quantiles[2] < 1:
+        raise InputError(
+            f"The quantiles must be three rising shares, as in {setting('quantiles', QUANTILES)}; got {quantiles!r}."
+        )
+    picks = _typical_draws(Biology.of(idata), steepness, quantiles)
+    return _whole_draws(idata, dict(zip(STATES, picks, strict=True)))
 
 
-def whole_draws(idata: InferenceData, picks: Mapping[str, int]) -> xr.Dataset:
+def _whole_draws(idata: InferenceData, picks: Mapping[str, int]) -> xr.Dataset:
     """Every variable, by ``state``, of the draws at some positions."""
     draws = life_tables(idata).merge(groups(idata)["posterior"])
     places = np.divmod(list(picks.values()), draws.sizes["draw"])
     chain, draw = (xr.DataArray(i, coords={"state": list(picks)}) for i in places)
     return draws.isel(chain=chain, draw=draw)
+
+
+def by_state(states: xr.Dataset) -> dict[str, Draw]:
+    """Each state's draw as plain arrays. Indexing a thousand with xarray would take longer than exporting them."""
+    variables = {str(key): array for key, array in states.variables.items() if "state" in array.dims}
+    arrays = {key: array.transpose("state", ...).to_numpy() for key, array in variables.items()}
+    return {str(name): {key: array[i] for key, array in arrays.items()} for i, name in enumerate(arrays["state"])}
+
+
+def which_draw(draw: Draw) -> str:
+    return f"Every value comes from one draw (chain {draw['chain']}, draw {draw['draw']})"
 
 
 def ensemble(idata: InferenceData, steepness: str, size: int) -> xr.Dataset:
@@ -101,4 +114,4 @@ def ensemble(idata: InferenceData, steepness: str, size: int) -> xr.Dataset:
         )
     picks = viable[((np.arange(size) + 0.5) * viable.size / size).astype(int)]
     shuffled = stream(demography_record(idata)["seed"], "ensemble").permutation(picks)
-    return whole_draws(idata, {f"draw_{i:0{len(str(size))}d}": pick for i, pick in enumerate(shuffled, 1)})
+    return _whole_draws(idata, {f"draw_{i:0{len(str(size))}d}": pick for i, pick in enumerate(shuffled, 1)})

@@ -4,14 +4,14 @@ import json
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from bayesmat.assessment.provenance import provenance
-from bayesmat.assessment.states import QUANTILES, states_of_nature
+from bayesmat.assessment.states import StateOptions, states_of_nature
 from bayesmat.files.spreadsheets import csv_text, flat, xlsx_bytes
 from bayesmat.population.reference_points import YIELD_CURVE
 from bayesmat.results.container import InferenceData, flat_draws, groups, life_tables
 from bayesmat.results.intervals import HEADLINE, interval_table, summary
-from bayesmat.support.checked import Checked, Number
 from bayesmat.support.errors import InputError
 
 _SCHEDULES = ("M", "maternity", "fecundity")
@@ -20,30 +20,26 @@ _EXCEL_ROWS = 1_048_575
 JSON_FORMAT_VERSION = 1
 
 
-class TableOptions(Checked):
-    quantiles: tuple[Number, Number, Number] = QUANTILES
+def _draws(values: xr.Dataset, *, with_ages: bool) -> pd.DataFrame:
+    """A row for each draw. `with_ages` adds the columns M_0, M_1, ... and the same for fecundity."""
+    arrays = flat_draws(values)
+    columns = {name: array for name, array in arrays.items() if array.ndim == 1}
+    if with_ages:
+        columns |= {f"{name}_{age}": row for name in ("M", "fecundity") for age, row in enumerate(arrays[name].T)}
+    index = pd.MultiIndex.from_product([values["chain"].to_numpy(), values["draw"].to_numpy()], names=["chain", "draw"])
+    return pd.DataFrame(columns, index)
 
 
-def _tables(
-    idata: InferenceData, steepness: str, options: TableOptions, *, draws_at_age: bool
-) -> dict[str, pd.DataFrame]:
-    found, about = groups(idata), provenance(idata, steepness)
-    with_curves = life_tables(idata).merge(found["posterior"])
+def _tables(idata: InferenceData, steepness: str, options: StateOptions, *, with_ages: bool) -> dict[str, pd.DataFrame]:
+    about = provenance(idata, steepness)
+    with_curves = life_tables(idata).merge(groups(idata)["posterior"])
     curves = [dim for dim in with_curves.dims if dim not in ("chain", "draw", "age")]
-    everything = with_curves.drop_dims(curves)
-    values = flat_draws(everything)
-    index = pd.MultiIndex.from_product(
-        [everything["chain"].to_numpy(), everything["draw"].to_numpy()], names=["chain", "draw"]
-    )
-    columns = {name: array for name, array in values.items() if array.ndim == 1}
-    for name in ("M", "fecundity") if draws_at_age else ():
-        columns |= {f"{name}_{age}": column for age, column in enumerate(values[name].T)}
-    draws = pd.DataFrame(columns, index)
+    draws = _draws(with_curves.drop_dims(curves), with_ages=with_ages)
     outputs = draws[[name for name in _OUTPUTS if name in draws and draws[name].nunique() > 1]]
     states = states_of_nature(idata, steepness=steepness, quantiles=options.quantiles).drop_dims(curves)
     tables = {
         "summary": summary(idata),
-        "schedules": pd.concat({name: interval_table(everything[name]) for name in _SCHEDULES}, names=["variable"]),
+        "schedules": pd.concat({name: interval_table(with_curves[name]) for name in _SCHEDULES}, names=["variable"]),
         "correlations": outputs.corr("spearman").rename_axis("variable"),
         "states": states.drop_dims("age").to_dataframe(),
         "state_schedules": states[list(_SCHEDULES)].reset_coords(drop=True).to_dataframe(["state", "age"]),
@@ -61,15 +57,13 @@ def _tables(
     return {"about": pd.DataFrame({"key": about.keys(), "value": about.values()})} | tables
 
 
-def csv_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, str]:
-    return {
-        f"export_{name}.csv": csv_text(table)
-        for name, table in _tables(idata, steepness, options, draws_at_age=True).items()
-    }
+def csv_files(idata: InferenceData, steepness: str, options: StateOptions) -> dict[str, str]:
+    tables = _tables(idata, steepness, options, with_ages=True)
+    return {f"export_{name}.csv": csv_text(table) for name, table in tables.items()}
 
 
-def json_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, str]:
-    tables = _tables(idata, steepness, options, draws_at_age=True)
+def json_files(idata: InferenceData, steepness: str, options: StateOptions) -> dict[str, str]:
+    tables = _tables(idata, steepness, options, with_ages=True)
     content = {"format_version": JSON_FORMAT_VERSION, "about": dict(tables.pop("about").to_numpy().tolist())}
     for name, table in tables.items():
         finite = flat(table).replace([np.inf, -np.inf], np.nan)  # JSON has neither
@@ -77,8 +71,8 @@ def json_files(idata: InferenceData, steepness: str, options: TableOptions) -> d
     return {"export.json": json.dumps(content, allow_nan=False)}
 
 
-def xlsx_files(idata: InferenceData, steepness: str, options: TableOptions) -> dict[str, bytes]:
-    tables = _tables(idata, steepness, options, draws_at_age=False)
+def xlsx_files(idata: InferenceData, steepness: str, options: StateOptions) -> dict[str, bytes]:
+    tables = _tables(idata, steepness, options, with_ages=False)
     if len(tables["draws"]) > _EXCEL_ROWS:
         raise InputError(f"A sheet holds at most {_EXCEL_ROWS:,} draws. Export to csv instead.")
     return {"export.xlsx": xlsx_bytes(tables)}

@@ -12,7 +12,7 @@ from scipy import optimize, stats
 
 import bayesmat as bm
 from bayesmat.assessment.fitted_priors import POOR_FIT
-from bayesmat.assessment.ss3.vectors import zfrac
+from bayesmat.assessment.ss3.recruitment import zfrac
 from bayesmat.results.container import extend, groups, variable
 from bayesmat.results.doubts import with_doubts
 from bayesmat.support.doubts import Doubt

@@ -46,13 +46,14 @@ class Priors:
 def lognormal_through(points: np.ndarray) -> tuple[float, float]:
     """The lognormal nearest a median and its 95% limits.
 
-    The median gives way only as far as the limits need. Where draws lean too far to the left for any lognormal, the
-    median and the upper limit are held, so that the prior allows no growth that the life table rules out.
+    The median moves, by under 5%, only as far as is needed to bring both limits within 15%. Where that is not enough,
+    the lower limit is given up, so that the prior allows no faster growth than the life table does.
     """
     median, lower, upper = np.log(points)
-    (median_down, *_), (median_up, limit_up, _) = np.log1p(-_AIM), np.log1p(_AIM)
-    middle, limit_down = (lower + upper) / 2, np.log1p(-_AIM[1])
-    mean = np.clip(np.clip(median, middle + limit_down, middle + limit_up), median + median_down, median + median_up)
+    (median_down, limit_down, _), (median_up, limit_up, _) = np.log1p(-_AIM), np.log1p(_AIM)
+    middle = (lower + upper) / 2
+    best_for_limits = np.clip(median, middle + limit_down, middle + limit_up)
+    mean = np.clip(best_for_limits, median + median_down, median + median_up)
     reach = np.clip((upper - lower) / 2, upper + limit_down - mean, upper + limit_up - mean)
     return float(mean), max(float(reach) / _Z, FIXED_SD)
 
@@ -84,7 +85,8 @@ def _log_parameters(prior: FittedPrior) -> tuple[float, float]:
 def _fitted(about: str, r_name: str, r: np.ndarray, m_name: str, m: np.ndarray) -> Priors:
     fits = [fit_draws(name, draws, _POSITIVE, "lognormal") for name, draws in ((r_name, r), (m_name, m))]
     notes = ["Both priors are lognormal, fitted to the draws.", *fits[0].notes, *fits[1].notes]
-    notes += [f"A fixed value is given an SD of {FIXED_SD}."] * any(fit.family == "fixed" for fit in fits)
+    if any(fit.family == "fixed" for fit in fits):
+        notes.append(f"A fixed value is given an SD of {FIXED_SD}.")
     return Priors(_log_parameters(fits[0]), _log_parameters(fits[1]), about, notes)
 
 
@@ -93,14 +95,11 @@ def priors_for(idata: InferenceData, convention: str) -> Priors:
         return variable(idata, name).to_numpy().ravel()
 
     if convention == "r_max":
-        about = "r is r_max unchanged, with Fowler's shape, as in Cortes and Taylor (2023)."
-        return _fitted(
-            f"{about} That is exact only for a Schaefer model (m = 2).",
-            "r_max",
-            draws("r_max"),
-            "shape_m",
-            draws("shape_m"),
+        about = (
+            "r is r_max unchanged, with Fowler's shape, as in Cortes and Taylor (2023). That is exact only for a "
+            "Schaefer model (m = 2)."
         )
+        return _fitted(about, "r_max", draws("r_max"), "shape_m", draws("shape_m"))
     if convention == "matched":
         about = (
             "r is r_max (m - 1), draw by draw, with Fowler's shape. The model draws r and m apart, which widens growth."

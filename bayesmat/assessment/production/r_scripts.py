@@ -28,7 +28,7 @@ class ProductionOptions(Checked):
     r_convention: Annotated[str, one_of(*CONVENTIONS)] = "growth"
 
 
-def r_string(text: str) -> str:
+def _r_string(text: str) -> str:
     """An R string literal in plain ASCII."""
     plain = (c if c.isascii() and c.isprintable() and c not in '"\\' else f"\\U{{{ord(c) or 32:x}}}" for c in text)
     return f'"{"".join(plain)}"'
@@ -48,32 +48,31 @@ def _opening(model: str, idata: InferenceData, priors: Priors, convention: str) 
     (growth, unlimited), r_max = priors.growth(), variable(idata, "r_max").to_numpy()
     wanted = np.quantile(r_max[r_max > 0], LEVELS)
     implied, formula = (np.log1p(growth), "ln(1 + r)") if convention == "annual" else (growth, "r / (m - 1)")
-    lines = heading(f"Priors for {model}", idata, None) + prose(
-        f"r convention: {convention}.", priors.about, *priors.notes
-    )
+    lines = heading(f"Priors for {model}", idata, None)
+    lines += prose(f"r convention: {convention}.", priors.about, *priors.notes)
     lines += prose(
         f"Under these lognormal priors growth at low biomass, {formula}, has a "
         f"median and 95% limits of {_interval(implied)}. Those of r_max are {_interval(wanted)}.",
-        f"In {unlimited:.1%} of the prior m is 1 or less, where growth has no limit." * (unlimited > 0),
-        f"{setting('r_convention', 'growth')} matches the two." * (priors.target is None),
+        f"In {unlimited:.1%} of the prior m is 1 or less, where growth has no limit." if unlimited else "",
+        f"{setting('r_convention', 'growth')} matches the two." if priors.target is None else "",
     )
     if model == "JABBA" and convention == "growth" and (stepped := np.log1p(growth[0])) < 0.95 * growth[0]:
         lines += prose(
             f"JABBA adds its production once a year, so that median compounds to {stepped:.3g} a year.",
             f"{setting('r_convention', 'annual')} allows for that.",
         )
-    return [*lines, "", f"stock <- {r_string(metadata(idata).get('name', ''))}"]
+    return [*lines, "", f"stock <- {_r_string(metadata(idata).get('name', ''))}"]
 
 
 def misses_the_limits(priors: Priors) -> bool:
     """Whether the lognormal for r strays from the median or the 95% limits of r_max."""
-    return priors.target is not None and bool(
-        (np.abs(priors.growth()[0] / np.quantile(priors.target, LEVELS) - 1) > TOLERANCES).any()
-    )
+    if priors.target is None:
+        return False
+    return bool((np.abs(priors.growth()[0] / np.quantile(priors.target, LEVELS) - 1) > TOLERANCES).any())
 
 
-def _own_up(priors: Priors, *, is_used: bool = True) -> list[str]:
-    """Say that no lognormal reaches the lower limit of the draws."""
+def _lower_limit_doubt(priors: Priors, *, is_used: bool = True) -> list[str]:
+    """Comments that say that the lognormal misses the lower limit of the draws, with a warning if it `is_used`."""
     assert priors.target is not None
     ours, (theirs, low_state) = priors.growth()[0][1], np.quantile(priors.target, [LEVELS[1], QUANTILES[0]])
     doubt = [
@@ -90,10 +89,10 @@ def _skewed_prior(priors: Priors) -> list[str]:
     """JAGS, unlike SPiCT, can take a prior that leans to the left."""
     assert priors.target is not None
     if (skewed := generalised_gamma_through(np.quantile(priors.target, LEVELS))) is None:
-        return ["", *_own_up(priors)]
+        return ["", *_lower_limit_doubt(priors)]
     return [
         "",
-        *_own_up(priors, is_used=False),
+        *_lower_limit_doubt(priors, is_used=False),
         *prose("This generalised gamma has all three, and fit_jabba() uses it once you have sourced this file."),
         "r.skewed <- c({:.6g}, {:.6g}, {:.6g})  # shape, rate, power".format(*skewed),
         *_r_code("jabba_skewed.R"),
@@ -127,7 +126,7 @@ def spict_files(idata: InferenceData, steepness: str, options: ProductionOptions
     priors = priors_for(idata, options.r_convention)
     lines = [
         *_opening("SPiCT", idata, priors, options.r_convention),
-        *(_own_up(priors) if misses_the_limits(priors) else []),
+        *(_lower_limit_doubt(priors) if misses_the_limits(priors) else []),
         *comments("Each prior is c(mean of log, SD of log, 1)."),
         "spict.priors <- list(",
         "  logr = c({:.6g}, {:.6g}, 1),".format(*priors.r),

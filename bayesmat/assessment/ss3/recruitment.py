@@ -5,6 +5,9 @@ Growth at low biomass is r_max when alpha is R0. The curves are those of SS_recr
 
 import math
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from bayesmat.population.euler_lotka import steepness
 
@@ -23,11 +26,33 @@ LABELS = {
 """The lines after SR_LN(R0), as Report.sso names them."""
 
 
+def alpha_from_steepness(h: float) -> float:
+    """For Beverton-Holt recruitment."""
+    return 4 * h / (1 - h) if h < 1 else math.inf
+
+
+def zfrac(h: Any, pups: float, beta: float) -> Any:
+    """For survival-based recruitment, where ``h = 0.2 pups ** (zfrac (1 - 0.2 ** beta))`` and `pups` is per recruit."""
+    return np.log(h / 0.2) / (np.log(pups) * (1 - 0.2**beta))
+
+
+def highest_steepness(pups: float, beta: float) -> float:
+    """The h at which `zfrac` is 1."""
+    return 0.2 * pups ** (1 - 0.2**beta)
+
+
+def lowest_beta(h: float, pups: float) -> float:
+    """The Beta at which `zfrac` is 1."""
+    return np.log(1 - np.log(5 * h) / np.log(pups)) / np.log(0.2)
+
+
 def alpha_of(option: int, values: Sequence[float], pups: float | None) -> float | None:
     """Alpha from the `values` of the lines after SR_LN(R0). None where it needs `pups` per recruit, and has none."""
     first = values[0]
-    if option in (SURVIVAL, ALPHA_BETA):
-        return pups and (pups**first if option == SURVIVAL else pups * math.exp(values[1]))
+    if option == SURVIVAL:
+        return pups and pups**first
+    if option == ALPHA_BETA:
+        return pups and pups * math.exp(values[1])
     if option == RICKER:
         return math.exp(first)
     if option == RICKER_POWER:
@@ -38,7 +63,7 @@ def alpha_of(option: int, values: Sequence[float], pups: float | None) -> float 
         return math.inf
     if option == SHEPHERD:
         return 1 + (5 * first - 1) / (5 * (1 - first) * 0.2 ** values[1])
-    return 4 * first / (1 - first)
+    return alpha_from_steepness(first)
 
 
 def values_for(option: int, values: Sequence[float], alpha: float, pups: float | None) -> dict[int, float] | None:

@@ -1,68 +1,41 @@
 """Whether a finished Stock Synthesis run holds the biology that was exported."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bayesmat.assessment.ss3 import recruitment
-from bayesmat.assessment.ss3.patch.patching import Patched
+from bayesmat.assessment.ss3.expected import EXPECTED, Expected, read_expected
 from bayesmat.assessment.ss3.reading.model import find
 from bayesmat.assessment.ss3.reading.report_file import Report
-from bayesmat.assessment.ss3.reading.tokens import Reader
 from bayesmat.files.decoding import read_text
-from bayesmat.files.writing import PathLike, read_versioned_json
+from bayesmat.files.writing import PathLike
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
 from bayesmat.support.progress import progress_bar
+from bayesmat.support.public import public
 
-EXPECTED = "bayesmat_expected.json"
 TOLERANCE = 0.001
-_KIND, _FORMAT_VERSION = "Stock Synthesis export", 1
-_QUANTITIES = {
-    "pups_per_recruit": "pups per recruit",
-    "alpha": "lifetime recruits per recruit at low biomass",
-    "M": "M at age",
-    "fecundity": "fecundity at age",
-}
 _SMALLEST = 1e-9
 
 
-def expected_record(patched: Patched, *, pups_fixed: bool, alpha_set: bool) -> dict[str, Any]:
-    """What a run of one copy is held to. A part that was left alone is not judged."""
-    return {
-        "format": _KIND,
-        "format_version": _FORMAT_VERSION,
-        "pups_per_recruit": patched.pups_per_recruit if pups_fixed else None,
-        "alpha": patched.alpha if alpha_set else None,
-        "M": None if patched.M is None else patched.M.tolist(),
-        "fecundity": None if patched.fecundity is None else patched.fecundity.tolist(),
-    }
+class _Comparison(NamedTuple):
+    expected: float = np.nan
+    found: float = np.nan
+    where: str = ""
+    verdict: str = "not run"
 
 
-def _expected_in(path: Path) -> dict[str, Any]:
-    """From a patched copy, or from a file of blocks for pasting, whose rows stand for every female."""
-    path = path / EXPECTED if path.is_dir() else path
-    if path.suffix == ".json":
-        return read_versioned_json(path, _KIND, _FORMAT_VERSION, "Export the model again.")
-    text = Reader(path).content.decode(errors="replace")
-    stated = re.search(r"^# Expected: pups per recruit = ([\d.e+-]+); alpha = ([\d.e+-]+)\s*$", text, re.MULTILINE)
-    M = re.search(r"^([\d.e+ -]+) # M females\s*$", text, re.MULTILINE)
-    if not stated or not M:
-        raise InputError(f"{path} does not say what to expect. Name a patched copy, or export ss3.txt again.")
-    return {"pups_per_recruit": float(stated[1]), "alpha": float(stated[2]), "M": [list(map(float, M[1].split()))]}
-
-
-def _compared(expected: Any, found: Any) -> tuple[float, float, str, str]:
-    """The pair of values that differ most, where they are, and the verdict."""
+def _compared(expected: Any, found: Any) -> _Comparison:
+    """Two numbers, or two tables by age at the place where they differ most."""
     if found is None:
-        return np.nan, np.nan, "", "not in the report"
+        return _Comparison(verdict="not in the report")
     wanted, got = np.array(expected, dtype=float, ndmin=2), np.array(found, dtype=float, ndmin=2)
     if wanted.shape[1] != got.shape[1] or len(wanted) > len(got):
-        return wanted.shape[1] - 1, got.shape[1] - 1, "Nages, or the number of rows", "DIFFERS"
+        return _Comparison(wanted.shape[1] - 1, got.shape[1] - 1, "Nages, or the number of rows", "DIFFERS")
     got = got[: len(wanted)]
     # A growth pattern that never settles has no row in the report.
     errors = np.abs(got - wanted) / np.maximum(np.abs(wanted), _SMALLEST)
@@ -70,20 +43,20 @@ def _compared(expected: Any, found: Any) -> tuple[float, float, str, str]:
     row, age = np.unravel_index(np.nan_to_num(errors, nan=np.inf).argmax(), errors.shape)
     where = f"row {row + 1}, age {age}" if wanted.size > 1 else ""
     verdict = "holds" if errors[row, age] <= TOLERANCE else "DIFFERS"
-    return float(wanted[row, age]), float(got[row, age]), where, verdict
+    return _Comparison(float(wanted[row, age]), float(got[row, age]), where, verdict)
 
 
-def _rows(report: Report, expected: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
+def _comparisons(report: Report, expected: Expected) -> Iterator[tuple[str, _Comparison]]:
     pups = report.derived("SSB_Virgin") / report.derived("Recr_Virgin")
-    found = {
-        "pups_per_recruit": pups,
-        "alpha": recruitment.alpha_of(*report.recruitment(), pups),
-        "M": report.mortality(),
-        "fecundity": report.fecundity(),
-    }
-    for key, name in _QUANTITIES.items():
-        if expected.get(key) is not None:
-            yield name, *_compared(expected[key], found[key])
+    alpha = recruitment.alpha_of(*report.recruitment(), pups)
+    for quantity, wanted, found in (
+        ("pups per recruit", expected.pups_per_recruit, pups),
+        ("lifetime recruits per recruit at low biomass", expected.alpha, alpha),
+        ("M at age", expected.M, report.mortality()),
+        ("fecundity at age", expected.fecundity, report.fecundity()),
+    ):
+        if wanted is not None:
+            yield quantity, _compared(wanted, found)
 
 
 def _report_in(folder: Path) -> Path | None:
@@ -110,7 +83,7 @@ def _verdict(table: pd.DataFrame) -> tuple[bool, str]:
 
     wrong, waiting, checked = runs_with("DIFFERS"), runs_with("not run"), runs_with("holds")
     missing = table[table["verdict"] == "not in the report"].index.unique("quantity")
-    notes = f" Not run yet: {len(waiting)}." * bool(waiting)
+    notes = f" Not run yet: {len(waiting)}." if waiting else ""
     if len(missing):
         notes += f" Not checked: {' and '.join(missing)}. For those, set the report detail in starter.ss to 1."
     if wrong:
@@ -124,6 +97,7 @@ def _verdict(table: pd.DataFrame) -> tuple[bool, str]:
     return True, f"{subject} the exported biology, within {TOLERANCE:.1%}.{notes}"
 
 
+@public
 def verify(run: PathLike, *, exported: PathLike | None = None, progress: bool = True) -> pd.DataFrame:
     """Say whether a finished Stock Synthesis run holds the biology that was exported.
 
@@ -133,7 +107,6 @@ def verify(run: PathLike, *, exported: PathLike | None = None, progress: bool = 
         A Report.sso, its folder, or the folder that holds several patched copies.
     exported : path, optional
         The patched copy or the ``ss3.txt`` to compare with, if the run was not made in a patched copy.
-    progress : bool
 
     Returns
     -------
@@ -141,7 +114,7 @@ def verify(run: PathLike, *, exported: PathLike | None = None, progress: bool = 
         A row for each run and quantity, with the ``expected`` and ``found`` values (for a vector, ``where`` they differ
         most) and a ``verdict``. ``attrs["holds"]`` is True or False, and ``attrs["verdict"]`` says so in words.
     """
-    runs, rows = _runs(Path(run)), list[tuple[Any, ...]]()
+    runs, rows = _runs(Path(run)), []
     with progress_bar("Reading reports", total=len(runs), show=progress and len(runs) > 3) as advance:
         for folder, report in runs.items():
             name = folder.resolve().name
@@ -151,11 +124,11 @@ def verify(run: PathLike, *, exported: PathLike | None = None, progress: bool = 
                     f"biology came from, as in {setting('exported', 'exports/ss3.txt')}."
                 )
             if report is None:
-                rows.append((name, "", np.nan, np.nan, "", "not run"))
+                rows.append((name, "", *_Comparison()))
             else:
-                rows += [(name, *row) for row in _rows(Report(report), _expected_in(Path(exported or folder)))]
+                compared = _comparisons(Report(report), read_expected(Path(exported or folder)))
+                rows += [(name, quantity, *comparison) for quantity, comparison in compared]
             advance(1)
-    table = pd.DataFrame(rows, columns=["run", "quantity", "expected", "found", "where", "verdict"])
-    table = table.set_index(["run", "quantity"])
+    table = pd.DataFrame(rows, columns=["run", "quantity", *_Comparison._fields]).set_index(["run", "quantity"])
     table.attrs["holds"], table.attrs["verdict"] = _verdict(table)
     return table

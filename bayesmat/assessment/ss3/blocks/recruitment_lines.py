@@ -1,42 +1,42 @@
 """The stock-recruit lines to paste into a Stock Synthesis control file."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from bayesmat.assessment.fitted_priors import FittedPrior, fit_draws
 from bayesmat.assessment.provenance import comments, prose
+from bayesmat.assessment.ss3 import recruitment
 from bayesmat.assessment.ss3.blocks import instructions as steps
-from bayesmat.assessment.ss3.recruitment import SURVIVAL, values_for
-from bayesmat.assessment.ss3.vectors import zfrac
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 
 _FIELDS = "LO HI INIT PRIOR PR_SD PR_type PHASE env_var&link dev_link dev_minyr dev_maxyr dev_PH Block Block_Fxn"
-_ESTIMATED_PHASE = 4
+_PHASE = 4
+_PRIOR_TYPES = {"beta": 2, "lognormal": 3, "gamma": 5, "normal": 6}
 
 
-def row(values: Any, name: str) -> str:
+def row(values: Iterable[float], name: str) -> str:
     return f"{' '.join(f'{value:.7g}' for value in values)} # {name}"
+
+
+def _mean_and_sd(prior: FittedPrior, bounds: tuple[float, float]) -> tuple[float, float]:
+    """PRIOR and PR_SD. For a lognormal they are those of the log."""
+    if prior.family in ("normal", "lognormal"):
+        return prior.spec["mu"], prior.spec["sigma"]
+    alpha, beta = prior.spec["alpha"], prior.spec["beta"]
+    if prior.family == "gamma":
+        return alpha / beta, np.sqrt(alpha) / beta
+    share, span = alpha / (alpha + beta), bounds[1] - bounds[0]
+    return bounds[0] + span * share, span * np.sqrt(share * (1 - share) / (alpha + beta + 1))
 
 
 def parameter_line(name: str, bounds: tuple[float, float], value: float, prior: FittedPrior | None = None) -> str:
     """A long parameter line. Without a prior the parameter is fixed."""
-    fields: tuple[float, float, int, int] = (value, 0, 0, -_ESTIMATED_PHASE)
-    if prior is not None and prior.family in ("normal", "lognormal"):
-        fields = (prior.spec["mu"], prior.spec["sigma"], 6 if prior.family == "normal" else 3, _ESTIMATED_PHASE)
-    elif prior is not None and prior.family != "fixed":
-        alpha, beta = prior.spec["alpha"], prior.spec["beta"]
-        fields = (alpha / beta, np.sqrt(alpha) / beta, 5, _ESTIMATED_PHASE)
-        if prior.family == "beta":
-            share, span = alpha / (alpha + beta), bounds[1] - bounds[0]
-            fields = (
-                bounds[0] + span * share,
-                span * np.sqrt(share * (1 - share) / (alpha + beta + 1)),
-                2,
-                _ESTIMATED_PHASE,
-            )
+    fields = [value, 0, 0, -_PHASE]
+    if prior is not None and prior.family != "fixed":
+        fields = [*_mean_and_sd(prior, bounds), _PRIOR_TYPES[prior.family], _PHASE]
     return row([*bounds, value, *fields, *[0] * 7], name)
 
 
@@ -62,29 +62,32 @@ def survival_based(
     lines = ["", *prose(steps.SURVIVAL_BASED)]
     beta_line = parameter_line("SR_surv_Beta", (min(beta / 2, 0.1), max(2 * beta, 10)), beta)
     if matches == "growth":
-        fixed = values_for(SURVIVAL, [], 4 * h / (1 - h), pups) if h > 0.2 else None
+        alpha = recruitment.alpha_from_steepness(h)
+        fixed = recruitment.values_for(recruitment.SURVIVAL, [], alpha, pups) if h > 0.2 else None
         if fixed is None:
             return lines + prose("No zfrac between 0 and 1 gives this draw's growth.")
         lines += prose(steps.ZFRAC_FOR_GROWTH)
         return [*lines, parameter_line("SR_surv_zfrac", (0.0, 1.0), fixed[0]), beta_line]
+    ceiling = recruitment.highest_steepness(pups, beta)
     lines += prose(
         f"The vectors below give {pups:.7g} pups per recruit, so at Beta = {beta:g} h cannot exceed "
-        f"{(ceiling := 0.2 * pups ** (1 - 0.2**beta)):.4g}. This zfrac gives {name} at a fifth of unfished pups.",
+        f"{ceiling:.4g}. This zfrac gives {name} at a fifth of unfished pups.",
         f"Growth at low biomass is then below r_max; {setting('zfrac_matches', 'growth')} avoids that.",
     )
     if not 0.2 < h < ceiling:
         remedy = "No Beta helps."
         if 0.2 < h < 0.2 * pups:
-            remedy = f"Beta must be above {np.log(1 - np.log(5 * h) / np.log(pups)) / np.log(0.2):.3g}."
+            remedy = f"Beta must be above {recruitment.lowest_beta(h, pups):.3g}."
         message = f"No zfrac between 0 and 1 gives {name} = {h:.4g} at Beta = {beta:g}. {remedy}"
         if draws is not None:
             warn(message)
         return lines + prose(message)
     # HI is where steepness would reach 1, if that comes before zfrac does.
-    bounds, prior = (1e-4 if family == "lognormal" else 0.0, min(zfrac(1.0, pups, beta), 1.0)), None
+    bounds, prior = (1e-4 if family == "lognormal" else 0.0, min(recruitment.zfrac(1.0, pups, beta), 1.0)), None
     if draws is not None:
         try:
-            prior = fit_draws("zfrac", zfrac(draws, pups, beta), bounds, family)
+            prior = fit_draws("zfrac", recruitment.zfrac(draws, pups, beta), bounds, family)
         except InputError:
             lines += prose(f"Most draws of steepness have no zfrac, so there is no prior. Raise {setting('beta')}.")
-    return [*lines, *_about(prior), parameter_line("SR_surv_zfrac", bounds, zfrac(h, pups, beta), prior), beta_line]
+    zfrac_line = parameter_line("SR_surv_zfrac", bounds, recruitment.zfrac(h, pups, beta), prior)
+    return [*lines, *_about(prior), zfrac_line, beta_line]

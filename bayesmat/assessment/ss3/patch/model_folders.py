@@ -1,7 +1,6 @@
 """Runnable copies of a user's model: three states of nature, or an ensemble."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,22 +9,25 @@ import xarray as xr
 from pydantic import Field, field_validator
 
 from bayesmat.assessment.provenance import heading, problems, prose
+from bayesmat.assessment.ss3.expected import EXPECTED
+from bayesmat.assessment.ss3.patch.doubts import PARTS, refuse_early_plus_group
 from bayesmat.assessment.ss3.patch.patching import Patched, Patcher
-from bayesmat.assessment.ss3.patch.suitability import PARTS, refuse_early_plus_group
 from bayesmat.assessment.ss3.reading.model import Model, read_model
-from bayesmat.assessment.ss3.verify import EXPECTED, expected_record
-from bayesmat.assessment.states import LIFETIME_RATE, QUANTILES, ensemble, states_of_nature
+from bayesmat.assessment.states import (
+    LIFETIME_RATE,
+    Draw,
+    StateOptions,
+    by_state,
+    ensemble,
+    states_of_nature,
+    which_draw,
+)
 from bayesmat.files.spreadsheets import csv_text
 from bayesmat.files.writing import PathLike, refuse_existing, write_all
-from bayesmat.results.container import (
-    InferenceData,
-    demography_record,
-    metadata,
-    variable,
-)
+from bayesmat.results.container import InferenceData, demography_record, metadata, variable
 from bayesmat.support import limits
 from bayesmat.support.advice import setting
-from bayesmat.support.checked import Checked, Count, Number, one_of
+from bayesmat.support.checked import Count, one_of
 from bayesmat.support.doubts import Doubt, collecting, warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.progress import progress_bar
@@ -34,12 +36,11 @@ CHANGES = "bayesmat_changes.txt"
 _IN_INDEX = ("r_max", "R0", "h_R0", "h", "generation_time", "lifespan")
 
 
-class ModelOptions(Checked):
+class ModelOptions(StateOptions):
     model: Path
     draws: Annotated[Count, Field(le=limits.ENSEMBLE)] | None = None
     keep: list[Annotated[str, one_of(*PARTS)]] = Field(default_factory=list)
     males: Annotated[str, one_of("own", "copy")] = "own"
-    quantiles: tuple[Number, Number, Number] = QUANTILES
 
     @field_validator("keep", mode="before")
     @classmethod
@@ -54,46 +55,29 @@ class ModelOptions(Checked):
         return list(dict.fromkeys(parts))
 
 
-def write_copies(
+def write_models(
     idata: InferenceData, out: PathLike, steepness: str, options: ModelOptions, *, overwrite: bool, progress: bool
 ) -> list[Path]:
-    model, settings, rate = read_model(options.model), demography_record(idata), LIFETIME_RATE[steepness]
+    model, settings, show = read_model(options.model), demography_record(idata), progress and bool(options.draws)
     with collecting("export") as doubts:
         states = _states(idata, steepness, options)[[*_IN_INDEX, "alpha_hat", "M", "maternity", "fecundity"]]
-        names = states["state"].to_numpy().tolist()
-        _protect(model, Path(out), names, overwrite=overwrite)
+        draws, patched = by_state(states), dict[str, Patched]()
+        _refuse_to_replace(model, Path(out), list(draws), overwrite=overwrite)
         refuse_early_plus_group(model, options.keep, float(variable(idata, "age_at_maternity").median()))
-        patcher = Patcher(
-            model,
-            keep=options.keep,
-            males=options.males,
-            female_share=settings["plan"]["female_share"],
-            plus_group=settings["plus_group"],
-        )
-        with progress_bar("Patching models", total=len(names), show=progress and bool(options.draws)) as advance:
-            # Plain arrays, since xarray's indexing would take longer than the patching.
-            arrays = {
-                key: array.transpose("state", ...).to_numpy()
-                for key, array in states.variables.items()
-                if "state" in array.dims
-            }
-            copies = []
-            for position, name in enumerate(names):
-                state = {key: array[position] for key, array in arrays.items()}
-                copies.append((name, state, patcher.patch(state, float(state[rate]))))
+        patcher = Patcher(model, options.keep, options.males, settings)
+        with progress_bar("Patching models", total=len(draws), show=show) as advance:
+            for name, draw in draws.items():
+                patched[name] = patcher.patch(draw, float(draw[LIFETIME_RATE[steepness]]))
                 advance(1)
     about = heading(f"Patched from {model.folder}", idata, steepness)
     contents: dict[str, str | bytes] = {}
-    for name, state, patched in copies:
-        files = {key: file.content for key, file in model.files.items()} | patched.files
-        files[CHANGES] = _changes(name, state, patched, about, doubts, options.keep).encode()
-        judged = expected_record(
-            patched, pups_fixed=not patcher.estimates_M, alpha_set="recruitment" not in options.keep
-        )
-        files[EXPECTED] = json.dumps(judged).encode()
+    for name, one in patched.items():
+        files = {key: file.content for key, file in model.files.items()} | one.files
+        files[CHANGES] = _changes(name, draws[name], one, about, doubts, options.keep).encode()
+        files[EXPECTED] = one.expected.as_json().encode()
         contents |= {f"{name}/{key}": content for key, content in files.items()}
-    contents["index.csv"] = _index(states, [patched for *_, patched in copies], bool(problems(metadata(idata))))
-    with progress_bar("Writing models", total=len(contents), show=progress and bool(options.draws)) as advance:
+    contents["index.csv"] = _index(states, patched.values(), bool(problems(metadata(idata))))
+    with progress_bar("Writing models", total=len(contents), show=show) as advance:
         return write_all(out, contents, overwrite=overwrite, advance=advance)
 
 
@@ -108,19 +92,16 @@ def _states(idata: InferenceData, steepness: str, options: ModelOptions) -> xr.D
     if (states[LIFETIME_RATE[steepness]] <= 1).any():
         floor = float((variable(idata, LIFETIME_RATE[steepness]) <= 1).mean())
         levels = [round(floor + (1 - floor) * level, 3) for level in options.quantiles]
+        or_else = f", or take the states from the other draws with {setting('quantiles', levels)}"
         raise InputError(
             f"In {floor:.0%} of the draws {steepness} is at its floor of 0.2, and so is the low state. Stock Synthesis "
-            "cannot hold a stock that dies out unfished. Check the mortality and the lifespan"
-            + (
-                f", or take the states from the other draws with {setting('quantiles', levels)}."
-                if floor < 0.9
-                else "."
-            )
+            "cannot hold a stock that dies out unfished. "
+            f"Check the mortality and the lifespan{or_else if floor < 0.9 else ''}."
         )
     return states
 
 
-def _protect(model: Model, out: Path, names: Sequence[str], *, overwrite: bool) -> None:
+def _refuse_to_replace(model: Model, out: Path, names: list[str], *, overwrite: bool) -> None:
     """Stop before any work if a copy would land on the original, or on an earlier copy unasked."""
     inputs = {file.path.resolve() for file in model.files.values()}
     for name in names:
@@ -135,20 +116,17 @@ def _protect(model: Model, out: Path, names: Sequence[str], *, overwrite: bool) 
         )
 
 
-def _changes(
-    name: str, state: dict[Any, Any], patched: Patched, about: list[str], doubts: list[Doubt], keep: list[str]
-) -> str:
+def _changes(name: str, draw: Draw, patched: Patched, about: list[str], doubts: list[Doubt], keep: list[str]) -> str:
     lines = [*about, "#"]
     lines += prose(
-        f"Copy: {name}. Every value comes from one draw (chain {int(state['chain'])}, draw {int(state['draw'])}),",
-        f"with r_max = {float(state['r_max']):.4g}, R0 = {float(state['R0']):.7g} and a lifespan of",
-        f"{int(state['lifespan'])} years. No female breeds past that age unless the life history has a plus group.",
+        f"Copy: {name}. {which_draw(draw)}, with r_max = {draw['r_max']:.4g}, R0 = {draw['R0']:.7g} and a lifespan of",
+        f"{int(draw['lifespan'])} years. No female breeds past that age unless the life history has a plus group.",
     )
     lines += ["#", "# Changes (line numbers are those of the original):"]
     lines += [line for change in patched.changes for line in prose(f"- {change}", hanging=True)]
     lines += prose(f"Left as in the model: {' and '.join(keep)}.") if keep else []
     lines += ["#", "# Stock Synthesis should report:"]
-    starting = " at the starting values of the parts left alone" * bool(keep)
+    starting = " at the starting values of the parts left alone" if keep else ""
     if patched.pups_per_recruit is None:
         lines += prose("- Pups per recruit is not R0, and only a run can tell: it depends on the parts left alone.")
     else:
@@ -161,8 +139,8 @@ def _changes(
     return "\n".join(lines) + "\n"
 
 
-def _index(states: xr.Dataset, copies: list[Patched], unconverged: bool) -> str:
+def _index(states: xr.Dataset, models: Collection[Patched], unconverged: bool) -> str:
     table = states[list(_IN_INDEX)].to_dataframe().rename_axis("folder")[["chain", "draw", *_IN_INDEX]]
-    table["pups_per_recruit"] = pd.array([patched.pups_per_recruit for patched in copies], dtype=float)
-    table["growth_at_low_biomass"] = pd.array([patched.growth for patched in copies], dtype=float)
+    table["pups_per_recruit"] = pd.array([patched.pups_per_recruit for patched in models], dtype=float)
+    table["growth_at_low_biomass"] = pd.array([patched.growth for patched in models], dtype=float)
     return csv_text(table.assign(warning="not converged") if unconverged else table)

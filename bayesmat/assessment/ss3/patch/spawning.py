@@ -18,8 +18,12 @@ def _year_share(month: float) -> float:
 
 
 @dataclass(frozen=True)
-class Females:
-    """`shares` are the recruits' among the settlements. `late` is 1 where age 0 is first reached a year after birth."""
+class Spawning:
+    """`shares` divide the recruits among the settlements, and `counted` is the share that spawns, by growth pattern.
+
+    `spawning` is the part of the year that has passed by then. `late` is 1 where pups settle at age 0 in the year
+    after their birth (born in June, settled in January), so that the model's ages are one less than the true ones.
+    """
 
     settlements: list[Settlement]
     shares: np.ndarray
@@ -44,9 +48,8 @@ class Females:
         if control.distribution_method == 2:
             by_area, by_timing = logs[control.patterns :], logs[control.patterns + data.areas :]
             timings = control.timings()
-            logs = np.array(
-                [logs[e.pattern] + by_area[e.area] + by_timing[timings.index((e.month, e.age))] for e in events]
-            )
+            at_timing = [by_timing[timings.index((event.month, event.age))] for event in events]
+            logs = logs[[event.pattern for event in events]] + by_area[[event.area for event in events]] + at_timing
         fractions, shares = np.array([line.value for line in control.fraction_female]), np.exp(logs)
         # With one sex every recruit is a female, and only Nsexes = -1 applies a fraction, that of the first pattern.
         counted = {2: fractions, 1: np.ones_like(fractions), -1: np.full_like(fractions, fractions[0])}[data.Nsexes]

@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 
 from bayesmat.assessment.ss3.reading.data_file import Data
 from bayesmat.assessment.ss3.reading.tokens import Reader, Token
+from bayesmat.assessment.ss3.recruitment import LABELS
 
 LO, HI, INIT, PRIOR, PRIOR_SD, PRIOR_TYPE, PHASE, ENVIRONMENT, DEVIATIONS = range(9)
 _BLOCKS, _LONG, _SHORT = 12, 14, 7
 _TREND_LINES, _DEVIATION_LINES = 3, 2
-RECRUITMENT_LINES = {2: 2, 3: 2, 4: 2, 5: 3, 6: 2, 7: 3, 8: 3, 9: 3, 10: 4}
-"""For each stock-recruit option, the number of lines before SR_sigmaR."""
 
 
 @dataclass
@@ -98,50 +97,57 @@ def read_control(file: Reader, data: Data) -> Control:
     blocks = [file.count("the blocks per pattern") for _ in range(file.count("the number of block patterns"))]
     file.numbers(2 * sum(blocks), "the years of the blocks")
     file.option("the bound check of time-varying parameters", (1, 2, 3))
-    reads_short_lines = file.numbers(5, "the autogeneration switches")[0].value >= 1
+    has_short_lines = file.numbers(5, "the autogeneration switches")[0].value >= 1
     M, M_lines = _mortality(file, patterns * data.sexes * (data.nages + 1))
-    growth_lines = _growth_lines(file)
-    maturity = file.option("maturity_option", range(1, 7))
-    width = {3: data.nages + 1, 4: data.nages + 1, 6: data.length_bins}.get(int(maturity.value), 0)
-    vectors = file.numbers(patterns * width, "the maturity vector")
-    file.count("First_Mature_Age")
-    file.option("the fecundity option", range(6))
+    growth_lines, maturity = _growth_lines(file), _maturity(file, data, patterns)
     hermaphroditism = file.option("the hermaphroditism option", (0, 1, -1))
-    file.numbers(2 * bool(hermaphroditism.value), "the hermaphroditism settings")
+    file.numbers(2 if hermaphroditism.value else 0, "the hermaphroditism settings")
     offsets = int(file.option("the parameter offset approach", (1, 2, 3)).value)
-    control = Control(
-        file, wtatage, patterns, method, settlements, M, Choice(maturity, vectors), hermaphroditism, offsets
-    )
+    control = Control(file, wtatage, patterns, method, settlements, M, maturity, hermaphroditism, offsets)
+    _read_biology(control, data, M_lines, growth_lines, other_lines=1 + 2 * movements + platoon_lines)
+    varying = sum(_short_lines(file, parameter, blocks) for parameter in control.biology)
+    file.numbers(_SHORT * varying if has_short_lines else 0, "a time-varying parameter line")
+    switches = [file.count("a switch for seasonal effects") > 0 for _ in range(10)]
+    seasonal = [file.numbers(_SHORT * data.seasons if on else 0, "a seasonal parameter line") for on in switches]
+    control.seasonal_reproduction = [tokens[0] for tokens in seasonal[2:6] if tokens]
+    control.short_lines = varying + data.seasons * sum(switches)
+    control.recruitment_option = option = file.option("the stock-recruit option", list(LABELS))
+    file.numbers(2, "the stock-recruit switches")
+    # SR_LN(R0) comes before the option's own lines. SR_sigmaR, SR_regime and SR_autocorr follow them.
+    read = [_parameter(file, "stock-recruit") for _ in range(1 + len(LABELS[int(option.value)]) + 3)]
+    control.recruitment = read[:-3]
+    return control
+
+
+def _read_biology(control: Control, data: Data, M_lines: int, growth_lines: int, other_lines: int) -> None:
+    """The long lines that the .par file calls MGparm."""
 
     def lines(count: int, what: str) -> list[Parameter]:
-        read = [_parameter(file, what) for _ in range(count)]
+        read = [_parameter(control.file, what) for _ in range(count)]
         control.biology += read
         return read
 
-    for row in range(data.sexes * patterns):
+    for row in range(data.sexes * control.patterns):
         control.mortality.append(lines(M_lines, "NatM"))
         lines(growth_lines + 2, "growth or weight")
-        if row < patterns:
+        if row < control.patterns:
             control.reproduction.append(lines(4, "maturity or fecundity"))
-    lines(3 * bool(hermaphroditism.value), "hermaphroditism")
-    shares = {2: patterns + data.areas + len(control.timings()), 3: len(settlements), 4: 0}[method]
-    control.distribution = lines(shares, "recruitment distribution")
-    lines(1 + 2 * movements + platoon_lines, "cohort growth, movement or platoon")
-    lines(7 * data.ageing_parameters + data.catch_multipliers, "ageing error or catch multiplier")
-    control.fraction_female = lines(patterns, "FracFemale")
-    seasons = len(data.season_months)
-    lines(len(data.predators) * (1 + seasons * (seasons > 1)), "predator")
-    varying = sum(_short_lines(file, parameter, blocks) for parameter in control.biology)
-    file.numbers(_SHORT * varying * reads_short_lines, "a time-varying parameter line")
-    switches = [file.count("a switch for seasonal effects") > 0 for _ in range(10)]
-    seasonal = [file.numbers(_SHORT * seasons * on, "a seasonal parameter line") for on in switches]
-    control.seasonal_reproduction = [tokens[0] for tokens in seasonal[2:6] if tokens]
-    control.short_lines = varying + seasons * sum(switches)
-    control.recruitment_option = option = file.option("the stock-recruit option", list(RECRUITMENT_LINES))
-    file.numbers(2, "the stock-recruit switches")
-    read = [_parameter(file, "stock-recruit") for _ in range(RECRUITMENT_LINES[int(option.value)] + 3)]
-    control.recruitment = read[:-3]
-    return control
+    lines(3 if control.hermaphroditism.value else 0, "hermaphroditism")
+    by_method = {2: control.patterns + data.areas + len(control.timings()), 3: len(control.settlements), 4: 0}
+    control.distribution = lines(by_method[control.distribution_method], "recruitment distribution")
+    lines(other_lines, "cohort growth, movement or platoon")
+    lines((7 if data.ageing_parameters else 0) + data.catch_multipliers, "ageing error or catch multiplier")
+    control.fraction_female = lines(control.patterns, "FracFemale")
+    lines(len(data.predators) * (1 + data.seasons if data.seasons > 1 else 1), "predator")
+
+
+def _maturity(file: Reader, data: Data, patterns: int) -> Choice:
+    option = file.option("maturity_option", range(1, 7))
+    width = {3: data.nages + 1, 4: data.nages + 1, 6: data.length_bins}.get(int(option.value), 0)
+    vectors = file.numbers(patterns * width, "the maturity vector")
+    file.count("First_Mature_Age")
+    file.option("the fecundity option", range(6))
+    return Choice(option, vectors)
 
 
 def _parameter(file: Reader, what: str) -> Parameter:
@@ -189,5 +195,7 @@ def _short_lines(file: Reader, parameter: Parameter, blocks: list[int]) -> int:
     link, deviations, design = (int(parameter.fields[i].value) for i in (ENVIRONMENT, DEVIATIONS, _BLOCKS))
     if not -_TREND_LINES <= design <= len(blocks):
         raise file.refusal(parameter.fields[_BLOCKS], f"there is no block pattern or trend {design}.")
-    by_block = blocks[design - 1] if design > 0 else _TREND_LINES * (design < 0)
-    return by_block + {1: 1, 2: 1, 3: 1, 4: 2}.get(abs(link) // 100, 0) + _DEVIATION_LINES * (deviations > 0)
+    lines = {1: 1, 2: 1, 3: 1, 4: 2}.get(abs(link) // 100, 0)
+    if design:
+        lines += blocks[design - 1] if design > 0 else _TREND_LINES
+    return lines + (_DEVIATION_LINES if deviations > 0 else 0)

@@ -9,10 +9,10 @@ _BYCATCH, _PREDATOR = 2, 4
 
 @dataclass(frozen=True)
 class Data:
-    """`Nsexes` is 1, 2 or -1, as the file has it. `season_months` add up to 12."""
+    """`Nsexes` is 1, 2 or -1, as the file has it."""
 
     file: Reader
-    season_months: list[float]
+    seasons: int
     spawn_month: float
     Nsexes: int
     last_age: Token
@@ -54,7 +54,7 @@ def read_data(file: Reader) -> Data:
     length_bins = _length_bins(file, len(fleets), abs(Nsexes))
     return Data(
         file,
-        [12 * token.value / year for token in months],
+        len(months),
         spawn_month,
         Nsexes,
         last_age,

@@ -41,7 +41,8 @@ def read_model(folder: PathLike) -> Model:
     if (path := find(folder, "starter.ss")) is None:
         raise InputError(f"There is no starter.ss in {folder}. Name the folder that Stock Synthesis is run in.")
     starter = Reader(path)
-    named = [starter.word(f"the name of the {kind} file") for kind in ("data", "control")]
+    data_name, data_token = starter.word("the name of the data file")
+    control_name, control_token = starter.word("the name of the control file")
     reads_par = starter.option("the switch for reading ss3.par", (0, 1, 2))
     _require_version(starter)
     files = {"starter.ss": starter}
@@ -53,8 +54,8 @@ def read_model(folder: PathLike) -> Model:
             raise asker.refusal(token, f"this asks for {name!r}, which is not in {folder}. Put it there.")
         return files.setdefault(name, Reader(found))
 
-    data = read_data(needed(named[0][0], starter, named[0][1]))
-    control = read_control(needed(named[1][0], starter, named[1][1]), data)
+    data = read_data(needed(data_name, starter, data_token))
+    control = read_control(needed(control_name, starter, control_token), data)
     if control.wtatage.value:
         needed("wtatage.ss", control.file, control.wtatage)
     par_name = None
@@ -64,7 +65,7 @@ def read_model(folder: PathLike) -> Model:
     for name in ("forecast.ss", "profilevalues.ss"):
         if found := find(folder, name):
             files[name] = Reader(found)
-    return Model(folder, files, named[1][0], par_name, data, control)
+    return Model(folder, files, control_name, par_name, data, control)
 
 
 def _require_version(starter: Reader) -> None:

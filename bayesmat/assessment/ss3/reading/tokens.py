@@ -112,17 +112,16 @@ class Edits:
         if value != token.value:
             self._changes.append((token.start, token.end, number_text(value).encode()))
 
-    def _break_after(self, token: Token) -> tuple[int, bool]:
-        """Where a new line can start after `token`, and whether more values follow it on its own line."""
+    def _break_after(self, token: Token) -> tuple[int, bytes]:
+        """Where new lines can start after `token`, and the newline that is needed if more values share its line."""
         rest = _REST_OF_LINE.match(self._content, token.end)
         found = rest or _REST_OF_FIELD.match(self._content, token.end)
         assert found is not None
-        return found.end(), rest is None
+        return found.end(), b"" if rest else self._newline
 
     def add_lines(self, after: Token, lines: Sequence[str]) -> None:
-        position, shares_line = self._break_after(after)
-        text = b"".join(self._newline + line.encode() for line in lines) + self._newline * shares_line
-        self._changes.append((position, position, text))
+        position, ending = self._break_after(after)
+        self._changes.append((position, position, b"".join(self._newline + line.encode() for line in lines) + ending))
 
     def retire(self, tokens: Sequence[Token]) -> None:
         """Turn consecutive tokens into comments, so that the old values can still be read."""
@@ -130,8 +129,7 @@ class Edits:
             if before is None or _LINE_END.search(self._content, before.end, token.start):
                 self._changes.append((token.start, token.start, RETIRED))
         if tokens:
-            position, shares_line = self._break_after(tokens[-1])
-            self._changes.append((position, position, self._newline * shares_line))
+            self.add_lines(tokens[-1], [])
 
     def delete(self, token: Token, label: re.Pattern[bytes]) -> None:
         """Remove a value of a .par file, with the `label` line above it, which other tools count."""

@@ -1,62 +1,52 @@
 """What in a model stops it from being patched rightly, and what its owner should know before using the copies."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from bayesmat.assessment.ss3 import recruitment
-from bayesmat.assessment.ss3.patch.own_mortality import FOLLOWS_GROWTH, own_M
-from bayesmat.assessment.ss3.patch.spawning import Females
+from bayesmat.assessment.ss3.patch.own_mortality import FOLLOWS_GROWTH, males_by_ratio, males_differ, own_M
+from bayesmat.assessment.ss3.patch.spawning import Spawning
+from bayesmat.assessment.ss3.reading.control_file import Parameter
 from bayesmat.assessment.ss3.reading.model import Model, find
+from bayesmat.assessment.ss3.reading.tokens import Token
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import warn
+from bayesmat.support.errors import InputError
 
 PARTS = ("M", "fecundity", "recruitment")
 
 
+def _obstacles(model: Model) -> Iterator[tuple[str, str, str]]:
+    """Each thing that stops a part from being patched: the part, the file and line, and the reason."""
+    control, at = model.control, model.control.file.place
+    for token, from_file in ((control.wtatage, 1), (control.maturity.token, 5)):
+        if token.value == from_file:
+            yield "fecundity", at(token), "fecundity is read from wtatage.ss, which overrides the control file"
+    for token in _varying(control.reproduction) + control.seasonal_reproduction:
+        yield "fecundity", at(token), "maturity or fecundity varies with time, and one vector at age cannot"
+    if (token := control.hermaphroditism).value:
+        yield "fecundity", at(token), "these fish change sex, which a life table of females does not allow"
+    for token in _varying(control.mortality):
+        yield "M", at(token), "natural mortality varies with time, and one vector at age cannot"
+    for place in map(model.data.file.place, model.data.predators):
+        yield "M", place, "this predator adds its own mortality to M, and the life table's M is all of it"
+    for token in _varying([control.recruitment[1:]]):
+        yield "recruitment", at(token), "the stock-recruit curve varies with time, and one value cannot"
+
+
+def _varying(rows: list[list[Parameter]]) -> list[Token]:
+    return [line.first for row in rows for line in row if line.varies]
+
+
 def refuse_unsuitable(model: Model, keep: Collection[str]) -> None:
     control = model.control
-    faults = [
-        *(
-            ("fecundity", control.file, token, "fecundity is read from wtatage.ss, which overrides the control file")
-            for token, reading in ((control.wtatage, 1), (control.maturity.token, 5))
-            if token.value == reading
-        ),
-        *(
-            ("fecundity", control.file, token, "maturity or fecundity varies with time, and one vector at age cannot")
-            for token in [line.first for row in control.reproduction for line in row if line.varies]
-            + control.seasonal_reproduction
-        ),
-        *(
-            ("fecundity", control.file, token, "these fish change sex, which a life table of females does not allow")
-            for token in [control.hermaphroditism]
-            if token.value
-        ),
-        *(
-            ("M", control.file, line.first, "natural mortality varies with time, and one vector at age cannot")
-            for row in control.mortality
-            for line in row
-            if line.varies
-        ),
-        *(
-            (
-                "M",
-                model.data.file,
-                token,
-                "this predator adds its own mortality to M, and the life table's M is all of it",
-            )
-            for token in model.data.predators
-        ),
-        *(
-            ("recruitment", control.file, line.first, "the stock-recruit curve varies with time, and one value cannot")
-            for line in control.recruitment[1:]
-            if line.varies
-        ),
-    ]
-    for part, file, token, fault in faults:
+    for part, place, reason in _obstacles(model):
         if part not in keep:
-            remedy = f"leave the model's {part} as it is with {setting('keep', [*keep, part])}"
-            raise file.refusal(token, f"{fault}. Take that out of the model{f', or {remedy}' * (len(keep) < 2)}.")
+            remedy = "Take that out of the model"
+            if len(keep) < 2:  # keeping all three parts would leave nothing to patch
+                remedy += f", or leave the model's {part} as it is with {setting('keep', [*keep, part])}"
+            raise InputError(f"{place}: {reason}. {remedy}.")
     if "recruitment" in keep and control.recruitment_option.value == recruitment.ALPHA_BETA:
         raise control.file.refusal(
             control.recruitment_option,
@@ -74,19 +64,6 @@ def refuse_early_plus_group(model: Model, keep: Collection[str], age_at_maternit
         )
 
 
-def males_differ(model: Model) -> bool:
-    """Whether males have an M of their own, or are free to."""
-    patterns, M = model.control.patterns, own_M(model)
-    estimated = any(line.estimated for row in model.control.mortality[patterns:] for line in row)
-    return model.data.sexes == 2 and (estimated or not np.allclose(M[:patterns], M[patterns:], rtol=1e-9))
-
-
-def males_by_ratio(model: Model) -> bool:
-    """Whether what the model says of males' M is best read as a multiple of the females'."""
-    control = model.control
-    return bool(control.mortality[0]) and (control.offsets > 1 or control.M.option in FOLLOWS_GROWTH)
-
-
 def warn_of_mortality(model: Model, males: str) -> None:
     control, M = model.control, own_M(model)
     patterns = control.patterns
@@ -97,7 +74,7 @@ def warn_of_mortality(model: Model, males: str) -> None:
         warn(
             f"{control.file.place(token)}: males have their own M, {ratio:.3g} times the females' on average.",
             f"In the copies it {'is replaced by the female M' if males == 'copy' else outcome}, and is not estimated.",
-            f"To give males the M of females, use {setting('males', 'copy')}." * (males != "copy"),
+            f"To give males the M of females, use {setting('males', 'copy')}." if males != "copy" else "",
             level="note" if males == "copy" else "warning",
         )
     elif model.data.sexes == 2 and control.M.option in FOLLOWS_GROWTH:
@@ -115,29 +92,29 @@ def warn_of_mortality(model: Model, males: str) -> None:
         )
 
 
-def warn_of_fecundity(model: Model, females: Females, female_share: float) -> None:
+def warn_of_fecundity(model: Model, spawning: Spawning, female_share: float) -> None:
     control = model.control
     warn(
         "Spawning output is in pups, with the breeding cycle included.",
         "Any input in the units of spawning biomass, such as a prior for the q of a spawning index, must be rescaled.",
         level="note",
     )
-    if not np.allclose(females.counted, female_share):
+    if not np.allclose(spawning.counted, female_share):
         warn(
-            f"The model counts {', '.join(f'{share:g}' for share in dict.fromkeys(females.counted))} of its recruits "
+            f"The model counts {', '.join(f'{share:g}' for share in dict.fromkeys(spawning.counted))} of its recruits "
             f"as spawning females (Nsexes = {model.data.Nsexes}), and the life table {female_share:g} of the pups.",
             "Fecundity is scaled to match, so that pups per recruit is R0.",
             level="note",
         )
-    if not females.born_at_new_year:
+    if not spawning.born_at_new_year:
         warn(
             "The model does not spawn and settle at age 0 on 1 January.",
             "M is moved to its calendar ages, and fecundity counts the pups that live to settle.",
             level="note",
         )
-    free = control.fraction_female * (model.data.Nsexes != 1)
-    free += control.distribution * (len(control.timings()) > 1)
-    if moving := [line for line in free if line.estimated or line.varies]:
+    fractions = control.fraction_female if model.data.Nsexes != 1 else []
+    settlements = control.distribution if len(control.timings()) > 1 else []
+    if moving := [line for line in fractions + settlements if line.estimated or line.varies]:
         warn(
             f"{control.file.place(moving[0].first)}: this share of the recruits is estimated or varies with time.",
             "Pups per recruit is R0 at its starting value, and moves with it.",
