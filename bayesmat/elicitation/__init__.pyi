@@ -3,7 +3,7 @@ from .consequences import Consequences as Consequences
 from .judgement.judgements import CONSENSUS as CONSENSUS
 from .judgement.judgements import Judgement as Judgement
 from .judgement.pooling import pool as pool
-from .page.document import workshop_page as workshop_page
+from .page.notebook import workshop_page as workshop_page
 from .page.server import serve as serve
 from .publishing import export_record as export_record
 from .record.forms import read_form as read_form

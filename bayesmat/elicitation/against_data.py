@@ -9,7 +9,8 @@ from bayesmat.distributions import cdf, quantile
 from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES, GESTATION, PRIOR_NAME
 from bayesmat.elicitation.record.workshop import Workshop
 from bayesmat.fits.maternity.fitting import fit
-from bayesmat.results.container import is_simulated, records_with, variable
+from bayesmat.fits.priors import Priors
+from bayesmat.results.container import InferenceData, is_simulated, records_with, variable
 from bayesmat.results.intervals import bands
 from bayesmat.results.names import POOLED
 from bayesmat.samples import Samples
@@ -29,15 +30,27 @@ def compare_with_data(
     *,
     quantity: str = "P_Max",
     by: str = "length",
-    priors: Mapping[str, Any] | None = None,
+    priors: Priors | None = None,
     fit_options: Mapping[str, Any] | None = None,
     seed: int | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Fit the samples under each expert's prior for P_Max (or the lag), and under the pool.
 
-    `by`, `priors` (for the other parameters) and `seed` are as for `fit`, and `fit_options` holds any other arguments
-    of it. Groups are pooled. An elicited gestation is used for pregnancy data, unless one is given.
+    Groups are pooled. An elicited gestation is used for pregnancy data, unless one is given.
+
+    Parameters
+    ----------
+    workshop : Workshop
+        With judgements on `quantity`.
+    samples : Samples
+        With a maternal or pregnant column.
+    quantity : {"P_Max", "lag"}
+        Which beliefs to compare.
+    by, priors
+        As for `fit`. The priors are for the other parameters.
+    fit_options : dict, optional
+        Any other arguments of `fit`.
 
     Returns
     -------
@@ -54,9 +67,9 @@ def compare_with_data(
     if is_pregnancy and PRIOR_NAME[GESTATION] not in options | others and GESTATION in workshop.quantities():
         others[PRIOR_NAME[GESTATION]] = workshop.beliefs(GESTATION)[POOLED]
 
-    def fitted(own: dict[str, Any]) -> Any:
+    def fitted(own: Priors) -> InferenceData:
         with already_warned():
-            return fit(samples, priors=others | own, **options)
+            return fit(samples, priors={**others, **own}, **options)
 
     with progress_bar("Fitting under each belief", total=len(beliefs), show=progress) as advance:
         neutral = fitted({})
@@ -66,11 +79,8 @@ def compare_with_data(
             prior = pd.Series(quantile(spec, [0.5, 0.025, 0.975]), ["median", "lower", "upper"]).add_prefix("prior_")
             posterior = bands(variable(result, quantity).to_numpy().ravel()).iloc[0].add_prefix("posterior_")
             agreement = 2 * min(below, 1 - below)
-            flags = {
-                "conflict": agreement < _CONFLICT,
-                "converged": records_with(result, "diagnostics")["diagnostics"]["converged"],
-            }
-            rows[label] = {**prior, **posterior, "agreement": agreement, **flags}
+            rows[label] = {**prior, **posterior, "agreement": agreement, "conflict": agreement < _CONFLICT}
+            rows[label]["converged"] = records_with(result, "diagnostics")["diagnostics"]["converged"]
             advance(1)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("expert")
     if not table["converged"].all():

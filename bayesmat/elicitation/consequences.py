@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesmat.distributions import as_spec, quantile
+from bayesmat.distributions import Spec, as_spec, quantile
+from bayesmat.elicitation.judgement.doubts import Stock, doubt_about
 from bayesmat.elicitation.judgement.judgements import Judgement
 from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES, GESTATION, LIFE_ARGUMENT, QUANTITIES
-from bayesmat.elicitation.record.doubts import Stock, queries
 from bayesmat.fits.maternity.likelihood import curve_points
 from bayesmat.fits.maternity.model import default_priors
 from bayesmat.life.drawing import draw_life
@@ -60,7 +60,10 @@ class Consequences:
     idata : InferenceData, optional
         A fit. Only its maturity curve and the timing of its samples are used, so that experts are not shown the data's
         answer for P_Max.
-    draws, seed : int
+    draws : int
+        Life tables for each belief; at least 100.
+    seed : int
+        The same seed gives the same result.
     """
 
     @public
@@ -75,12 +78,8 @@ class Consequences:
             raise InputError(
                 "A workshop needs the maturity curve. Add maturity to the life history, or data with status."
             )
-        self._maturity, self._draws, self._seed, self._simulated = (
-            self._life.maturity,
-            draws,
-            seed,
-            is_simulated(idata),
-        )
+        self._maturity, self._draws, self._seed = self._life.maturity, draws, seed
+        self._simulated = is_simulated(idata)
         self._by = self._maturity.scale()
         settings = {} if idata is None else metadata(idata).get("fit", {})
         fitted = fitted_curves(idata) if settings else {}
@@ -103,25 +102,36 @@ class Consequences:
         middles = (float(np.median(values)) for values in (largest, age, lifespan, litter))
         return Stock(self._by, self.unit, self.reference, *middles)
 
+    @public
     def queries(self, judgement: Judgement) -> list[str]:
-        """Reasons to think an answer a slip for this stock, such as a wrong unit. Usually there are none."""
-        return queries(judgement, self._stock)
+        """Check whether an answer looks like a slip for this stock, such as a wrong unit.
 
-    def _drawn(self, name: str, spec: Any) -> np.ndarray:
+        Parameters
+        ----------
+        judgement : Judgement
+            The answer.
+
+        Returns
+        -------
+        list of str
+            What to put to the expert. Usually it is empty.
+        """
+        doubt = doubt_about(judgement, self._stock)
+        return [f'{doubt} The answer is read as "{judgement.asked.unit}".'] if doubt else []
+
+    def _drawn(self, name: str, spec: Spec) -> np.ndarray:
         # Evenly spread probabilities, shuffled, make the feedback steadier than random ones.
         return quantile(spec, (stream(self._seed, name).permutation(self._draws) + 0.5) / self._draws)
 
-    def _biology(self, specs: Mapping[str, Any], needs_maternity: bool) -> tuple[LifeHistory, Biology]:
+    def _biology(self, specs: Mapping[str, Spec], needs_maternity: bool) -> tuple[LifeHistory, Biology]:
         """With `needs_maternity`, births follow a curve whose P_Max and lag are elicited, or else the stock's own."""
         own = self._life.replace(**{LIFE_ARGUMENT[name]: specs[name] for name in specs if name in LIFE_ARGUMENT})
         keeps_curve = own.maternity is not None and "lag" not in specs
         life = own
         if needs_maternity:
             curve = _logistic(own.maternity if keeps_curve else self._maturity)
-            curve["completed_years"] = (
-                own.maternity_is_in_completed_years() if keeps_curve else self._maturity.completed_years
-            )
-            life = own.replace(maternity=curve, cycle=None, gestation_lag=None)
+            completed = own.maternity_is_in_completed_years() if keeps_curve else self._maturity.completed_years
+            life = own.replace(maternity=curve | {"completed_years": completed}, cycle=None, gestation_lag=None)
         values, plan = draw_life(life, self._draws, self._seed)[0], make_plan(life, {})
         if not needs_maternity:
             return life, Biology(plan, values)
@@ -140,23 +150,22 @@ class Consequences:
                 values["wait"] = waits_all_year(self._drawn(GESTATION, specs[GESTATION]))[0]
         return life, Biology(plan, values)
 
-    def _life_with(self, specs: Mapping[str, Any]) -> LifeHistory:
+    def _life_with(self, specs: Mapping[str, Spec]) -> LifeHistory:
         """The life history with the maternity curve that the room is shown for these beliefs."""
         life, biology = self._biology(specs, needs_maternity=True)
         assert life.maternity is not None
         by = life.maternity.scale()
         x50, x95 = (biology.values[name] for name in point_names("maternity", by))
-        points = (
-            {"knife_edge": x50}
-            if (x50 == x95).all()
-            else dict(zip(point_names("maturity", by), (x50, x95), strict=True))
-        )
+        points = dict(zip(point_names("maturity", by), (x50, x95), strict=True))
+        if (x50 == x95).all():
+            points = {"knife_edge": x50}
         scale = {key: getattr(life.maternity, key) for key in ("unit", "kind", "completed_years")}
         if self._life.maternity is not None:
             scale["completed_years"] = self._life.maternity_is_in_completed_years()
         return life.replace(maternity=points | scale | {"P_Max": biology.values["P_Max"]})
 
-    def of(self, beliefs: Mapping[str, Any], *, quantity: str, others: Mapping[str, Any] | None = None) -> Outcome:
+    @public
+    def of(self, beliefs: Mapping[str, Spec], *, quantity: str, others: Mapping[str, Spec] | None = None) -> Outcome:
         """The maternity curve, r_max, h and the chance that the stock cannot grow, under each belief.
 
         Parameters
@@ -164,9 +173,15 @@ class Consequences:
         beliefs : dict
             Distributions of `quantity` by label, as from `Workshop.beliefs`.
         quantity : str
+            Such as "P_Max".
         others : dict, optional
             Distributions of other quantities, by quantity, to hold for all. Anything else comes from the life
             history or, for P_Max and the lag, from the default priors.
+
+        Returns
+        -------
+        Outcome
+            Its ``table`` has a row for each belief, with 95% intervals. `plots.consequences` draws it.
         """
         for name in [quantity, *(others or {})]:
             require_choice("quantity", name, QUANTITIES)
@@ -179,10 +194,8 @@ class Consequences:
             base = self._biology(shared | {"P_Max": 1.0}, True) if quantity == "P_Max" else None
             for label, belief in beliefs.items():
                 if base:  # only P_Max differs between beliefs, so the rest is drawn once
-                    life, biology = (
-                        base[0],
-                        Biology(base[1].plan, base[1].values | {"P_Max": self._drawn("P_Max", as_spec(belief))}),
-                    )
+                    life, rest = base
+                    biology = Biology(rest.plan, rest.values | {"P_Max": self._drawn("P_Max", as_spec(belief))})
                 else:
                     life, biology = self._biology(shared | {quantity: as_spec(belief)}, needs_maternity)
                 found = project(life, biology)
@@ -203,6 +216,6 @@ class Consequences:
             intercept, slope = biology.plan["maturity"]["map"]
             length = (x[:, None] - intercept) / slope
             age = np.clip(biology.age(length), 0, 10 * biology.values["lifespan"])
-        return (
-            biology.ogive("maternity", age, length) if "maternity" in biology.plan else biology.maternity(age, length)
-        )
+        if "maternity" in biology.plan:
+            return biology.ogive("maternity", age, length)
+        return biology.maternity(age, length)

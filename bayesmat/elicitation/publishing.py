@@ -12,32 +12,31 @@ import tomli_w
 from bayesmat import pages, plots
 from bayesmat.distributions import describe
 from bayesmat.elicitation.consequences import Consequences, Outcome
-from bayesmat.elicitation.judgement.beliefs import usual_question
 from bayesmat.elicitation.judgement.judgements import KEEP_LIMITS, LEAST_SQUARES, feedback
-from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME, TOPICS
+from bayesmat.elicitation.judgement.pooling import METHODS
+from bayesmat.elicitation.judgement.questions import IN_LIFE_TABLE, LIFE_ARGUMENT, PRIOR_NAME, TOPICS
 from bayesmat.elicitation.record.workshop import Workshop
 from bayesmat.files.writing import PathLike, write_all
 from bayesmat.pages import Block
 from bayesmat.results.names import POOLED
 from bayesmat.support.doubts import already_warned, collecting
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 MADE_UP = "These judgements are made up. No real expert gave them."
-IN_LIFE_TABLE = (*FIT_QUANTITIES, *LIFE_ARGUMENT)
-POOL_NAMES = {
-    "linear": "Linear pool: keeps disagreement",
-    "quantile_average": "Quantile average: one middle curve",
-    "consensus": "The group's own consensus",
-}
+_METHOD = (
+    "Each answer became points on a cumulative distribution, with 1% beyond each plausible limit. A value given "
+    "more than once was read as rounded. A Beta (for P_Max), or the better of a Gamma and a LogNormal, was fitted "
+    "to the points by least squares. Chances of breeding cycles became a mixture of narrow Betas. Each expert's "
+    "latest round was pooled."
+)
+_LIMITS_KEPT = (
+    " Where the least-squares curve missed a limit or the middle value, it gave way to one that keeps both "
+    "limits within 5% of their range: usually a smooth mixture of a few Betas or Gammas."
+)
 
 
-def outcome_of(workshop: Workshop, consequences: Consequences, quantity: str, beliefs: dict[str, Any]) -> Outcome:
-    """The consequences of `beliefs`, with every other quantity at its pool."""
-    others = {name: workshop._pooled(name) for name in workshop.quantities() if name != quantity}
-    return consequences.of(beliefs, quantity=quantity, others=others)
-
-
-def outcome_table(outcome: Outcome) -> pd.DataFrame:
+def _outcome_table(outcome: Outcome) -> pd.DataFrame:
     def interval(row: pd.Series, name: str) -> str:
         return f"{row[name]:.3f} ({row[f'{name}_lower']:.3f} to {row[f'{name}_upper']:.3f})"
 
@@ -52,13 +51,13 @@ def outcome_table(outcome: Outcome) -> pd.DataFrame:
 def _section(workshop: Workshop, quantity: str, consequences: Consequences | None) -> list[Block]:
     judgements, labels, beliefs = workshop.judgements(quantity), workshop.labels(), workshop.beliefs(quantity)
     choice, questions = workshop.pool_choice(quantity), [one.wording for one in judgements]
-    asked = usual_question(judgements, workshop._ledger().round(quantity).question)
+    asked = workshop._ledger().beliefs(quantity).asked
     weights = ", ".join(f"{labels[name]} {weight:g}" for name, weight in choice["weights"].items())
-    percentiles = ", ".join(
-        f"{level} {pages.number(value)}" for level, value in feedback(beliefs[POOLED], asked).items()
-    )
-    facts = [("Asked", "\n".join(dict.fromkeys(questions))), ("Pool", POOL_NAMES[choice["method"]])]
-    facts += [("Weights", f"{weights}; any other 1" if weights else "equal")] if choice["method"] != "consensus" else []
+    pooled = feedback(beliefs[POOLED], asked)
+    percentiles = ", ".join(f"{level} {pages.number(value)}" for level, value in pooled.items())
+    facts = [("Asked", "\n".join(dict.fromkeys(questions))), ("Pool", METHODS[choice["method"]])]
+    if choice["method"] != "consensus":
+        facts.append(("Weights", f"{weights}; any other 1" if weights else "equal"))
     facts += [("Pooled percentiles", f"{percentiles} ({asked.unit})"), ("Pooled prior", describe(beliefs[POOLED]))]
     rounds = workshop.rounds(quantity)
     answers = pd.DataFrame(
@@ -74,11 +73,10 @@ def _section(workshop: Workshop, quantity: str, consequences: Consequences | Non
         *(("warning", f"{labels[one.expert]}: {one.poor_fit}") for one in judgements if one.poor_fit),
     ]
     if consequences is not None and quantity in IN_LIFE_TABLE:
-        outcome = outcome_of(workshop, consequences, quantity, beliefs)
-        blocks += [
-            pages.figure(plots.consequences(outcome), "What each belief implies."),
-            pages.table(outcome_table(outcome)),
-        ]
+        others = {name: workshop._ledger().pooled(name) for name in workshop.quantities() if name != quantity}
+        outcome = consequences.of(beliefs, quantity=quantity, others=others)
+        blocks.append(pages.figure(plots.consequences(outcome), "What each belief implies."))
+        blocks.append(pages.table(_outcome_table(outcome)))
     return blocks
 
 
@@ -94,11 +92,11 @@ def _priors_text(workshop: Workshop, model: PathLike | None, pooled_tables: bool
     quantities, source = workshop.quantities(), workshop.source()
     table = {"record": source["record"], "sha256": source["sha256"]}
     pooled = {
-        name: {keys[quantity]: workshop._pooled(quantity) for quantity in quantities if quantity in keys}
+        name: {keys[quantity]: workshop._ledger().pooled(quantity) for quantity in quantities if quantity in keys}
         for name, keys in (("priors", PRIOR_NAME), ("life", LIFE_ARGUMENT))
     }
     pooled = {name: specs for name, specs in pooled.items() if specs}
-    text = "\n" + f"# {MADE_UP}\n" * workshop.made_up
+    text = f"\n# {MADE_UP}\n" if workshop.made_up else "\n"
     if pooled_tables:
         return text + tomli_w.dumps({"elicitation": table} | pooled)
     if model is not None:
@@ -114,6 +112,7 @@ def _priors_text(workshop: Workshop, model: PathLike | None, pooled_tables: bool
     return text
 
 
+@public
 def export_record(
     workshop: Workshop,
     out: PathLike,
@@ -123,40 +122,42 @@ def export_record(
     pooled_tables: bool = False,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write ``record.html``, for a review panel, and ``priors.toml``, for a model file, into the folder `out`.
+    """Write ``record.html``, for a review panel, and ``priors.toml``, to paste at the end of a model file.
 
-    ``priors.toml`` can be pasted at the end of the model file: `model`, or by default one beside the record. With
-    `pooled_tables` it holds the priors as the tables [priors] and [life] instead, for a program to read.
+    Parameters
+    ----------
+    workshop : Workshop
+        With at least one judgement.
+    out : path
+        The folder to write into.
+    consequences : Consequences, optional
+        Also show what each belief implies for the stock.
+    model : path, optional
+        The model file that ``priors.toml`` is for. By default one beside the record.
+    pooled_tables : bool
+        Write the priors as the tables [priors] and [life] instead, for a program to read.
+
+    Returns
+    -------
+    list of Path
+        The two files.
     """
-    if not workshop.quantities():
+    if not (quantities := workshop.quantities()):
         raise InputError("There are no judgements to export yet.")
     source = workshop.source()
     with collecting("elicitation") as doubts:
-        workshop._handed_on(TOPICS)
+        workshop._raise_doubts(quantities)
     with already_warned():
-        sections = [
-            (f"{TOPICS[quantity]} ({quantity})", _section(workshop, quantity, consequences))
-            for quantity in workshop.quantities()
-        ]
-    method = (
-        "Each answer became points on a cumulative distribution, with 1% beyond each plausible limit. A value given "
-        "more than once was read as rounded. A Beta (for P_Max), or the better of a Gamma and a LogNormal, was fitted "
-        "to the points by least squares. Chances of breeding cycles became a mixture of narrow Betas. Each expert's "
-        "latest round was pooled."
-    )
-    fittings = {one.fitting for quantity in workshop.quantities() for one in workshop.judgements(quantity)}
-    if KEEP_LIMITS in fittings:
-        method += (
-            " Where the least-squares curve missed a limit or the middle value, it gave way to one that keeps both "
-            "limits within 5% of their range: usually a smooth mixture of a few Betas or Gammas."
-        )
-        method += " Some answers kept their least-squares curve all the same." * (LEAST_SQUARES in fittings)
-    sections += [
-        ("Method", [("text", method)]),
-        ("History", [pages.table(workshop.history(), "Every entry, in order. Times are UTC.")]),
-    ]
+        sections = [(f"{TOPICS[name]} ({name})", _section(workshop, name, consequences)) for name in quantities]
+    fittings = {one.fitting for quantity in quantities for one in workshop.judgements(quantity)}
+    method = _METHOD + _LIMITS_KEPT if KEEP_LIMITS in fittings else _METHOD
+    if fittings == {KEEP_LIMITS, LEAST_SQUARES}:
+        method += " Some answers kept their least-squares curve all the same."
+    sections.append(("Method", [("text", method)]))
+    sections.append(("History", [pages.table(workshop.history(), "Every entry, in order. Times are UTC.")]))
     subtitle = f"Elicitation record {source['record']}, sha256 {source['sha256']}"
-    lead = [("warning", text) for text in [MADE_UP] * workshop.made_up + [f"{d.problem} {d.effect}" for d in doubts]]
+    lead = [("warning", MADE_UP)] if workshop.made_up else []
+    lead += [("warning", f"{doubt.problem} {doubt.effect}") for doubt in doubts]
     page = pages.render(workshop.title, subtitle, lead, sections)
     files = {"record.html": page, "priors.toml": _priors_text(workshop, model, pooled_tables)}
     return write_all(out, files, overwrite=overwrite)

@@ -307,3 +307,10 @@ def test_ten_long_names_fit_in_every_plot(tmp_path, consequences):
         assert not any(first.overlaps(second) for first, second in itertools.pairwise(boxes))
         assert min(box.x0 for box in boxes) >= 0
         assert ax.get_window_extent().width > 0.2 * ax.figure.bbox.width
+
+
+@pytest.mark.parametrize(("folder", "allowed"), [("judgement", {"judgement"}), ("record", {"judgement", "record"})])
+def test_the_mathematics_knows_no_record_and_the_record_no_page(folder, allowed):
+    sources = (Path(bm.__file__).parent / "elicitation" / folder).glob("*.py")
+    text = "".join(path.read_text("utf-8") for path in sources)
+    assert set(re.findall(r"from bayesmat\.elicitation\.?(\w*)", text)) == allowed

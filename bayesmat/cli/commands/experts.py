@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,14 +8,34 @@ from bayesmat.cli.commands.workshop import Record, model_and_record
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def _check_named_record(file: Any, record: Path) -> None:
+    from bayesmat.elicitation import Workshop
+    from bayesmat.modelfile.reading import ModelFile
+
+
+def _open(model: str, record: Path | None) -> tuple["ModelFile", "Workshop"]:
     """The record that the model file names must pass the checks of any run. Another record is the user's choice."""
+    from bayesmat.elicitation import Workshop
     from bayesmat.modelfile.elicited import open_record
 
-    if file.workshop and record.samefile(file.workshop.path):
+    file, record = model_and_record(model, record)
+    if not record.is_file():
+        raise InputError(f"There is no record at {record}. Name the workshop's file with --record.")
+    if file.tables.elicitation and file.workshop and record.samefile(file.workshop.path):
         with file.naming("elicitation"):
             open_record(file.tables.elicitation.given(), file.path.parent)
+    return file, Workshop(record)
+
+
+def _show(table: "pd.DataFrame") -> None:
+    marks = " (MADE-UP judgements)" if table.attrs["made_up"] else ""
+    marks += " (SIMULATED data)" if table.attrs["simulated"] else ""
+    alone = "{median:.3g} (95%: {lower:.3g} to {upper:.3g})".format(**table.attrs["default_priors"])
+    typer.echo(f"\n{table.attrs['quantity']}{marks}. With the default prior the data give {alone}.")
+    options.echo_table(table[["prior_median", "posterior_median", "agreement", "conflict"]].rename_axis(None))
+    typer.echo(f"In conflict with the data: {', '.join(table.index[table['conflict']]) or 'no one'}.")
 
 
 def command(
@@ -30,7 +50,7 @@ def command(
 ) -> None:
     """Compare each expert's prior from a workshop with the data."""
     from bayesmat import plots
-    from bayesmat.elicitation import Workshop, compare_with_data
+    from bayesmat.elicitation import compare_with_data
     from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES
     from bayesmat.elicitation.record.doubts import other_stock
     from bayesmat.files.spreadsheets import csv_text
@@ -38,13 +58,10 @@ def command(
     from bayesmat.plots.style import png
 
     require_choice("--quantity", quantity or "P_Max", FIT_QUANTITIES)
-    file, record = model_and_record(model, record)
-    if not record.is_file():
-        raise InputError(f"There is no record at {record}. Name the workshop's file with --record.")
-    _check_named_record(file, record)
-    workshop, samples = Workshop(record), file.samples(data)
+    file, workshop = _open(model, record)
+    samples = file.samples(data)
     if not (wanted := [name for name in FIT_QUANTITIES if name in workshop.quantities() and quantity in (None, name)]):
-        raise InputError(f"{record.name} holds no judgement on {quantity or 'P_Max or the lag'} to compare.")
+        raise InputError(f"{workshop.path.name} holds no judgement on {quantity or 'P_Max or the lag'} to compare.")
     if samples is None or not (samples.has("maternal") or samples.has("pregnant")):
         raise InputError(f"{file.path.name} names no maternal or pregnant column under [data] to compare with.")
     if problem := other_stock(workshop, {"name": file.tables.name or file.path.stem}):
@@ -65,11 +82,7 @@ def command(
                 seed=file.tables.seed if seed is None else seed,
                 progress=not quiet,
             )
-        marks = " (MADE-UP judgements)" * workshop.made_up + " (SIMULATED data)" * table.attrs["simulated"]
-        alone = "{median:.3g} (95%: {lower:.3g} to {upper:.3g})".format(**table.attrs["default_priors"])
-        typer.echo(f"\n{name}{marks}. With the default prior the data give {alone}.")
-        options.echo_table(table[["prior_median", "posterior_median", "agreement", "conflict"]].rename_axis(None))
-        typer.echo(f"In conflict with the data: {', '.join(table.index[table['conflict']]) or 'no one'}.")
+        _show(table)
         if out:
             files[f"experts-{name}.csv"] = csv_text(table)
             files[f"experts-{name}.png"] = png(plots.expert_conflict(table))

@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from typer import Option
 
 from bayesmat.cli import options
 
@@ -10,38 +11,30 @@ def command(
     result: Annotated[Path, typer.Argument(help="A posterior.nc from bayesmat run.")],
     target: Annotated[str, typer.Argument(help="ss3, jabba, spict, csv, json or xlsx.")],
     out: options.Out = Path("exports"),
-    model: Annotated[Path | None, typer.Option(help="ss3: a model's folder, to write patched copies of.")] = None,
-    draws: Annotated[int | None, typer.Option(help="With --model: an ensemble of this many joint draws.")] = None,
-    keep: Annotated[
-        list[str] | None, typer.Option(help="With --model: M, fecundity or recruitment, to leave alone.")
-    ] = None,
+    model: Annotated[Path | None, Option(help="ss3: a model's folder, to write patched copies of.")] = None,
+    draws: Annotated[int | None, Option(help="With --model: an ensemble of this many joint draws.")] = None,
+    keep: Annotated[list[str] | None, Option(help="With --model: M, fecundity or recruitment, to leave alone.")] = None,
     males: Annotated[
-        str | None, typer.Option(help="With --model: own (keep the model's M for males) or copy (the females').")
+        str | None, Option(help="With --model: own (keep the model's M for males) or copy (the females').")
     ] = None,
-    steepness: Annotated[str, typer.Option(help="h_R0 (grows at r_max) or h (as in published reports).")] = "h_R0",
-    nages: Annotated[int | None, typer.Option(help="ss3 blocks: the assessment's Nages.")] = None,
-    length_bins: Annotated[
-        str | None, typer.Option(help="ss3 blocks: lower edges in cm, as 40:220:5 or a list.")
-    ] = None,
-    beta: Annotated[
-        float | None, typer.Option(help="ss3 blocks: Beta of survival-based recruitment; 1 by default.")
-    ] = None,
+    steepness: Annotated[str, Option(help="h_R0 (grows at r_max) or h (as in published reports).")] = "h_R0",
+    nages: Annotated[int | None, Option(help="ss3 blocks: the assessment's Nages.")] = None,
+    length_bins: Annotated[str | None, Option(help="ss3 blocks: lower edges in cm, as 40:220:5 or a list.")] = None,
+    beta: Annotated[float | None, Option(help="ss3 blocks: Beta of survival-based recruitment; 1 by default.")] = None,
     family: Annotated[
-        str | None, typer.Option(help="ss3 blocks: normal, lognormal, gamma or beta; the best by default.")
+        str | None, Option(help="ss3 blocks: normal, lognormal, gamma or beta; the best by default.")
     ] = None,
-    sexes: Annotated[int | None, typer.Option(help="ss3 blocks: 1 or 2.")] = None,
-    zfrac_matches: Annotated[str | None, typer.Option(help="ss3 blocks: growth (r_max) or steepness.")] = None,
+    sexes: Annotated[int | None, Option(help="ss3 blocks: 1 or 2.")] = None,
+    zfrac_matches: Annotated[str | None, Option(help="ss3 blocks: growth (r_max) or steepness.")] = None,
     old_ages: Annotated[
-        str | None, typer.Option(help="ss3 blocks: match_growth (R0 and r_max), match (R0), or extend breeding.")
+        str | None, Option(help="ss3 blocks: match_growth (R0 and r_max), match (R0), or extend breeding.")
     ] = None,
     r_convention: Annotated[
-        str | None, typer.Option(help="jabba, spict: growth (the default), annual, equilibrium, r_max or matched.")
+        str | None, Option(help="jabba, spict: growth (the default), annual, equilibrium, r_max or matched.")
     ] = None,
-    quantiles: Annotated[str | None, typer.Option(help="Of the states of nature; 0.125,0.5,0.875 by default.")] = None,
+    quantiles: Annotated[str | None, Option(help="Of the states of nature; 0.125,0.5,0.875 by default.")] = None,
     group: options.Group = None,
-    force: Annotated[
-        bool, typer.Option("--force", help="Export a fit that failed its checks, marked as such.")
-    ] = False,
+    force: Annotated[bool, Option("--force", help="Export a fit that failed its checks, marked as such.")] = False,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -77,7 +70,6 @@ def command(
         typer.echo("\n".join(f"Wrote {path}" for path in paths))
         return
     copies = [str(path.parent) for path in paths if path.name == CHANGES]
-    typer.echo(
-        f"Wrote {f'{len(copies)} models in {out}' if draws else ', '.join(copies)}, listed in {out / 'index.csv'}."
-    )
+    written = f"{len(copies)} models in {out}" if draws else ", ".join(copies)
+    typer.echo(f"Wrote {written}, listed in {out / 'index.csv'}.")
     typer.echo(f"Each has its changes in {CHANGES}. Run Stock Synthesis in each, and then: bayesmat verify {out}")

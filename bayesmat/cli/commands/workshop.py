@@ -1,5 +1,6 @@
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -7,10 +8,15 @@ from bayesmat.cli import options
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError
 
+if TYPE_CHECKING:
+    from bayesmat.elicitation import Consequences
+    from bayesmat.elicitation.record.entries import StockRecord
+    from bayesmat.modelfile.reading import ModelFile
+
 Record = Annotated[Path | None, typer.Option(help="The workshop's record; NAME-workshop.json by default.")]
 
 
-def model_and_record(model: str, record: Path | None) -> tuple[Any, Path]:
+def model_and_record(model: str, record: Path | None) -> tuple["ModelFile", Path]:
     """The model file, whatever state its record is in, and the path of the record to use."""
     from bayesmat.modelfile.data import resolve
     from bayesmat.modelfile.elicited import record_unfinished
@@ -25,20 +31,26 @@ def model_and_record(model: str, record: Path | None) -> tuple[Any, Path]:
     return file, record or folder / f"{file.path.stem}-workshop.json"
 
 
-def consequences_for(file: Any, data: Path | None) -> Any:
+def consequences_for(file: "ModelFile", data: Path | None) -> "Consequences":
     """The model file's life history, with maturity fitted to its samples if it has any."""
     from bayesmat.analysis.running import Analysis
     from bayesmat.distributions import lognormal
     from bayesmat.elicitation import Consequences
+    from bayesmat.fits.maternity.fitting import run_maternity
     from bayesmat.samples.sexes import groups_are_sexes
 
-    analysis = Analysis(file, data=data)
+    analysis = Analysis(replace(file, workshop=None), data=data)  # the record is still being made
     life, priors, samples = file.life(**analysis.fitted_parts()), dict(file.tables.priors), analysis.samples
-    if analysis.has_status() and samples.has("pregnant") and file.tables.fit.gestation_months is None:
+    if not analysis.has_status():
+        with already_warned():
+            return Consequences(life, analysis.ogives())  # None, or a refusal of a [fit] that has no data
+    if samples.has("pregnant") and file.tables.fit.gestation_months is None:
         priors.setdefault("gestation_months", lognormal(12, 0.25))  # yet to be elicited, and maturity hardly needs it
-    by_sex = analysis.has_status() and groups_are_sexes(samples.record())
-    with already_warned():  # cautions about P_Max would tell the room what the data say
-        return Consequences(life, analysis.ogives(priors=priors, pooling="separate" if by_sex else "complete"))
+    settings = file.tables.fit.replace(pooling="separate" if groups_are_sexes(samples.record()) else "complete")
+    with already_warned():  # doubts about P_Max would tell the room what the data say
+        with file.naming():
+            fitted = run_maternity(samples, priors, settings, analysis.sampling)
+        return Consequences(life, fitted)
 
 
 def command(
@@ -63,14 +75,14 @@ def command(
     require("flask")
     require("waitress")
     file, record = model_and_record(model, record)
-    if made_up and record.exists() and not (earlier := Workshop(record)).made_up and len(earlier.quantities()):
+    if made_up and record.exists() and not (earlier := Workshop(record)).made_up and earlier.quantities():
         raise InputError(
             f"{record.name} holds real judgements, so it cannot be a rehearsal. To rehearse, add "
             "--record rehearsal.json; to go on with it, leave out --made-up."
         )
     consequences = consequences_for(file, data)
     name = file.tables.name or file.path.stem
-    stock = {"name": name, "maturity": consequences.reference, "unit": consequences.unit}
+    stock: StockRecord = {"name": name, "maturity": consequences.reference, "unit": consequences.unit}
     workshop, notices = Workshop(record, title=name, made_up=made_up, stock=stock), []
     if problem := other_stock(workshop, stock):
         notices.append(f"{problem} If they are different stocks, stop, and name another file with --record.")

@@ -16,6 +16,7 @@ from bayesmat.elicitation.judgement.stated_limits import PROMISED, Answer
 from bayesmat.support.checked import Checked, Count, NotNegative, Number, Positive, Whole, one_of
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 CONSENSUS = "Group consensus"
 """The name under which the group's own joint judgement is entered."""
@@ -33,7 +34,7 @@ _REFITS = 5
 # Experts' limits are plausible rather than absolute, so this much probability lies beyond each.
 _BEYOND_LIMIT = 0.01
 _LEVELS = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
-# A cycle is never kept exactly. These are the mean and SD of P_Max under each.
+# No stock keeps exactly to a cycle. These are the mean and SD of P_Max under each.
 CYCLE_SHARES = {"annual": (0.95, 0.03), "biennial": (0.5, 0.04), "triennial": (1 / 3, 0.03), "longer": (0.225, 0.03)}
 
 
@@ -43,7 +44,7 @@ def best_fit(quantity: str, values: np.ndarray, probabilities: np.ndarray) -> tu
 
 
 def keeping_limits(answer: Answer, plain: Spec, miss: float) -> tuple[Spec, float]:
-    """The `plain` fit and its `miss` in probability if it keeps the answer, or else a curve that does."""
+    """The `plain` fit if it is close to the answer, or else a curve that is; and its largest miss in probability."""
     if not answer.range or (miss <= POOR_FIT and answer.is_kept_by(plain)):
         return plain, miss
     curve = answer.curve()
@@ -66,21 +67,36 @@ class Judgement(Checked):
     quantity : {"P_Max", "lag", "litter", "lifespan", "M", "gestation", "practice"}
         Gestation is in months. Answers to the practice question are never used.
     question : str, optional
-        The scale of the answers. P_Max: "of_100" or "years_between". lag: "longer" (with `reference` and
-        `unit`: the known L50) or "percent". M: "of_100" or "rate". The first is the default.
+        The scale of the answers. P_Max: "of_100" or "years_between". lag: "longer" or "percent". M: "of_100" or
+        "rate". The first is the default.
+    reference, unit : float and str, optional
+        For the question "longer": the known L50, such as 151 and "cm".
     lowest, lower_quartile, median, upper_quartile, highest : float
-        The quartile method. For tertiles give `lower_tertile` and `upper_tertile` instead.
-    lowest, best, highest, confidence : float
-        The four-point question; `confidence` is the percent chance that the truth lies between the limits.
+        The quartile method.
+    lower_tertile, upper_tertile : float
+        The tertile method: these take the place of the quartiles.
+    best, confidence : float
+        The four-point method, with `lowest` and `highest`. `confidence` is the percent chance of a truth between them.
     edges, chips : list
         Roulette: the edges of the bins, and the chips in each.
     annual, biennial, triennial, longer : float
         Percent chances of each breeding cycle, for P_Max.
     round : int
+        From 1. An expert's latest round is the one that is pooled.
     rationale : str
+        The expert's reasons, for the record.
     fitting : {"keep_limits", "least_squares"}
         By default the curve keeps both limits, within 5% of the range between them. "least_squares" always fits one
         Beta, Gamma or LogNormal, which can lose a limit of a skewed answer. Records of formats 1 and 2 use it.
+
+    Examples
+    --------
+    A made-up answer to "Of 100 large adult females, how many give birth in a year?":
+
+    >>> from bayesmat.elicitation import Judgement
+    >>> one = Judgement(expert="Expert A", quantity="P_Max", lowest=30, best=45, highest=60, confidence=90)
+    >>> round(one.feedback()["50%"])
+    45
     """
 
     expert: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -125,9 +141,13 @@ class Judgement(Checked):
         return closest
 
     @property
+    def _question_name(self) -> str:
+        return self.question or question_names(self.quantity)[0]
+
+    @property
     def asked(self) -> Question:
         """The question in words, with its scale."""
-        return question(self.quantity, self.question or question_names(self.quantity)[0], self.reference, self.unit)
+        return question(self.quantity, self._question_name, self.reference, self.unit)
 
     @property
     def wording(self) -> str:
@@ -153,8 +173,15 @@ class Judgement(Checked):
             raise InputError(f"the {high} must be above the {low}, or equal to it. Change one of them.")
         return values
 
+    @public
     def points(self) -> tuple[np.ndarray, np.ndarray]:
-        """Values on the expert's scale, and the chance of a truth below each."""
+        """The answer as points of a cumulative distribution.
+
+        Returns
+        -------
+        values, levels : ndarray
+            Rising values on the scale of the question, and the chance that the truth is below each.
+        """
         if self.method in _LEVELS:
             levels = [_BEYOND_LIMIT, *_LEVELS[self.method], 1 - _BEYOND_LIMIT]
             return np.array(self._rising(ANSWERS[self.method])), np.array(levels)
@@ -173,16 +200,15 @@ class Judgement(Checked):
 
     def _cycle_mixture(self) -> Spec:
         chances = {name: chance for name, chance in self.answers.items() if chance}
-        if self.quantity != "P_Max" or abs(sum(chances.values()) - 100) > 1:
-            raise InputError(
-                f"the chances of the cycles are for P_Max, and must add up to 100, not {sum(chances.values()):g}."
-            )
+        total = sum(chances.values())
+        if self.quantity != "P_Max" or abs(total - 100) > 1:
+            raise InputError(f"the chances of the cycles are for P_Max, and must add up to 100, not {total:g}.")
         parts = []
         for mean, sd in map(CYCLE_SHARES.__getitem__, chances):
             size = mean * (1 - mean) / sd**2 - 1
             parts.append({"distribution": "Beta", "alpha": mean * size, "beta": (1 - mean) * size})
-        weights = [chance / sum(chances.values()) for chance in chances.values()]
-        return {"distribution": "Mixture", "components": parts, "weights": weights} if parts[1:] else parts[0]
+        weights = [chance / total for chance in chances.values()]
+        return {"distribution": "Mixture", "components": parts, "weights": weights} if len(parts) > 1 else parts[0]
 
     @property
     def _answer(self) -> Answer:
@@ -207,7 +233,7 @@ class Judgement(Checked):
             raise InputError("the answers are out of 100, and these are all 1 or less. For a half, write 50.")
         points = fitting_points(values, levels, asked, is_share=self.quantity == "P_Max")
         values = points.values
-        for _ in range(_REFITS):  # rounded values may move towards the curve, as far as still rounds to them
+        for _ in range(_REFITS):  # a repeated value was rounded, so it may move towards the curve: 2 to 2.3, say
             spec = best_fit(self.quantity, values, points.levels)[0]
             miss = np.max([cdf(spec, points.least) - points.levels, points.levels - cdf(spec, points.most)])
             if miss <= POOR_FIT or np.array_equal(points.least, points.most):
@@ -262,6 +288,13 @@ class Judgement(Checked):
             problem = f"The fitted curve misses an answer by {100 * self._fit[1]:.0f} points of probability."
         return problem and f"{problem} Read back the fitted values, and ask whether they will do."
 
+    @public
     def feedback(self) -> pd.Series:
-        """Percentiles of the fitted distribution on the expert's own scale, to read back to them."""
+        """What the fitted distribution says, to read back to the expert.
+
+        Returns
+        -------
+        Series
+            The 5th, 25th, 50th, 75th and 95th percentiles, on the scale of the question.
+        """
         return feedback(self.spec, self.asked)

@@ -18,8 +18,13 @@ from bayesmat.elicitation.judgement.stated_limits import Answer
 from bayesmat.fits.maternity.cycles.beliefs import CYCLES, weights_from_prior
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.public import public
 
-METHODS = ("linear", "quantile_average", "consensus")
+METHODS = {
+    "linear": "Linear pool: keeps disagreement",
+    "quantile_average": "Quantile average: one middle curve",
+    "consensus": "The group's own consensus",
+}
 _LEVELS = np.linspace(0.025, 0.975, 39)
 
 
@@ -39,24 +44,20 @@ def pooled_spec(judgements: Sequence[Judgement], method: str, weights: Mapping[s
         require_choice("A name in weights", name, experts)
         if not is_number(weight) or not 0 <= weight < np.inf:
             raise InputError(f"The weight of {name} must be a number, 0 or more; got {weight!r}.")
-    shares = np.array([(weights or {}).get(name, 1.0) for name in experts], dtype=float)
-    if not shares.sum():
+    if not (shares := shares_in_pool(judgements, method, weights)):
         raise InputError("At least one expert needs a weight above 0.")
-    specs = [one.spec for one in experts.values()]
-    if method == "quantile_average":
-        return _quantile_average(shares_in_pool(judgements, method, weights))
-    parts = [
-        (part, share * inner)
-        for spec, share in zip(specs, shares, strict=True)
-        for part, inner in zip(spec.get("components", [spec]), spec.get("weights", [1]), strict=True)
-        if share
-    ]
-    components, mixing = map(list, zip(*parts, strict=True))
-    return (
-        as_spec({"distribution": "Mixture", "components": components, "weights": mixing})
-        if parts[1:]
-        else components[0]
-    )
+    return _quantile_average(shares) if method == "quantile_average" else _linear_pool(shares)
+
+
+def _linear_pool(shares: Sequence[tuple[Judgement, float]]) -> Spec:
+    """One flat mixture, though an expert's own curve may be a mixture too."""
+    components, weights = [], []
+    for one, share in shares:
+        components += one.spec.get("components", [one.spec])
+        weights += [float(share) * inner for inner in one.spec.get("weights", [1])]
+    if len(components) == 1:
+        return components[0]
+    return as_spec({"distribution": "Mixture", "components": components, "weights": weights})
 
 
 def shares_in_pool(
@@ -92,41 +93,54 @@ def _stated_levels(judgements: Sequence[Judgement]) -> np.ndarray:
     return np.r_[lower, 0.5, 1 - lower[::-1]]
 
 
-def _cycle_weights(one: Judgement) -> dict[str, float]:
-    if one.method != "cycle_chances":
-        return weights_from_prior(one.spec)
-    return {name: chance / sum(one.answers.values()) for name, chance in one.answers.items()}
-
-
-def prior_from(judgements: Sequence[Judgement], method: str, weights: Mapping[str, float] | None) -> Distribution:
-    """The pool in PreliZ. One for P_Max carries the experts' ``cycle_weights``, which `fit` reads."""
-    spec = pooled_spec(judgements, method, weights)
-    prior = to_preliz(spec)
-    if judgements[0].quantity != "P_Max":
-        return prior
-    shares = shares_in_pool(judgements, method, weights)
+def _cycle_weights(spec: Spec, shares: Sequence[tuple[Judgement, float]], method: str) -> dict[str, float]:
+    """The pool's chance of each breeding cycle. Chances that an expert stated are used as they are."""
     if method == "quantile_average" and any(one.method != "cycle_chances" for one, _ in shares):
-        prior.cycle_weights = weights_from_prior(spec)
-        return prior
-    own, total = [(_cycle_weights(one), share) for one, share in shares], sum(share for _, share in shares)
-    prior.cycle_weights = {
-        name: float(sum(share * chances.get(name, 0) for chances, share in own) / total) for name in CYCLES
-    }
-    return prior
+        return weights_from_prior(spec)
+    sums = dict.fromkeys(CYCLES, 0.0)
+    for one, share in shares:
+        if one.method == "cycle_chances":
+            chances = {name: percent / sum(one.answers.values()) for name, percent in one.answers.items()}
+        else:
+            chances = weights_from_prior(one.spec)
+        for name in CYCLES:
+            sums[name] += share * chances.get(name, 0)
+    return {name: float(total / sum(share for _, share in shares)) for name, total in sums.items()}
 
 
+@public
 def pool(
     judgements: Sequence[Judgement], *, method: str = "linear", weights: Mapping[str, float] | None = None
 ) -> Distribution:
-    """One PreliZ distribution from the experts' judgements on one quantity.
+    """Combine the experts' judgements on one quantity into one prior.
 
     Parameters
     ----------
     judgements : list of Judgement
+        One from each expert.
     method : {"linear", "quantile_average", "consensus"}
         A weighted mixture, which keeps disagreement as separate peaks; a single curve through the average of
         each quantile, which hides it; or the judgement entered as `CONSENSUS`.
     weights : dict, optional
         By expert. One who is not named has weight 1.
+
+    Returns
+    -------
+    PreliZ distribution
+        On the model's scale. One for P_Max also has the experts' ``cycle_weights``, which `fit` reads.
+
+    Examples
+    --------
+    These judgements are made up.
+
+    >>> from bayesmat.elicitation import Judgement, pool
+    >>> a = Judgement(expert="Expert A", quantity="P_Max", biennial=100)
+    >>> b = Judgement(expert="Expert B", quantity="P_Max", biennial=50, triennial=50)
+    >>> pool([a, b]).cycle_weights["biennial"]
+    0.75
     """
-    return prior_from(judgements, method, weights)
+    spec = pooled_spec(judgements, method, weights)
+    prior = to_preliz(spec)
+    if judgements[0].quantity == "P_Max":
+        prior.cycle_weights = _cycle_weights(spec, shares_in_pool(judgements, method, weights), method)
+    return prior

@@ -15,7 +15,7 @@ def _same(x: Any) -> Any:
 
 @dataclass(frozen=True)
 class Question:
-    """`to_model` and `from_model` convert between the expert's scale and the model's."""
+    """`chips` is the range first offered for roulette. `to_model` and `from_model` convert an answer's scale."""
 
     text: str
     unit: str
@@ -76,6 +76,7 @@ LONGER, PRACTICE, GESTATION = "longer", "practice", "gestation"
 FIT_QUANTITIES = ("P_Max", "lag")
 PRIOR_NAME = {"P_Max": "P_Max", "lag": "lag", GESTATION: "gestation_months"}
 LIFE_ARGUMENT = {"litter": "litter", "lifespan": "lifespan", "M": "mortality"}
+IN_LIFE_TABLE = (*FIT_QUANTITIES, *LIFE_ARGUMENT)
 TOPICS = {
     "P_Max": "How often they breed",
     "lag": "Delay to first birth",
@@ -89,13 +90,28 @@ HINTS = {
     # The maternity curve is in her size when caught, and the life table adds the wait until the birth.
     "lag": "Take her as she is in the year that leads up to that birth.",
 }
+HELP = {
+    "lowest": "The lowest value that is still plausible.",
+    "lower_quartile": "One chance in four that the truth is below this.",
+    "lower_tertile": "One chance in three that the truth is below this.",
+    "median": "The truth is as likely above this as below.",
+    "best": "Your best guess.",
+    "upper_tertile": "One chance in three that the truth is above this.",
+    "upper_quartile": "One chance in four that the truth is above this.",
+    "highest": "The highest value that is still plausible.",
+    "confidence": "The percent chance (50 to 100) that the truth lies between your lowest and highest.",
+    "annual": "Percent chance of a litter every year.",
+    "biennial": "Percent chance of one every second year.",
+    "triennial": "Percent chance of one every third year.",
+    "longer": "Percent chance of a longer cycle.",
+}
 CYCLE_QUESTION = "How likely is each breeding cycle? The chances must add up to 100."
 
 
 def question_names(quantity: str) -> list[str]:
     """The ways of asking about a quantity, the usual one first."""
     require_choice("quantity", quantity, QUANTITIES)
-    return [*([LONGER] if quantity == "lag" else []), *_FIXED[quantity]]
+    return [LONGER, *_FIXED[quantity]] if quantity == "lag" else list(_FIXED[quantity])
 
 
 def question(quantity: str, name: str, reference: float | None = None, unit: str | None = None) -> Question:

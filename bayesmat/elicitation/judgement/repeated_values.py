@@ -7,9 +7,9 @@ import numpy as np
 from bayesmat.elicitation.judgement.questions import Question
 from bayesmat.support.errors import InputError
 
-# Where every value is the same, there is no gap to go by. This share of the value stands in for one.
+# An answer of 10, 10, 10 does not show how it was rounded. It is taken as rounded to this share of itself: 9 to 11.
 _LONE_GAP = 0.2
-# Values repeated on a bound lie within this share of the way to the next value.
+# Repeats of a bound move this share of the way to the next value: 100, 100, 50 "of 100" becomes 100, 95, 50.
 _NEAR_BOUND = 0.1
 
 
@@ -27,22 +27,23 @@ def spread_repeats(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Rising `stated` values with no two equal, and how far either way each may stand from what was stated.
 
-    A value given more than once is read as rounded, so its repeats are spread over the values that round to it.
-    The median stays where it was put, unless that is on a bound.
+    A value given more than once is read as rounded: in 4, 5, 5 pups, the second 5 becomes 5.33. The median stays
+    where it was put, unless that is on a bound.
     """
     low, high = asked.bounds
     values, reach = stated.astype(float), np.zeros(stated.size)
     for value in np.unique(stated):
-        tied, others = np.flatnonzero(stated == value), stated[stated != value]
-        if tied.size == 1:
+        repeats, others = np.flatnonzero(stated == value), stated[stated != value]
+        if repeats.size == 1:
             continue
         nearest = others[np.abs(others - value).argmin()] if others.size else None
         if value in (low, high):
-            values[tied] = np.sort(_beside_bound(value, nearest, tied.size, asked, is_share))
+            values[repeats] = np.sort(_beside_bound(value, nearest, repeats.size, asked, is_share))
             continue
         gap = min(_LONE_GAP * value if nearest is None else abs(nearest - value), value - low, high - value)
-        centre = next((i for i in tied if levels[i] == 0.5), tied.mean())
-        values[tied], reach[tied] = value + (tied - centre) * gap / (tied.size + 1), gap / 2
+        centre = next((i for i in repeats if levels[i] == 0.5), repeats.mean())
+        values[repeats] = value + (repeats - centre) * gap / (repeats.size + 1)
+        reach[repeats] = gap / 2
     return values, reach
 
 

@@ -61,10 +61,10 @@ def mixture_through(values: np.ndarray, levels: np.ndarray, *, is_share: bool) -
 
 @lru_cache(maxsize=256)  # every screen of the page pools the answers again
 def _fewest_parts(values: tuple[float, ...], levels: tuple[float, ...], is_share: bool) -> np.ndarray:
-    aim, fits = _aim(np.array(values), special.ndtri(levels), is_share), []
+    target, fits = _target(np.array(values), special.ndtri(levels), is_share), []
     for count in range((len(values) + 1) // 2, _MOST_PARTS + 1):
-        parts = _fitted(aim, count)
-        of_values, of_shape = (np.abs(errors).max() for errors in aim.errors(parts))
+        parts = _fitted(target, count)
+        of_values, of_shape = (np.abs(errors).max() for errors in target.errors(parts))
         if of_values <= 1 and (of_shape <= 1 or count >= _MOST_FOR_SHAPE):
             return parts
         fits.append((of_values, parts))
@@ -72,7 +72,7 @@ def _fewest_parts(values: tuple[float, ...], levels: tuple[float, ...], is_share
 
 
 @dataclass(frozen=True)
-class _Aim:
+class _Target:
     """What a mixture should do.
 
     `x` holds the points of the guide, the stated values, a point just below each, and a point just above each. The
@@ -107,7 +107,7 @@ def _density_changes(x: np.ndarray, below: np.ndarray) -> np.ndarray:
     return np.diff(np.log(np.maximum(np.diff(below), 1e-12) / np.diff(x)))
 
 
-def _aim(values: np.ndarray, scores: np.ndarray, is_share: bool) -> _Aim:
+def _target(values: np.ndarray, scores: np.ndarray, is_share: bool) -> _Target:
     """The guide is a smooth rising curve of value against normal score, with tails that go on as they began."""
     free = unbounded(values, is_share)
     slopes = np.minimum(np.diff(free) / np.diff(scores), 2)  # a steeper tail would pile up on a bound
@@ -119,27 +119,27 @@ def _aim(values: np.ndarray, scores: np.ndarray, is_share: bool) -> _Aim:
     beyond = np.maximum(np.maximum(scores[0] - grid, grid - scores[-1]), 0)  # nobody stated the tails
     beside = np.clip(values + np.array([[-1], [1]]) * _BESIDE * np.ptp(values), guide[0], guide[-1])
     rises = _density_changes(guide, special.ndtr(grid)) > 0
-    return _Aim(np.r_[guide, values, beside.ravel()], scores, grid, _GUIDE_ERROR + beyond / 2, rises, is_share)
+    return _Target(np.r_[guide, values, beside.ravel()], scores, grid, _GUIDE_ERROR + beyond / 2, rises, is_share)
 
 
-def _start(aim: _Aim, count: int) -> np.ndarray:
+def _start(target: _Target, count: int) -> np.ndarray:
     """A part for each of `count` slices of the guide."""
-    scores, free = aim.scores, unbounded(aim.x[:_GUIDE_POINTS], aim.is_share)
+    scores, free = target.scores, unbounded(target.x[:_GUIDE_POINTS], target.is_share)
     cuts = np.linspace(scores[0] + 0.5, scores[-1] - 0.5, count + 1)
     centres, widths = np.interp((cuts[1:] + cuts[:-1]) / 2, scores, free), np.diff(np.interp(cuts, scores, free))
     return np.array([centres, np.log(widths / 2), np.log(np.diff(np.r_[0, special.ndtr(cuts[1:-1]), 1]))])
 
 
-def _fitted(aim: _Aim, count: int) -> np.ndarray:
+def _fitted(target: _Target, count: int) -> np.ndarray:
     """The `count` parts with the least squared error. A slight pull towards the start makes the answer unique."""
-    start = _start(aim, count)
+    start = _start(target, count)
     units = np.array([np.exp(start[1]), np.ones(count), np.ones(count)])
 
     def parts(moves: np.ndarray) -> np.ndarray:
         return start + units * np.clip(moves, -8, 8).reshape(*moves.shape[:-1], *start.shape)
 
     def errors(moves: np.ndarray) -> np.ndarray:
-        return np.concatenate([*aim.errors(parts(moves)), _PULL_TO_START * moves], axis=-1)
+        return np.concatenate([*target.errors(parts(moves)), _PULL_TO_START * moves], axis=-1)
 
     def slopes(moves: np.ndarray) -> np.ndarray:
         """All finite differences in one call, which is several times quicker than SciPy's loop over them."""

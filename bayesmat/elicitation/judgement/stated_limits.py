@@ -14,7 +14,7 @@ from bayesmat.elicitation.judgement.skewed_curves import LEAST_SHAPE, bounded, m
 PROMISED = 0.05
 """How far a curve's limit may lie from the stated one, as a share of the range from the lowest to the highest."""
 
-# The part of that which the fitting may use. The life table needs the rest to round a lifespan to whole years.
+# The fitting aims closer than that, and closer still for a lifespan, which the life table rounds to whole years.
 _SLACK, _SLACK_FOR_LIFESPAN = 0.035, 0.02
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
@@ -60,7 +60,7 @@ class Answer:
 
     def limit_error(self, spec: Spec) -> float:
         """The larger miss of the two limits, as a share of the range."""
-        # Quartiles between limits of 0 and 100 "of 100" follow SHELF, where such limits only name the scale.
+        # In SHELF's quartile method, limits of 0 and 100 "of 100" only name the scale, so they need not be met.
         has_quartiles = self.stated.size > 3 and not self.is_chips
         if not self.range or (has_quartiles and tuple(self.stated[[0, -1]]) == self.asked.bounds):
             return 0.0

@@ -7,8 +7,6 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from bayesmat.elicitation.consequences import Consequences
-from bayesmat.elicitation.record.workshop import Workshop
 from bayesmat.support.errors import InputError
 
 _SCRIPTS = ("elements", "connection", "charts", "answer", "expert", "people", "facilitator", "start")
@@ -35,16 +33,3 @@ def page_html() -> str:
         "SCRIPT": script,
     }
     return (folder / "page.html").read_text("utf-8").format(**parts)
-
-
-def workshop_page(workshop: Workshop, consequences: Consequences) -> Any:
-    """The facilitator's page, as a Panel component. In a notebook, call ``panel.extension(inline=True)`` first.
-
-    It talks to Python through the notebook, so it opens no port and gives no links: for those, see `serve`.
-    Whoever can use the notebook controls the workshop.
-    """
-    require("panel")
-    from bayesmat.elicitation.page.notebook import NotebookPage
-    from bayesmat.elicitation.page.room import Room
-
-    return NotebookPage(Room(workshop, consequences))

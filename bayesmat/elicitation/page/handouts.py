@@ -5,11 +5,11 @@ import itertools
 import re
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from bayesmat.elicitation.consequences import Consequences
 from bayesmat.elicitation.judgement.judgements import Judgement
 from bayesmat.elicitation.page.messages import BlankForm, FilledForm
+from bayesmat.elicitation.page.views import View
 from bayesmat.elicitation.publishing import export_record
 from bayesmat.elicitation.record.forms import read_form, write_form
 from bayesmat.elicitation.record.workshop import Workshop
@@ -21,7 +21,7 @@ def _download(path: Path) -> dict[str, str]:
     return {"name": path.name, "content": base64.b64encode(path.read_bytes()).decode()}
 
 
-def blank_form(workshop: Workshop, consequences: Consequences, request: BlankForm) -> dict[str, Any]:
+def blank_form(workshop: Workshop, consequences: Consequences, request: BlankForm) -> View:
     """A form for the round that each topic is in, on the scale on which the room was asked."""
     if not request.quantities:
         raise InputError("Tick at least one topic.")
@@ -50,7 +50,7 @@ def judgements_in(form: FilledForm) -> list[Judgement]:
         return read_form(path)
 
 
-def export(workshop: Workshop, consequences: Consequences, model: PathLike | None) -> dict[str, Any]:
+def export(workshop: Workshop, consequences: Consequences, model: PathLike | None) -> View:
     """Write a new folder beside the record, so that an earlier export is never replaced."""
     folders = (workshop.path.with_name(f"{workshop.path.stem}-export-{number}") for number in itertools.count(1))
     out = next(folder for folder in folders if not folder.exists())

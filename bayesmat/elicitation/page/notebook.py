@@ -1,39 +1,31 @@
-"""The workshop page inside Panel, which carries its requests and replies in place of HTTP."""
+"""The workshop page in a notebook. Panel is optional, so it is imported only when the page is asked for."""
 
-import json
-from typing import ClassVar
+from typing import Any
 
-import param
-from panel.reactive import ReactiveHTML
-
-from bayesmat.elicitation.page.document import page_html
-from bayesmat.elicitation.page.links import FACILITATOR
+from bayesmat.elicitation.consequences import Consequences
+from bayesmat.elicitation.page.document import require
 from bayesmat.elicitation.page.room import Room
+from bayesmat.elicitation.record.workshop import Workshop
+from bayesmat.support.public import public
 
 
-class NotebookPage(ReactiveHTML):
-    # Dictionaries, since Panel would strip what looks like HTML from a string.
-    page = param.Dict()
-    request = param.Dict()
-    reply = param.Dict()
+@public
+def workshop_page(workshop: Workshop, consequences: Consequences) -> Any:
+    """The facilitator's page, for a notebook. Whoever can use the notebook controls the workshop.
 
-    _template = '<iframe id="frame" title="bayesmat workshop" style="width: 100%; height: 100%; border: 0"></iframe>'
-    _scripts: ClassVar[dict[str, str]] = {
-        "render": """
-            state.listen = (event) => { if (event.source === frame.contentWindow) data.request = {text: event.data}; };
-            window.addEventListener("message", state.listen);
-            frame.srcdoc = data.page.html;
-        """,
-        "reply": 'frame.contentWindow.postMessage(data.reply.text, "*");',
-        "remove": 'window.removeEventListener("message", state.listen);',
-    }
+    It talks to Python through the notebook, so it opens no port and gives no links: for those, see `serve`.
 
-    def __init__(self, room: Room) -> None:
-        super().__init__(page={"html": page_html()}, request={}, reply={}, height=720, sizing_mode="stretch_width")
-        self._room = room
-        self.param.watch(self._answer, "request")
+    Parameters
+    ----------
+    workshop, consequences
+        As for `serve`.
 
-    def _answer(self, event: param.parameterized.Event) -> None:
-        sent = json.loads(event.new["text"])
-        reply = self._room.handle(FACILITATOR, sent["action"], sent["body"])
-        self.reply = {"text": json.dumps({"id": sent["id"], "reply": reply})}
+    Returns
+    -------
+    Panel component
+        To show it, call ``panel.extension(inline=True)`` first.
+    """
+    require("panel")
+    from bayesmat.elicitation.page.panel_component import NotebookPage
+
+    return NotebookPage(Room(workshop, consequences))

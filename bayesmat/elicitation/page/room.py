@@ -14,8 +14,10 @@ from bayesmat.elicitation.judgement.questions import LONGER, TOPICS, question_na
 from bayesmat.elicitation.page import handouts, messages
 from bayesmat.elicitation.page.links import FACILITATOR, Links
 from bayesmat.elicitation.page.views import View, Views, methods_for
-from bayesmat.elicitation.record.ledger import judgement_of, name_key, repeats, subject
+from bayesmat.elicitation.record.entries import AnswerKey, key_of
+from bayesmat.elicitation.record.ledger import judgement_of, name_key, repeats
 from bayesmat.elicitation.record.workshop import Workshop
+from bayesmat.files.locks import locked
 from bayesmat.files.writing import PathLike
 from bayesmat.results.names import POOLED
 from bayesmat.support.doubts import already_warned, collecting
@@ -52,7 +54,7 @@ class Room:
         self.workshop, self.consequences, self.url, self.model = workshop, consequences, url, model
         self.links, self.notices = Links(workshop.path), list(notices)
         self._views, self._turn = Views(consequences), threading.RLock()
-        self._screens: dict[Any, View] = {}
+        self._screens: dict[tuple[str | None, ...], View] = {}
         self._screens_of: Any = None
         self._actions: dict[str, tuple[Callable[..., Any], Callable[[str, Any], View | None]]] = {
             "look": (messages.Look, self._look),
@@ -86,7 +88,7 @@ class Room:
         try:
             if not isinstance(body, dict):
                 raise InputError("The request was not understood. Load the page again.")
-            with self._turn, self.workshop._lock(), already_warned():
+            with self._turn, locked(self.workshop.path), already_warned():
                 return {"done": True} | (act(who, kind(**body)) or {})
         except _AskFirst as questions:
             return {"confirm": list(questions.args)}
@@ -128,7 +130,7 @@ class Room:
         ledger = self.workshop._ledger()
         name = ledger.known_as(one.expert) or one.expert
         label, questions = ledger.labels.get(name, name), self.consequences.queries(one)
-        if entry := ledger.standing.get((one.quantity, name, one.round)):
+        if entry := ledger.standing.get(AnswerKey(one.quantity, name, one.round)):
             if repeats(one, entry):
                 return []  # a save whose reply was lost can simply be sent again
             whose = "your answer" if own else f"the answer of {label}"
@@ -159,14 +161,12 @@ class Room:
         self.workshop.withdraw(name, request.quantity, round=request.round)
 
     def _undo(self, who: str, request: messages.Undo) -> None:
-        ledger = self.workshop._ledger()
         if who != FACILITATOR:
-            changes = (e for e in ledger.entries if e["kind"] in ("judgement", "withdrawal"))
-            own = {entry["position"]: subject(entry) for entry in changes if subject(entry)[1] == who}
-            if request.entry not in own:
+            entries = self.workshop._ledger().entries
+            keys = {e["position"]: key_of(e) for e in entries if e["kind"] == "judgement" or e["kind"] == "withdrawal"}
+            if (key := keys.get(request.entry)) is None or key.expert != who:
                 raise NotAllowed("This link is for your own answers only.")
-            quantity, _, number = own[request.entry]
-            self._answering(who, messages.Withdrawal(quantity=quantity, round=number))
+            self._answering(who, messages.Withdrawal(quantity=key.quantity, round=key.round))
         self.workshop.undo(entry=request.entry)
 
     def _invite(self, _: str, request: messages.Person) -> None:
@@ -176,8 +176,7 @@ class Room:
         if name_key(name) in map(name_key, (POOLED, CONSENSUS)):
             raise InputError(f"{name!r} is the name of the group's answer. Give the expert another name.")
         known = ledger.known_as(name)
-        invited = {entry["expert"] for entry in ledger.of_kind("invitation")}
-        if known in invited | {key[1] for key in ledger.standing}:
+        if known in ledger.invited | {key.expert for key in ledger.standing}:
             raise InputError(f"{known} is already here. If this is someone else, add a surname or an initial.")
         self.workshop._append({"kind": "invitation", "expert": known or name})
         if self.url:
@@ -223,7 +222,16 @@ class Room:
         silent = [ledger.labels[n] for n in linked if (request.quantity, n, state.number) not in ledger.standing]
         if silent and not request.open:
             _ask_first(request, [f"No answer yet from: {', '.join(silent)}. Closing shows the answers to everyone."])
-        self.workshop._append({"kind": "round", **request.model_dump(exclude={"confirmed"})})
+        self.workshop._append(
+            {
+                "kind": "round",
+                "quantity": request.quantity,
+                "round": request.round,
+                "open": request.open,
+                "question": request.question,
+                "method": request.method,
+            }
+        )
 
     def _choose_pool(self, _: str, request: messages.PoolChoice) -> None:
         labels, weights = self.workshop.labels(), dict[str, float]()
@@ -231,7 +239,8 @@ class Room:
             label = f"The weight of {labels.get(name, name)}"
             if (weight := messages.typed_number(label, text)) is None or weight < 0:
                 raise InputError(f"{label} must be a number, 0 or more.")
-            weights |= {name: weight} if weight != 1 else {}
+            if weight != 1:
+                weights[name] = weight
         self.workshop.choose_pool(request.quantity, method=request.method, weights=weights)
 
     def _take_form(self, _: str, request: messages.FilledForm) -> View:

@@ -13,6 +13,7 @@ from bayesmat.elicitation.page.document import page_html, require
 from bayesmat.elicitation.page.links import FACILITATOR
 from bayesmat.elicitation.page.messages import LARGEST_REQUEST
 from bayesmat.elicitation.page.room import NotAllowed, Room
+from bayesmat.elicitation.page.views import View
 from bayesmat.elicitation.record.workshop import Workshop
 from bayesmat.files.writing import PathLike
 from bayesmat.support.advice import setting
@@ -35,7 +36,7 @@ def make_app(room: Room) -> Any:
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     app.json.sort_keys = False
 
-    def act(action: str) -> tuple[dict[str, Any], int]:
+    def act(action: str) -> tuple[View, int]:
         token = flask.request.headers.get("Authorization", "").removeprefix("Bearer ")
         try:
             reply = room.with_token(token, action, flask.request.get_json(silent=True))
@@ -43,7 +44,9 @@ def make_app(room: Room) -> Any:
             return {"error": str(refusal), "refused": True}, 403
         except InputError as error:
             reply = {"error": str(error)}
-        return reply, 200 if "done" in reply else 409 if "confirm" in reply else 400
+        if "confirm" in reply:
+            return reply, 409
+        return reply, 200 if "done" in reply else 400
 
     def with_headers(response: Any) -> Any:
         response.headers.update(_HEADERS)
@@ -108,8 +111,10 @@ def serve(
     Parameters
     ----------
     workshop : Workshop
+        Where answers are recorded.
     consequences : Consequences
-    address, port
+        The stock, to show what each answer implies.
+    address, port : str and int
         By default only this computer can reach the page. "0.0.0.0" opens it to phones on the same network.
     url : str, optional
         How experts' links begin, where that is not the address: behind an HTTPS proxy, say.

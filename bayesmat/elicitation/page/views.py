@@ -10,26 +10,19 @@ import numpy as np
 
 from bayesmat.distributions import Spec, cdf
 from bayesmat.elicitation.consequences import Consequences
-from bayesmat.elicitation.judgement.beliefs import Beliefs, usual_question
+from bayesmat.elicitation.judgement import questions
+from bayesmat.elicitation.judgement.beliefs import Beliefs
 from bayesmat.elicitation.judgement.judgements import ANSWERS, CONSENSUS, Judgement, feedback
-from bayesmat.elicitation.judgement.pooling import pooled_spec
-from bayesmat.elicitation.judgement.questions import (
-    CYCLE_QUESTION,
-    GESTATION,
-    HINTS,
-    TOPICS,
-    Question,
-    question,
-    question_names,
-)
-from bayesmat.elicitation.publishing import IN_LIFE_TABLE, POOL_NAMES
-from bayesmat.elicitation.record.forms import HELP
+from bayesmat.elicitation.judgement.pooling import METHODS as POOLS
+from bayesmat.elicitation.judgement.questions import GESTATION, HELP, IN_LIFE_TABLE, TOPICS, Question, question
+from bayesmat.elicitation.record.entries import AnswerKey
 from bayesmat.elicitation.record.ledger import Ledger, judgement_of
 from bayesmat.plots.belief_shapes import belief_shapes
 from bayesmat.results.names import POOLED
 from bayesmat.support.errors import InputError
 
 View = dict[str, Any]
+"""JSON for the scripts in web/, which alone read it."""
 _PARTS_KEPT = 500
 _METHODS = {
     "four_point": "Lowest, best, highest",
@@ -67,7 +60,7 @@ class Views:
         self._built: dict[str, View] = {}
 
     def _once(self, build: Callable[[], View], *depends_on: Any) -> View:
-        """Every save makes every screen stale, though few of their parts change. Those parts are built only once."""
+        """Build a part of a screen only if what it `depends_on` is new. A save changes few of the parts."""
         key = json.dumps(depends_on)
         if key not in self._built:
             if len(self._built) > _PARTS_KEPT:
@@ -101,12 +94,12 @@ class Views:
         for name in (name for name in (*IN_LIFE_TABLE, GESTATION) if name != quantity):
             last = ledger.round(name).shown if private else None
             with suppress(InputError):  # nothing to pool yet
-                pools[name] = pooled_spec(ledger.judgements(name, last), **ledger.pool_choice(name, last))
+                pools[name] = ledger.pooled(name, last)
         return pools
 
     def asking(self, ledger: Ledger, quantity: str) -> View:
         """The question, in each scale and by each method, and the round."""
-        state, names = ledger.round(quantity), question_names(quantity)
+        state, names = ledger.round(quantity), questions.question_names(quantity)
         scales = {name: question(quantity, name, self.consequences.reference, self.consequences.unit) for name in names}
         fields = {name: [(key, HELP[key]) for key in keys if key in HELP] for name, keys in ANSWERS.items()}
         return {
@@ -118,14 +111,14 @@ class Views:
             "method": state.method or methods_for(quantity)[0],
             "questions": {name: {"text": q.text, "unit": q.unit, "chips": q.chips} for name, q in scales.items()},
             "methods": {name: {"label": _METHODS[name], "fields": fields[name]} for name in methods_for(quantity)},
-            "hint": HINTS.get(quantity, ""),
-            "cycle_question": CYCLE_QUESTION,
+            "hint": questions.HINTS.get(quantity, ""),
+            "cycle_question": questions.CYCLE_QUESTION,
         }
 
     def own(self, ledger: Ledger, quantity: str, expert: str, *, private: bool) -> View:
         """One person's latest answer, read back, and the change of theirs that can be undone."""
-        change = ledger.latest.get((quantity, expert, ledger.round(quantity).number), {})
-        view: View = {"undo": change.get("position"), "answer": None}
+        change = ledger.answers.get(AnswerKey(quantity, expert, ledger.round(quantity).number))
+        view: View = {"undo": change["position"] if change else None, "answer": None}
         for one in (one for one in ledger.judgements(quantity) if one.expert == expert):
             others = self._others(ledger, quantity, private)
             view["answer"] = self._once(partial(self._read_back, one, others), one.given(), others)
@@ -135,54 +128,50 @@ class Views:
         return {
             "round": one.round,
             "method": one.method,
-            "question": one.question or question_names(one.quantity)[0],
+            "question": one._question_name,
             "values": one.answers,
             "rationale": one.rationale,
             "words": one.in_words,
             "reading": f"This says: {_in_short(one.spec, one.asked)}.",
             "warning": one.poor_fit,
-            "chart": _chart(Beliefs({"own": one.spec}, {"own": one}, one.asked), one.quantity),
+            "chart": _chart(Beliefs({"own": one}, one.asked), one.quantity),
         } | self._implied(one.quantity, one.spec, others)
 
     def group(self, ledger: Ledger, quantity: str, *, private: bool) -> View | None:
         """Everyone's answer and rationale, and the pool."""
         state = ledger.round(quantity)
         last = state.shown if private else state.number
-        if not (entries := [entry for key, entry in ledger.standing.items() if key[0] == quantity and key[2] <= last]):
+        if not (entries := [entry for key, entry in ledger.standing_on(quantity).items() if key.round <= last]):
             return None
         others = self._others(ledger, quantity, private)
         settings = last, state.question, ledger.labels, ledger.pool_choice(quantity, last)
         return self._once(partial(self._group, ledger, quantity, last, others), entries, settings, others)
 
     def _group(self, ledger: Ledger, quantity: str, last: int, others: Mapping[str, Spec]) -> View:
-        judgements = ledger.judgements(quantity, last)
-        asked = usual_question(judgements, ledger.round(quantity).question)
-        given = {ledger.labels[one.expert]: one for one in judgements}
-        specs, choice = {label: one.spec for label, one in given.items()}, ledger.pool_choice(quantity, last)
-        rows = [
-            {"label": label, "words": one.in_words, "rationale": one.rationale, "warning": one.poor_fit}
-            | {"moved": self._moved(ledger, one, last, asked)}
-            | self._implied(quantity, one.spec, others)
-            for label, one in given.items()
-        ]
-        view: View = {"round": last, "question": asked.text, "rows": rows}
+        beliefs, rows = ledger.beliefs(quantity, last), list[View]()
+        for one in ledger.judgements(quantity, last):
+            row = {"label": ledger.labels[one.expert], "words": one.in_words, "rationale": one.rationale}
+            notes = {"warning": one.poor_fit, "moved": self._moved(ledger, one, last, beliefs.asked)}
+            rows.append({**row, **notes, **self._implied(quantity, one.spec, others)})
+        view: View = {"round": last, "question": beliefs.asked.text, "rows": rows}
         try:
-            specs[POOLED] = pooled = pooled_spec(judgements, **choice)
+            beliefs[POOLED] = pooled = ledger.pooled(quantity, last)
         except InputError as error:
             view["trouble"] = str(error)
         else:
-            words = f"{POOL_NAMES[choice['method']].partition(':')[0]}: {_in_short(pooled, asked)}."
+            method = POOLS[ledger.pool_choice(quantity, last)["method"]].partition(":")[0]
+            words = f"{method}: {_in_short(pooled, beliefs.asked)}."
             rows.append({"label": POOLED, "pooled": True, "words": words} | self._implied(quantity, pooled, others))
-        return view | {"chart": _chart(Beliefs(specs, given, asked), quantity)}
+        return view | {"chart": _chart(beliefs, quantity)}
 
     @staticmethod
     def _moved(ledger: Ledger, one: Judgement, last: int, asked: Question) -> str:
         if one.round < last:
             return f"From round {one.round}."
-        keys = ((one.quantity, one.expert, number) for number in range(1, one.round + 1))
+        keys = (AnswerKey(one.quantity, one.expert, number) for number in range(1, one.round + 1))
         path = [judgement_of(ledger.standing[key]) for key in keys if key in ledger.standing]
         middles = " \N{RIGHTWARDS ARROW} ".join(_figures(feedback(step.spec, asked)["50%"]) for step in path)
-        return f"By round: {middles}." if path[1:] else ""
+        return f"By round: {middles}." if len(path) > 1 else ""
 
     def for_expert(self, ledger: Ledger, expert: str, wanted: str | None) -> View:
         """Only topics that were put to the room, the expert's own answer, and rounds that are closed."""
@@ -201,15 +190,14 @@ class Views:
 
     def for_facilitator(self, ledger: Ledger, linked: set[str], wanted: str | None, step: str, expert: str) -> View:
         """What one `step` of the page needs, and who has answered."""
-        changes = ledger.of_kind("round")
-        quantity = wanted if wanted in TOPICS else changes[-1]["quantity"] if changes else "P_Max"
-        number, active = ledger.round(quantity).number, linked | {key[1] for key in ledger.standing}
-        invited = {entry["expert"] for entry in ledger.of_kind("invitation")}
+        latest = max(ledger.rounds, key=lambda name: ledger.rounds[name]["position"], default="P_Max")
+        quantity = wanted if wanted in TOPICS else latest
+        number, active = ledger.round(quantity).number, linked | {key.expert for key in ledger.standing}
         people = [
             {"name": name, "label": label, "linked": name in linked, "active": name in active}
             | {"answered": (quantity, name, number) in ledger.standing}
             for name, label in ledger.labels.items()
-            if name != CONSENSUS and name in active | invited
+            if name != CONSENSUS and name in active | ledger.invited
         ]
         view: View = {
             "topics": TOPICS,
@@ -226,11 +214,11 @@ class Views:
         if step in ("compare", "pool"):
             voters = [one.expert for one in ledger.judgements(quantity) if one.expert != CONSENSUS]
             view["group"] = self.group(ledger, quantity, private=False)
-            view["pool"] = ledger.pool_choice(quantity) | {"methods": POOL_NAMES, "experts": voters}
+            view["pool"] = {**ledger.pool_choice(quantity), "methods": POOLS, "experts": voters}
         if step == "record":
-            undoable, history = {entry["position"] for entry in ledger.latest.values()}, ledger.history()[::-1]
+            history = ledger.history()[::-1]
             view["history"] = [
-                {**row, "undo": position if position in undoable else None}
+                {**row, "undo": position if position in ledger.undoable else None}
                 for position, row in zip(history.index.tolist(), history.to_dict("records"), strict=True)
             ]
         return view

@@ -1,5 +1,7 @@
 """A spreadsheet form for experts who are not in the room."""
 
+import io
+import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,8 +9,16 @@ from typing import Any
 import pandas as pd
 
 from bayesmat.elicitation.judgement.judgements import ANSWERS, Judgement
-from bayesmat.elicitation.judgement.questions import CYCLE_QUESTION, HINTS, LONGER, QUANTITIES, question, question_names
-from bayesmat.elicitation.record.percent_cells import has_percent_sign, hides_percent_signs, without_percent_sign
+from bayesmat.elicitation.judgement.questions import (
+    CYCLE_QUESTION,
+    HELP,
+    HINTS,
+    LONGER,
+    QUANTITIES,
+    question,
+    question_names,
+)
+from bayesmat.files.decoding import read_bytes
 from bayesmat.files.spreadsheets import csv_text, xlsx_bytes
 from bayesmat.files.writing import PathLike, write_bytes
 from bayesmat.samples.headers import squashed
@@ -19,21 +29,6 @@ from bayesmat.tables.cells import row_list, text_of
 from bayesmat.tables.numbers import read_numbers
 from bayesmat.tables.table import read_table
 
-HELP = {
-    "lowest": "The lowest value that is still plausible.",
-    "lower_quartile": "One chance in four that the truth is below this.",
-    "lower_tertile": "One chance in three that the truth is below this.",
-    "median": "The truth is as likely above this as below.",
-    "best": "Your best guess.",
-    "upper_tertile": "One chance in three that the truth is above this.",
-    "upper_quartile": "One chance in four that the truth is above this.",
-    "highest": "The highest value that is still plausible.",
-    "confidence": "The percent chance (50 to 100) that the truth lies between your lowest and highest.",
-    "annual": "Percent chance of a litter every year.",
-    "biennial": "Percent chance of one every second year.",
-    "triennial": "Percent chance of one every third year.",
-    "longer": "Percent chance of a longer cycle.",
-}
 _TEXTS = ("expert", "quantity", "question", "unit", "rationale")
 _NUMBERS = (*HELP, "round", "reference")
 
@@ -50,11 +45,22 @@ def write_form(
     questions: Mapping[str, str] | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write a blank form, as xlsx or csv by the ending of `path`, with a row for each quantity.
+    """Write a blank form for an expert to fill in, with a row for each quantity.
 
-    `method` is "quartiles", "tertiles", "four_point" or "cycle_chances". With the known L50 as `reference`, in
-    `unit`, the lag is asked as a length; without, as a percentage. `questions` chooses other scales by quantity, as
-    in ``{"P_Max": "years_between"}``, and `round` may be given by quantity too.
+    Parameters
+    ----------
+    path : path
+        Ending in .xlsx or .csv.
+    quantities : list of str
+        As for `Judgement`.
+    method : {"quartiles", "tertiles", "four_point", "cycle_chances"}
+        Which values to ask for.
+    reference, unit : float and str, optional
+        The known L50, such as 151 and "cm". With it the lag is asked as a length; without, as a percentage.
+    round : int or dict
+        For every quantity, or by quantity.
+    questions : dict, optional
+        Other scales, by quantity, as in ``{"P_Max": "years_between"}``.
     """
     require_choice("method", method, [name for name in ANSWERS if name != "roulette"])
     require_choice("The ending of the form's name", Path(path).suffix.lower(), (".xlsx", ".csv"))
@@ -63,20 +69,16 @@ def write_form(
         name = next(name for name in question_names(quantity) if name != LONGER or reference is not None)
         name = (questions or {}).get(quantity, name)
         asked = question(quantity, name, reference, unit)
-        if method == "cycle_chances" and quantity != "P_Max":
-            raise InputError("The chances of the cycles are for P_Max only. Choose another method.")
-        words = CYCLE_QUESTION if method == "cycle_chances" else asked.text
-        row: dict[str, Any] = {
-            "expert": "",
-            "what we ask": f"{words} {HINTS.get(quantity, '')}".strip(),
-            "unit": "%" if method == "cycle_chances" else asked.unit,
-        }
-        row |= dict.fromkeys([*ANSWERS[method], "rationale"], "") | {
-            "quantity": quantity,
-            "question": name,
-            "round": round.get(quantity, 1) if isinstance(round, Mapping) else round,
-        }
-        rows.append(row | {"reference": reference if name == LONGER else ""})
+        words, scale = asked.text, asked.unit
+        if method == "cycle_chances":
+            if quantity != "P_Max":
+                raise InputError("The chances of the cycles are for P_Max only. Choose another method.")
+            words, scale = CYCLE_QUESTION, "%"
+        number = round.get(quantity, 1) if isinstance(round, Mapping) else round
+        shown = {"expert": "", "what we ask": f"{words} {HINTS.get(quantity, '')}".strip(), "unit": scale}
+        size = reference if name == LONGER else ""
+        fixed = {"quantity": quantity, "question": name, "round": number, "reference": size}
+        rows.append({**shown, **dict.fromkeys([*ANSWERS[method], "rationale"], ""), **fixed})
     guide = {"expert": "Your name.", **{key: HELP[key] for key in ANSWERS[method]}, "rationale": "Why you think so."}
     guide["the other columns"] = "Please leave them as they are. Think of the stock's average, not of single animals."
     form, notes = pd.DataFrame(rows), pd.DataFrame({"column": guide.keys(), "what to write": guide.values()})
@@ -93,15 +95,27 @@ def read_form(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[Judgement]:
-    """The judgements in a filled form, or in any table with its columns. Add them with ``workshop.add(*them)``."""
+    """Read a filled form, or any table with its columns.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        The form.
+    sheet, decimal, encoding : optional
+        As for `read_samples`.
+
+    Returns
+    -------
+    list of Judgement
+        One for each row with an answer. Save them with ``workshop.add(*judgements)``.
+    """
     table = read_table(source, expected=(*_TEXTS, *_NUMBERS), sheet=sheet, encoding=encoding, trim_foot=False)
     present = set(map(squashed, table.header))
     try:
-        columns = {
-            key: table.cells(key).map(_raw_text) for key in _TEXTS if squashed(key) in present or key in _TEXTS[:2]
-        }
+        texts = [key for key in _TEXTS if squashed(key) in present or key in ("expert", "quantity")]
+        columns = {key: table.cells(key).map(_raw_text) for key in texts}
         cells = {key: table.cells(key) for key in _NUMBERS if squashed(key) in present}
-        columns |= {key: read_numbers(cells[key].map(without_percent_sign), key, decimal=decimal) for key in cells}
+        columns |= {key: read_numbers(cells[key].map(_without_percent_sign), key, decimal=decimal) for key in cells}
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
     rows = pd.DataFrame(columns)
@@ -112,9 +126,9 @@ def read_form(
         raise InputError(f"{table.name} holds no answers. Is it the blank form?")
     if not answered.all():
         warn(f"{table.name}: no answers in {row_list(rows.index[~answered])}.")
-    judgements, formats_known = [], not hides_percent_signs(source)
+    judgements, formats_known = [], not _hides_percent_signs(source)
     for number, row in rows[answered].iterrows():
-        percents = {key for key in cells if has_percent_sign(cells[key][number])}
+        percents = {key for key in cells if _has_percent_sign(cells[key][number])}
         try:
             judgements.append(_judgement_in(row.dropna().to_dict(), percents, formats_known))
         except InputError as error:
@@ -149,3 +163,19 @@ def _judgement_in(given: dict[Any, Any], percents: set[str], formats_known: bool
 def _raw_text(cell: Any) -> str | None:
     """Unlike a label, a rationale keeps its line breaks and its every character."""
     return (cell.strip() if isinstance(cell, str) else text_of(cell)) or None
+
+
+def _has_percent_sign(cell: object) -> bool:
+    """A spreadsheet stores a typed 5% as 0.05, and the reader gives it back as "5%"."""
+    return isinstance(cell, str) and cell.rstrip().endswith("%")
+
+
+def _without_percent_sign(cell: Any) -> Any:
+    return cell.rstrip().removesuffix("%").rstrip() if _has_percent_sign(cell) else cell
+
+
+def _hides_percent_signs(source: PathLike | pd.DataFrame) -> bool:
+    """Whether this is an xlsb workbook, the one kind whose cell formats the reader cannot see."""
+    if isinstance(source, pd.DataFrame) or not zipfile.is_zipfile(content := io.BytesIO(read_bytes(source))):
+        return False
+    return "xl/workbook.bin" in zipfile.ZipFile(content).namelist()

@@ -2,25 +2,27 @@
 
 import json
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
+from bayesmat.distributions import Spec
+from bayesmat.elicitation.judgement.beliefs import Beliefs, usual_question
 from bayesmat.elicitation.judgement.judgements import CONSENSUS, LEAST_SQUARES, Judgement
+from bayesmat.elicitation.judgement.pooling import pooled_spec
+from bayesmat.elicitation.record.entries import (
+    AnswerKey,
+    Content,
+    Entry,
+    JudgementEntry,
+    PoolChoice,
+    PoolEntry,
+    RoundEntry,
+    WithdrawalEntry,
+    key_of,
+)
 from bayesmat.support.doubts import already_warned
-
-FORMAT, FORMAT_VERSION = "elicitation record", 3
-"""Format 2 adds entries of the kinds "invitation", "round" and "undo", and the stock.
-
-Format 3 stores each judgement's ``curve``, and its largest ``miss`` in probability. An entry with no curve was fitted
-by least squares, and always will be.
-"""
-
-Entry = dict[str, Any]
-_UNDOABLE = ("judgement", "withdrawal", "pool", "round")
 
 
 @lru_cache(maxsize=4096)
@@ -30,18 +32,19 @@ def _judgement(text: str) -> Judgement:
         return Judgement._as_stored(given, curve, miss) if curve else Judgement(**given, fitting=LEAST_SQUARES)
 
 
-def judgement_of(entry: Mapping[str, Any]) -> Judgement:
+def judgement_of(entry: JudgementEntry) -> Judgement:
+    """An entry of format 1 or 2 has no curve. It is fitted by least squares, as it was when it was entered."""
     return _judgement(json.dumps([entry["judgement"], entry.get("curve"), entry.get("miss", 0.0)]))
 
 
-def entry_for(one: Judgement, expert: str) -> Entry:
+def entry_for(one: Judgement, expert: str) -> JudgementEntry:
     """The entry that stores a judgement under the name `expert`."""
     curve, miss = one._fit
     return {"kind": "judgement", "judgement": one.given() | {"expert": expert}, "curve": curve, "miss": miss}
 
 
-def repeats(one: Judgement, entry: Entry) -> bool:
-    """Whether `one` only says again what `entry` holds. Unless it names a fitting, the stored curve then stays."""
+def repeats(one: Judgement, entry: JudgementEntry) -> bool:
+    """Whether `one` is the answer that `entry` already holds. Its `fitting` is compared only if one was given."""
     stored = judgement_of(entry)
     fitting = {"fitting": stored.fitting}
     return fitting | one.given() | {"expert": stored.expert} == fitting | stored.given()
@@ -53,16 +56,7 @@ def name_key(name: str) -> str:
     return " ".join(plain.casefold().split())
 
 
-def subject(entry: Entry) -> tuple[Any, ...]:
-    """What an entry changes. A later entry with the same subject takes its place."""
-    if entry["kind"] in ("judgement", "withdrawal"):
-        about = entry.get("judgement", entry)
-        return about["quantity"], about["expert"], about.get("round", 1)
-    return entry["kind"], entry.get("quantity")
-
-
-@dataclass(frozen=True)
-class Round:
+class Round(NamedTuple):
     """Where one topic stands. Experts may see each other's answers up to round `shown`, which is 0 for none."""
 
     number: int
@@ -78,35 +72,49 @@ class Round:
 
 
 class Ledger:
-    """The content of a record at one moment. Each entry gains its ``position``."""
+    """The content of a record at one moment.
 
-    def __init__(self, content: dict[str, Any]) -> None:
-        self.content = content
-        self.entries = [entry | {"position": position} for position, entry in enumerate(content["entries"])]
+    `answers`, `pools` and `rounds` hold the last entry about each thing, of those that have not been undone.
+    `standing` is the part of `answers` that has not been withdrawn.
+    """
+
+    def __init__(self, content: Content) -> None:
+        self.content, self.entries = content, [entry.copy() for entry in content["entries"]]
         self.undone = {entry["undoes"] for entry in self.entries if entry["kind"] == "undo"}
+        self.answers: dict[AnswerKey, JudgementEntry | WithdrawalEntry] = {}
+        self.pools: dict[str, PoolEntry] = {}
+        self.rounds: dict[str, RoundEntry] = {}
+        self.invited: set[str] = set()
+        self.uses_codes = False
+        for position, entry in enumerate(self.entries):
+            entry["position"] = position
+            if position not in self.undone:
+                self._apply(entry)
+        self.standing = {key: entry for key, entry in self.answers.items() if entry["kind"] == "judgement"}
+        self.undoable = {e["position"] for last in (self.answers, self.pools, self.rounds) for e in last.values()}
 
-    def of_kind(self, *kinds: str) -> list[Entry]:
-        """The entries that have not been undone."""
-        return [entry for entry in self.entries if entry["kind"] in kinds and entry["position"] not in self.undone]
+    def _apply(self, entry: Entry) -> None:
+        if entry["kind"] == "judgement" or entry["kind"] == "withdrawal":
+            self.answers[key_of(entry)] = entry
+        elif entry["kind"] == "pool":
+            self.pools[entry["quantity"]] = entry
+        elif entry["kind"] == "round":
+            self.rounds[entry["quantity"]] = entry
+        elif entry["kind"] == "invitation":
+            self.invited.add(entry["expert"])
+        elif entry["kind"] == "codes":
+            self.uses_codes = entry["wanted"]
 
-    @cached_property
-    def latest(self) -> dict[tuple[Any, ...], Entry]:
-        """The last change to each subject. Only these can be undone."""
-        return {subject(entry): entry for entry in self.of_kind(*_UNDOABLE)}
-
-    @cached_property
-    def standing(self) -> dict[tuple[Any, ...], Entry]:
-        """The judgements in force, by quantity, expert and round."""
-        return {key: entry for key, entry in self.latest.items() if entry["kind"] == "judgement"}
-
-    @cached_property
-    def uses_codes(self) -> bool:
-        return next((entry["wanted"] for entry in reversed(self.of_kind("codes"))), False)
+    def standing_on(self, quantity: str) -> dict[AnswerKey, JudgementEntry]:
+        return {key: entry for key, entry in self.standing.items() if key.quantity == quantity}
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        named = (entry for entry in self.entries if entry["kind"] in ("judgement", "invitation"))
-        names = list(dict.fromkeys(entry.get("judgement", entry)["expert"] for entry in named))
+        """How each expert is shown, in the order in which they first appear. Undoing an entry changes no code."""
+        names: dict[str, None] = {}
+        for entry in self.entries:
+            if entry["kind"] == "judgement" or entry["kind"] == "invitation":
+                names[key_of(entry).expert if entry["kind"] == "judgement" else entry["expert"]] = None
         people = [name for name in names if name != CONSENSUS] if self.uses_codes else []
         return {name: f"E{people.index(name) + 1}" if name in people else name for name in names}
 
@@ -117,52 +125,62 @@ class Ledger:
         return next((known for known in [CONSENSUS, *self.labels] if name_key(known) == name_key(name)), None)
 
     def judgements(self, quantity: str, round: int | None = None) -> list[Judgement]:
-        keys = sorted((key for key in self.standing if key[0] == quantity), key=lambda key: key[2])
-        last = {key[1]: self.standing[key] for key in keys if round is None or key[2] <= round}
+        keys = sorted(self.standing_on(quantity), key=lambda key: key.round)
+        last = {key.expert: self.standing[key] for key in keys if round is None or key.round <= round}
         return [judgement_of(last[name]) for name in self.labels if name in last]
 
     def round(self, quantity: str) -> Round:
-        answered = max((number for asked, _, number in self.standing if asked == quantity), default=1)
-        if (entry := self.latest.get(("round", quantity))) is None:
+        answered = max((key.round for key in self.standing_on(quantity)), default=1)
+        if (entry := self.rounds.get(quantity)) is None:
             return Round(answered)
         number, is_open = entry["round"], entry["open"]
-        return Round(
-            max(number, answered), is_open, number - is_open, entry["question"], entry["method"], entry["position"]
-        )
+        shown = number - 1 if is_open else number
+        return Round(max(number, answered), is_open, shown, entry["question"], entry["method"], entry["position"])
 
-    def pool_choice(self, quantity: str, round: int | None = None) -> dict[str, Any]:
+    def pool_choice(self, quantity: str, round: int | None = None) -> PoolChoice:
         experts = {judgement.expert for judgement in self.judgements(quantity, round)}
-        if (chosen := self.latest.get(("pool", quantity))) is None:
+        if (chosen := self.pools.get(quantity)) is None:
             return {"method": "consensus" if experts == {CONSENSUS} else "linear", "weights": {}}
         return {"method": chosen["method"], "weights": {k: v for k, v in chosen["weights"].items() if k in experts}}
 
+    def pooled(self, quantity: str, round: int | None = None) -> Spec:
+        return pooled_spec(self.judgements(quantity, round), **self.pool_choice(quantity, round))
+
+    def beliefs(self, quantity: str, round: int | None = None) -> Beliefs:
+        """Each expert's, by label, without the pool."""
+        given = {self.labels[one.expert]: one for one in self.judgements(quantity, round)}
+        return Beliefs(given, usual_question(list(given.values()), self.round(quantity).question))
+
     def consensus_is_overlooked(self, quantity: str) -> bool:
         """Whether a consensus was saved, is not in use, and no pool has been chosen since."""
-        saved = [entry["position"] for key, entry in self.standing.items() if key[:2] == (quantity, CONSENSUS)]
-        chosen = self.latest.get(("pool", quantity), {"position": -1})["position"]
+        saved = [entry["position"] for key, entry in self.standing_on(quantity).items() if key.expert == CONSENSUS]
+        chosen = self.pools[quantity]["position"] if quantity in self.pools else -1
         return max(saved, default=-1) > chosen and self.pool_choice(quantity)["method"] != "consensus"
 
     def history(self) -> pd.DataFrame:
         """A row for each change, indexed by its position."""
-        rows = {entry["position"]: self._row(entry) for entry in self.entries if entry["kind"] in (*_UNDOABLE, "undo")}
+        rows = {entry["position"]: row for entry in self.entries if (row := self._row(entry))}
         columns = ["time", "quantity", "expert", "round", "entry", "rationale", "status"]
         return pd.DataFrame([[row.get(key, "") for key in columns] for row in rows.values()], list(rows), columns)
 
     def _row(self, entry: Entry) -> dict[str, str]:
-        about, kind = entry.get("judgement", entry), entry["kind"]
-        time = {"time": entry["time"][:16].replace("T", " ")}
-        if kind == "undo":
-            undone = self._row(self.entries[entry["undoes"]])
-            return undone | time | {"entry": f"undo: {undone['entry']}", "rationale": "", "status": ""}
-        row = time | {"quantity": about["quantity"]}
-        if kind == "pool":
+        if entry["kind"] == "invitation" or entry["kind"] == "codes":
+            return {}
+        if entry["kind"] == "undo":
+            row = self._row(self.entries[entry["undoes"]])
+            row |= {"entry": f"undo: {row['entry']}", "rationale": "", "status": ""}
+        elif entry["kind"] == "pool":
             weights = "".join(f", {self.labels[name]} {weight:g}" for name, weight in entry["weights"].items())
-            row["entry"] = f"pool: {entry['method'].replace('_', ' ')}{weights}"
-        elif kind == "round":
-            row |= {"round": str(entry["round"]), "entry": "round opened" if entry["open"] else "round closed"}
+            row = {"quantity": entry["quantity"], "entry": f"pool: {entry['method'].replace('_', ' ')}{weights}"}
+        elif entry["kind"] == "round":
+            words = "round opened" if entry["open"] else "round closed"
+            row = {"quantity": entry["quantity"], "round": str(entry["round"]), "entry": words}
         else:
-            row |= {"expert": self.labels[about["expert"]], "round": str(about.get("round", 1)), "entry": "withdrawn"}
-        if kind == "judgement":
-            one, stands = judgement_of(entry), self.standing.get(subject(entry)) is entry
-            row |= {"entry": one.in_words, "rationale": one.rationale, "status": "stands" if stands else "replaced"}
-        return row | ({"status": "undone"} if entry["position"] in self.undone else {})
+            quantity, expert, number = key = key_of(entry)
+            row = {"quantity": quantity, "expert": self.labels[expert], "round": str(number), "entry": "withdrawn"}
+            if entry["kind"] == "judgement":
+                one, stands = judgement_of(entry), self.standing.get(key) is entry
+                row |= {"entry": one.in_words, "rationale": one.rationale, "status": "stands" if stands else "replaced"}
+        if entry["position"] in self.undone:
+            row["status"] = "undone"
+        return row | {"time": entry["time"][:16].replace("T", " ")}
