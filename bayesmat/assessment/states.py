@@ -87,7 +87,8 @@ def by_state(states: xr.Dataset) -> dict[str, Draw]:
     """Each state's draw as plain arrays. Indexing a thousand with xarray would take longer than exporting them."""
     variables = {str(key): array for key, array in states.variables.items() if "state" in array.dims}
     arrays = {key: array.transpose("state", ...).to_numpy() for key, array in variables.items()}
-    return {str(name): {key: array[i] for key, array in arrays.items()} for i, name in enumerate(arrays["state"])}
+    names = arrays.pop("state").tolist()
+    return {name: {key: array[i] for key, array in arrays.items()} for i, name in enumerate(names)}
 
 
 def which_draw(draw: Draw) -> str:

@@ -97,15 +97,14 @@ def _cycle_weights(spec: Spec, shares: Sequence[tuple[Judgement, float]], method
     """The pool's chance of each breeding cycle. Chances that an expert stated are used as they are."""
     if method == "quantile_average" and any(one.method != "cycle_chances" for one, _ in shares):
         return weights_from_prior(spec)
-    sums = dict.fromkeys(CYCLES, 0.0)
-    for one, share in shares:
-        if one.method == "cycle_chances":
-            chances = {name: percent / sum(one.answers.values()) for name, percent in one.answers.items()}
-        else:
-            chances = weights_from_prior(one.spec)
-        for name in CYCLES:
-            sums[name] += share * chances.get(name, 0)
-    return {name: float(total / sum(share for _, share in shares)) for name, total in sums.items()}
+    own, total = [(_cycle_chances(one), share) for one, share in shares], sum(share for _, share in shares)
+    return {name: float(sum(share * chances.get(name, 0) for chances, share in own) / total) for name in CYCLES}
+
+
+def _cycle_chances(one: Judgement) -> dict[str, float]:
+    if one.method != "cycle_chances":
+        return weights_from_prior(one.spec)
+    return {name: percent / sum(one.answers.values()) for name, percent in one.answers.items()}
 
 
 @public
