@@ -313,4 +313,4 @@ def test_ten_long_names_fit_in_every_plot(tmp_path, consequences):
 def test_the_mathematics_knows_no_record_and_the_record_no_page(folder, allowed):
     sources = (Path(bm.__file__).parent / "elicitation" / folder).glob("*.py")
     text = "".join(path.read_text("utf-8") for path in sources)
-    assert set(re.findall(r"from bayesmat\.elicitation\.?(\w*)", text)) == allowed
+    assert set(re.findall(r"(?m)^ *from bayesmat\.elicitation\.?(\w*)", text)) == allowed
