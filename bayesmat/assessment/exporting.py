@@ -77,8 +77,11 @@ def export(
     Examples
     --------
     >>> result = bm.run("blacktip", progress=False)
-    >>> [path.name for path in bm.export(result, "ss3", "exports", nages=30)]
-    ['ss3_low.txt', 'ss3.txt', 'ss3_high.txt']
+    >>> [path.name for path in bm.export(result, "json", "exports")]
+    ['export.json']
+    >>> written = bm.export(result, "ss3", "patched", model=bm.example_path("made_up_ss3"))
+    >>> sorted({path.parent.name for path in written if path.name == "starter.ss"})
+    ['high', 'low', 'reference']
     """
     require_choice("target", target, _WRITERS)
     require_choice("steepness", steepness, STEEPNESS)

@@ -51,7 +51,7 @@ class Room:
         model: PathLike | None = None,
         notices: Sequence[str] = (),
     ) -> None:
-        self.workshop, self.consequences, self.url, self.model = workshop, consequences, url, model
+        self.workshop, self.consequences, self.url = workshop, consequences, url
         self.links, self.notices = Links(workshop.path), list(notices)
         self._views, self._turn = Views(consequences), threading.RLock()
         self._screens: dict[tuple[str | None, ...], View] = {}
