@@ -19,6 +19,7 @@ from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
 from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_curves
 from bayesmat.population.projection import make_plan, project
+from bayesmat.population.projection.plan import part_scales
 from bayesmat.population.timing import timing_plan
 from bayesmat.pregnancy import waits_all_year
 from bayesmat.results.container import InferenceData, is_simulated, metadata
@@ -48,6 +49,11 @@ def _logistic(curve: Any) -> dict[str, Any]:
         return curve.given() | {"P_Max": 1}
     x50, x95 = map(float, curve.points({}))
     return ({"A50": x50, "A95": x95} if x95 > x50 else {"knife_edge": x50}) | {"P_Max": 1}
+
+
+def _in_completed_years(life: LifeHistory) -> bool:
+    """Whether the life table reads the ages of `life.maternity` as completed years."""
+    return bool(part_scales(life, {})["maternity"]["completed_years"])
 
 
 class Consequences:
@@ -130,7 +136,7 @@ class Consequences:
         life = own
         if needs_maternity:
             curve = _logistic(own.maternity if keeps_curve else self._maturity)
-            completed = own.maternity_is_in_completed_years() if keeps_curve else self._maturity.completed_years
+            completed = _in_completed_years(own) if keeps_curve else self._maturity.completed_years
             life = own.replace(maternity=curve | {"completed_years": completed}, cycle=None, gestation_lag=None)
         values, plan = draw_life(life, self._draws, self._seed)[0], make_plan(life, {})
         if not needs_maternity:
@@ -163,7 +169,7 @@ class Consequences:
             points = {"knife_edge": x50}
         scale = {key: getattr(life.maternity, key) for key in ("unit", "kind", "completed_years")}
         if self._life.maternity is not None:
-            scale["completed_years"] = self._life.maternity_is_in_completed_years()
+            scale["completed_years"] = _in_completed_years(self._life)
         return life.replace(maternity=points | scale | {"P_Max": biology.values["P_Max"]})
 
     @public
