@@ -1,8 +1,7 @@
 """Beliefs as shapes on the scale of their question, for the plots and the workshop page alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -11,16 +10,23 @@ from bayesmat.distributions import as_spec, cdf, is_number, quantile
 _CELLS = 160
 
 
-@dataclass(frozen=True)
-class Shapes:
-    """For each label, the curve's ``heights`` at `x` and any ``bins``, scaled to at most 1, and what was stated."""
+class Shape(TypedDict, total=False):
+    """One belief: its curve's `heights` and any `bins` of (from, to, height), scaled to at most 1, and the answer."""
 
+    heights: np.ndarray
+    bins: list[tuple[float, float, float]]
+    values: list[float]
+    middle: float
+    chances: list[tuple[float, float]]
+
+
+class Shapes(NamedTuple):
     x: np.ndarray
     limits: tuple[float, float]
-    rows: dict[str, dict[str, Any]]
+    rows: dict[str, Shape]
 
 
-def belief_shapes(beliefs: Mapping[str, Any], quantity: str) -> Shapes:
+def belief_shapes(beliefs: Mapping[str, object], quantity: str) -> Shapes:
     """`beliefs` from `Workshop.beliefs` know their question and answers. Any others are on the model's scale."""
     asked, stated = getattr(beliefs, "asked", None), getattr(beliefs, "stated", {})
     to_model, from_model = (asked.to_model, asked.from_model) if asked else (np.asarray, np.asarray)
@@ -38,8 +44,8 @@ def belief_shapes(beliefs: Mapping[str, Any], quantity: str) -> Shapes:
     for label, spec in specs.items():
         with np.errstate(divide="ignore"):
             at = to_model(edges)
-        # Differences of probability need no derivative for the change of scale, and stay finite at a bound.
-        density = np.abs(np.diff((at >= spec) * 1.0 if is_number(spec) else cdf(spec, at))) / np.diff(edges)
+        # The probability in each cell, over its width, is a density on any scale, and is finite even at a bound.
+        density = np.abs(np.diff((at >= spec).astype(float) if is_number(spec) else cdf(spec, at))) / np.diff(edges)
         bins = [(low, high, share / (high - low)) for low, high, share in stated.get(label, {}).get("bins", ())]
         peak = min(density.max(), 2 * density[2:-2].max()) or density.max()  # a spike at a bound would flatten the rest
         top = max([peak, *(height for _, _, height in bins)]) or 1

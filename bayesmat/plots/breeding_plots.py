@@ -1,4 +1,4 @@
-"""How breeding changes through the year and along a trend, and how well r_max is found from field studies."""
+"""How breeding changes through the year and along a trend."""
 
 import calendar
 
@@ -16,10 +16,13 @@ from bayesmat.plots import style
 from bayesmat.plots.ogive_plots import size_label
 from bayesmat.results.container import InferenceData, fit_record, select_group
 from bayesmat.results.intervals import bands
+from bayesmat.results.names import point_names
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
+from bayesmat.support.public import public
 
 
+@public
 def pregnancy(idata: InferenceData, *, group: str | None = None, ax: Axes | None = None) -> Axes:
     """The share pregnant in each month, among females beyond the 50% point of maternity, against the fit."""
     idata = select_group(idata, group)
@@ -30,26 +33,18 @@ def pregnancy(idata: InferenceData, *, group: str | None = None, ax: Axes | None
     grown = draws["P_Max"][:, None] * season.pulses(month, *(draws[name][:, None] for name in SEASON))
     style.band(ax, month, bands(np.minimum(grown, 1)), color=style.VERMILION, label="fully grown females")
     middle = np.floor(table["from"]) + 0.5
-    ax.vlines(
-        middle,
-        table["lower"],
-        table["upper"],
-        color=style.GREY,
-        alpha=0.45,
-        linewidth=6,
-        label="95% range for those caught",
-    )
+    label = "95% range for those caught"
+    ax.vlines(middle, table["lower"], table["upper"], color=style.GREY, alpha=0.45, linewidth=6, label=label)
     ax.plot(middle, table["observed"], "o", color=style.INK, markersize=4.5, label="observed")
     counts = dict(zip(middle.astype(int), table["animals"], strict=True))
     ax.set_xticks(np.arange(1.5, 13), [f"{calendar.month_abbr[m]}\n{counts.get(m, 0)}" for m in range(1, 13)])
     ax.set(xlabel="Month of capture, and number of females", ylabel="Share pregnant", xlim=(1, 13), ylim=(-0.03, 1.03))
-    style.legend(ax)
-    style.mark_simulated(ax, idata)
-    return ax
+    return style.marked(style.with_legend(ax), idata)
 
 
+@public
 def trend(idata: InferenceData, *, group: str | None = None, ax: Axes | None = None) -> Axes:
-    """P_Max along its fitted trend, with the share observed among the fully grown females of a maternal status."""
+    """P_Max along its fitted trend. With a maternal status, points are the shares among fully grown females."""
     idata = select_group(idata, group)
     return draw_trend(p_max_trend(idata), idata, ax)
 
@@ -60,45 +55,15 @@ def draw_trend(table: pd.DataFrame, idata: InferenceData, ax: Axes | None = None
     along = str(table.index.name)
     style.band(ax, table.index, table, color=style.VERMILION, label=style.typeset("P_Max, with its 95% interval"))
     if model.breeding == "maternal":
-        plateau = np.median(draws[f"{model.by[0].upper()}95_maternity"])
+        plateau = np.median(draws[point_names("maternity", model.by)[1]])
         grown = model.animals[model.animals[model.by] >= plateau].dropna(subset="maternal")
-        classes = (
-            grown[along] if along == "year" else pd.qcut(grown[along].rank(method="first"), min(8, len(grown) // 2 + 1))
-        )
-        seen = grown.groupby(classes, observed=True).agg(
-            x=(along, "mean"), share=("maternal", "mean"), n=("row", "size")
-        )
-        ax.scatter(
-            seen["x"],
-            seen["share"],
-            60 * seen["n"] / seen["n"].max(),
-            style.INK,
-            label="observed (larger: more females)",
-        )
-    ax.set(
-        xlabel="Year" if along == "year" else size_label(along, fit),
-        ylabel="Yearly share giving birth",
-        ylim=(-0.03, 1.03),
-    )
+        classes = grown[along]
+        if along != "year":
+            classes = pd.qcut(classes.rank(method="first"), min(8, len(grown) // 2 + 1))
+        seen = grown.groupby(classes, observed=True)
+        areas, label = 60 * seen.size() / seen.size().max(), "observed (larger: more females)"
+        ax.scatter(seen[along].mean(), seen["maternal"].mean(), areas, style.INK, label=label)
+    xlabel = "Year" if along == "year" else size_label(along, fit)
+    ax.set(xlabel=xlabel, ylabel="Yearly share giving birth", ylim=(-0.03, 1.03))
     ax.xaxis.set_major_locator(MaxNLocator(integer=along == "year", steps=[1, 2, 5, 10]))
-    style.legend(ax)
-    style.mark_simulated(ax, idata)
-    return ax
-
-
-def field_study(fits: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The error in r_max from `simulation.field_study`: its median, and the range of 95% of the studies."""
-    scenarios = fits.dropna(subset="r_max").groupby(["stock", "status", "by"], sort=False)
-    ax = style.axes(ax, size=(7, 1.4 + 0.28 * len(scenarios)))
-    labels = [f"{stock}: {status} by {by}" for (stock, status, by), _ in scenarios]
-    for name, shift, colour, label in (
-        ("r_max", -0.18, style.BLUE, "default"),
-        ("r_max_no_wait", 0.18, style.ORANGE, "no wait"),
-    ):
-        rows = pd.concat(bands(100 * (part[name] / part["true_r_max"] - 1).to_numpy()) for _, part in scenarios)
-        style.intervals(ax, rows, labels, shift=shift, color=colour, markersize=4, label=label)
-    ax.axvline(0, color=style.INK, linewidth=0.8)
-    ax.set_xlabel(style.typeset("Error in r_max (%)"))
-    style.legend(ax)
-    style.mark_simulated(ax, True)
-    return ax
+    return style.marked(style.with_legend(ax), idata)

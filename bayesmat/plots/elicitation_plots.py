@@ -9,9 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bayesmat.plots import style
-from bayesmat.plots.belief_shapes import belief_shapes
+from bayesmat.plots.belief_shapes import Shape, belief_shapes
 from bayesmat.plots.name_labels import label_rows
 from bayesmat.results.names import POOLED
+from bayesmat.support.public import public
 
 _ROW_INCHES, _RISE = 0.5, 0.78
 _ON_MODEL_SCALE = {
@@ -26,16 +27,23 @@ _ON_MODEL_SCALE = {
 
 def _look(position: int, name: str) -> dict[str, Any]:
     """The pool is black and heavy, so experts take the other six colours, then other dashes."""
-    lap, colour = divmod(position, len(style.PALETTE) - 1)
-    own = {"color": style.PALETTE[colour], "linestyle": style.LINES[lap % len(style.LINES)], "linewidth": 1.8}
-    return {"color": style.INK, "linewidth": 3.2} if name == POOLED else own
+    if name == POOLED:
+        return {"color": style.INK, "linewidth": 3.2}
+    return style.series(position, style.PALETTE[:-1]) | {"linewidth": 1.8}
 
 
-def beliefs(distributions: Mapping[str, Any], *, quantity: str, ax: Axes | None = None) -> Axes:
+@public
+def beliefs(distributions: Mapping[str, object], *, quantity: str, ax: Axes | None = None) -> Axes:
     """A row for each expert's fitted distribution.
 
-    With `Workshop.beliefs`, the scale is that of the question, and the expert's own answer is drawn in black: a dot
-    for each value (filled for the middle one), an outline for chips, or a stem as tall as the chance of each cycle.
+    Parameters
+    ----------
+    distributions : dict
+        A distribution for each label. With `Workshop.beliefs`, the scale is that of the question, and the expert's own
+        answer is drawn in black: a dot for each value (filled for the middle one), an outline for chips, or a stem as
+        tall as the chance of each cycle.
+    quantity : str
+        What they describe, such as "P_Max".
     """
     shapes, asked = belief_shapes(distributions, quantity), getattr(distributions, "asked", None)
     ax = style.axes(ax, size=(7.6, 1.1 + _ROW_INCHES * len(shapes.rows)))
@@ -53,7 +61,7 @@ def beliefs(distributions: Mapping[str, Any], *, quantity: str, ax: Axes | None 
     return ax
 
 
-def _draw_stated(ax: Axes, row: dict[str, Any], base: float) -> None:
+def _draw_stated(ax: Axes, row: Shape, base: float) -> None:
     dot: dict[str, Any] = {"marker": "o", "markersize": 5, "color": style.INK, "clip_on": False, "zorder": 3}
     if "values" in row:
         ax.plot(row["values"], [base] * len(row["values"]), markerfacecolor="white", linewidth=1, **dot)
@@ -64,8 +72,20 @@ def _draw_stated(ax: Axes, row: dict[str, Any], base: float) -> None:
         ax.plot([value] * 2, [base, base - _RISE * chance / 100], markevery=[1], linewidth=1, **dot)
 
 
-def consequences(outcome: Any, *, ax: Any = None) -> np.ndarray:
-    """The maternity curve, r_max and h that each belief implies, from `Consequences.of`."""
+@public
+def consequences(outcome: Any, *, ax: style.Panels | None = None) -> np.ndarray:
+    """The maternity curve, r_max and h that each belief implies.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        From `Consequences.of`.
+
+    Returns
+    -------
+    array of Axes
+        The curves, r_max and h.
+    """
     names = list(outcome.table.index)
     curve, r_max, steepness = panels = style.panels(ax, 1, 3, size=(11, max(3.4, 0.9 + 0.42 * len(names))))
     for position, name in enumerate(names):
@@ -85,20 +105,25 @@ def consequences(outcome: Any, *, ax: Any = None) -> np.ndarray:
         panel.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
     label_rows(r_max, names)
     steepness.set_yticks(range(len(names)), [""] * len(names))
-    style.mark_simulated(panels, outcome.table)
-    return panels
+    return style.marked(panels, outcome.table)
 
 
+@public
 def expert_conflict(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The table from `elicitation.compare_with_data`: each prior and its posterior, against the data alone."""
+    """Each expert's prior and its posterior, against the data alone.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `elicitation.compare_with_data`.
+    """
     ax = style.axes(ax, size=(7.6, 1.8 + _ROW_INCHES * len(table)))
     alone = table.attrs["default_priors"]
     ax.axvspan(alone["lower"], alone["upper"], color=style.GREY, alpha=0.25, label="data, default priors")
     for stage, shift, look in (("prior", -0.15, {"color": style.ORANGE, "marker": "s"}), ("posterior", 0.15, {})):
         columns = table.filter(like=f"{stage}_").rename(columns=lambda name: name.partition("_")[2])
         style.intervals(ax, columns, table.index, shift=shift, label=stage, **look)
-    label_rows(ax, list(table.index), [" (conflict)" * bool(flag) for flag in table["conflict"]])
+    label_rows(ax, list(table.index), [" (conflict)" if flag else "" for flag in table["conflict"]])
     ax.set_xlabel(_ON_MODEL_SCALE[table.attrs["quantity"]])
-    style.legend(ax, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
-    style.mark_simulated(ax, table)
-    return ax
+    style.with_legend(ax, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return style.marked(ax, table)

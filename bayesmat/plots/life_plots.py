@@ -1,4 +1,4 @@
-"""Growth, litter size and the life table, drawn from plain data."""
+"""Growth, litter size and the life table."""
 
 from typing import Any
 
@@ -6,9 +6,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from bayesmat.life.fit_outlines import growth_outline, litter_outline
 from bayesmat.plots import style
 from bayesmat.plots.ogive_plots import size_label
-from bayesmat.results.container import InferenceData
+from bayesmat.results.container import InferenceData, metadata
+from bayesmat.results.intervals import PROBABILITY
+from bayesmat.results.records.fits import FitRecords
+from bayesmat.support.public import public
 
 _CROWDED = 1000
 _SIZE = (6.4, 3.7)
@@ -25,7 +29,31 @@ def _band(ax: Axes, curve: dict[str, list[float]], **look: Any) -> None:
     style.band(ax, curve["x"], pd.DataFrame(curve).drop(columns="x"), **look)
 
 
-def draw_growth(outline: dict[str, Any], records: dict[str, Any], ax: Axes | None = None) -> Axes:
+@public
+def growth(idata: InferenceData, *, probability: float = PROBABILITY, ax: Axes | None = None) -> Axes:
+    """Each fitted growth curve, with its credible band. An animal is shown at its mean age reading.
+
+    Parameters
+    ----------
+    idata : InferenceData
+        From `bayesmat.fit_growth`.
+    """
+    return draw_growth(growth_outline(idata, probability=probability), metadata(idata), ax)
+
+
+@public
+def litter(idata: InferenceData, *, probability: float = PROBABILITY, ax: Axes | None = None) -> Axes:
+    """The fitted mean litter, with its credible band.
+
+    Parameters
+    ----------
+    idata : InferenceData
+        From `bayesmat.fit_litter`.
+    """
+    return draw_litter(litter_outline(idata, probability=probability), metadata(idata), ax)
+
+
+def draw_growth(outline: dict[str, Any], records: FitRecords, ax: Axes | None = None) -> Axes:
     """A `life.fit_outlines.growth_outline`. `records` are those of its fit."""
     ax, parts = style.axes(ax, size=_SIZE), outline["groups"]
     alpha = 0.5 if sum(len(part["age"]) for part in parts) < _CROWDED else 0.15
@@ -38,12 +66,11 @@ def draw_growth(outline: dict[str, Any], records: dict[str, Any], ax: Axes | Non
     ax.set(xlabel=size_label("age", records["growth_fit"]), ylabel=size_label("length", records["growth_fit"]))
     ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
     if parts[0]["name"] or born:
-        style.legend(ax)
-    style.mark_simulated(ax, bool(records["samples"]["simulated"]))
-    return ax
+        style.with_legend(ax)
+    return style.marked(ax, records["samples"]["simulated"])
 
 
-def draw_litter(outline: dict[str, Any], records: dict[str, Any], ax: Axes | None = None) -> Axes:
+def draw_litter(outline: dict[str, Any], records: FitRecords, ax: Axes | None = None) -> Axes:
     """A `life.fit_outlines.litter_outline`. `records` are those of its fit."""
     ax, curve, settings = style.axes(ax, size=_SIZE), outline["curve"], records["litter_fit"]
     if "litters" in outline:
@@ -53,25 +80,20 @@ def draw_litter(outline: dict[str, Any], records: dict[str, Any], ax: Axes | Non
         ax.set(xlabel="Litter size (pups)", ylabel="Litters")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
-        dots: dict[str, Any] = {"color": style.GREY, "alpha": 0.4, "markersize": 4, "zorder": 1}
-        ax.plot(outline["size"], outline["pups"], "o", label="observed", **dots)
+        ax.plot(outline["size"], outline["pups"], "o", label="observed", color=style.GREY, alpha=0.4, ms=4, zorder=1)
         _band(ax, curve, color=style.BLUE, label="mean litter")
         ax.set(xlabel=size_label(settings["by"], settings), ylabel="Litter size (pups)")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    style.legend(ax)
-    style.mark_simulated(ax, bool(records["samples"]["simulated"]))
-    return ax
+    return style.marked(style.with_legend(ax), records["samples"]["simulated"])
 
 
 def draw_life_table(table: pd.DataFrame, idata: InferenceData, ax: Axes | None = None) -> Axes:
     """The shares at age in a table from `population.schedules.schedule_table`."""
     ax = style.axes(ax, size=_SIZE)
-    for name in _SHARES:
+    for name, (label, colour, dashes) in _SHARES.items():
         if name in table.index.unique("variable"):
-            rows, (label, colour, dashes) = table.loc[name], _SHARES[name]
-            style.band(ax, rows.index, rows, color=colour, linestyle=dashes, label=label)  # type: ignore[arg-type]
+            rows = pd.DataFrame(table.xs(name))
+            style.band(ax, rows.index, rows, color=colour, linestyle=dashes, label=label)
     ax.set(xlabel="Age (years)", ylabel="Share of females", ylim=(-0.02, 1.03))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    style.legend(ax)
-    style.mark_simulated(ax, idata)
-    return ax
+    return style.marked(style.with_legend(ax), idata)

@@ -57,7 +57,7 @@ def _wrapped(name: str) -> tuple[str, bool]:
             end = space
         lines.append(rest[:end])
         rest = rest[end:].lstrip()
-    return "\n".join(lines) + "\N{HORIZONTAL ELLIPSIS}" * bool(rest), not rest
+    return "\n".join(lines) + ("\N{HORIZONTAL ELLIPSIS}" if rest else ""), not rest
 
 
 def label_rows(ax: Axes, names: Sequence[object], notes: Sequence[str] | None = None) -> None:

@@ -1,5 +1,6 @@
 """The curves against the animals."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,13 +26,16 @@ from bayesmat.results.container import (
     select_group,
 )
 from bayesmat.results.intervals import PROBABILITY, bands
+from bayesmat.results.records.fits import FitRecord
+from bayesmat.results.records.samples import SamplesRecord
+from bayesmat.support.public import public
 
 COLOURS = {"maturity": style.BLUE, "maternity": style.VERMILION}
 _PRIOR_CURVES = 60
 _MOST_RUG_MARKS = 2000
 
 
-def size_label(by: str, scale: dict[str, Any]) -> str:
+def size_label(by: str, scale: FitRecord | SamplesRecord) -> str:
     if by == "age":
         if scale.get("years_added"):
             return "Age (completed years + 0.5)"
@@ -39,53 +43,57 @@ def size_label(by: str, scale: dict[str, Any]) -> str:
     return style.literal(f"Length ({length_units(scale['unit'], scale['kind'])})")
 
 
-def _observations(
-    ax: Axes, x: pd.Series, status: pd.Series, colour: str, lane: int, *, label: str = "observed"
-) -> None:
-    """Shares by size class, and a rug: positives above the plot, negatives below."""
+def _observations(ax: Axes, x: pd.Series, status: pd.Series, colour: str, lane: int, label: str) -> None:
+    """Shares by size class, and a rug: animals with the status above the plot, and those without it below."""
     x, status = x[status.notna()], status.dropna()
-    classes = np.searchsorted(predictive.size_classes(x.to_numpy(), int(np.clip(len(x) // 12, 3, 16))), x, side="right")
-    marks: dict[str, Any] = {
-        "marker": "os"[lane],
-        "markersize": 4.5,
-        "linestyle": "",
-        "markeredgecolor": "white",
-        "markeredgewidth": 0.5,
-    }
-    ax.plot(x.groupby(classes).mean(), status.groupby(classes).mean(), color=colour, zorder=4, label=label, **marks)
+    edges = predictive.size_classes(x.to_numpy(), int(np.clip(len(x) // 12, 3, 16)))
+    classes = np.searchsorted(edges, x, side="right")
+    middles, shares = x.groupby(classes).mean(), status.groupby(classes).mean()
+    ax.plot(middles, shares, "os"[lane], color=colour, zorder=4, label=label, ms=4.5, mec="white", mew=0.5)
     for value, height in ((0, -0.05 - 0.045 * lane), (1, 1.05 + 0.045 * lane)):
         sizes = np.unique(x[status == value])
         sizes = sizes[:: max(sizes.size // _MOST_RUG_MARKS, 1)]
         ax.plot(sizes, np.full(sizes.size, height), "|", color=colour, alpha=0.6, markersize=6)
 
 
+@public
 def ogives(
     idata: InferenceData,
     *,
     prior: bool = False,
     group: str | None = None,
     probability: float = PROBABILITY,
-    ax: Any = None,
-) -> Any:
+    ax: Axes | style.Panels | None = None,
+) -> Axes | np.ndarray:
     """Maturity and maternity with credible bands, over the observed shares and a rug.
 
-    With ``prior=True`` it shows curves drawn from the priors. Groups get a panel each unless one is chosen.
+    Parameters
+    ----------
+    prior : bool
+        Show curves drawn from the priors instead.
+
+    Returns
+    -------
+    Axes or array of Axes
+        Groups get a panel each, unless one is chosen.
+
+    Examples
+    --------
+    >>> ax = bm.plots.ogives(bm.run("blacktip", progress=False))
+    >>> ax.figure.savefig("ogives.png")
+    >>> ax.get_xlabel()
+    'Age (years)'
     """
-    if group is None and (names := group_names(idata)):
-        columns = min(len(names), 3)
-        rows = -(-len(names) // columns)
-        panels = style.panels(ax, rows, columns, size=(max(3.6 * columns, 6.4), 3.2 * rows + 0.4))
-        for position, (name, panel) in enumerate(zip(names, panels, strict=False)):
-            _curves(select_group(idata, name), prior, probability, panel)
-            style.title(panel, style.literal(name), position)
-        for unused in panels[len(names) :]:
-            unused.set_visible(False)
-        shown: Any = panels
-    else:
-        shown = _curves(select_group(idata, group), prior, probability, style.axes(ax))
-    style.legend(shown)
-    style.mark_simulated(shown, idata)
-    return shown
+    if group is not None or not (names := group_names(idata)):
+        panel = _curves(select_group(idata, group), prior, probability, style.panels(ax, 1, 1, size=(6.4, 4))[0])
+        return style.marked(style.with_legend(panel), idata)
+    columns = min(len(names), 3)
+    size = max(3.6 * columns, 6.4), 3.2 * math.ceil(len(names) / columns) + 0.4
+    panels = style.grid(ax, len(names), columns, size=size)
+    for position, name in enumerate(names):
+        _curves(select_group(idata, name), prior, probability, panels[position])
+        style.title(panels[position], style.literal(name), position)
+    return style.marked(style.with_legend(panels), idata)
 
 
 def _curves(idata: InferenceData, prior: bool, probability: float, ax: Axes) -> Axes:
@@ -108,7 +116,7 @@ def _curves(idata: InferenceData, prior: bool, probability: float, ax: Axes) -> 
                 pregnant = np.minimum(np.median(shares, axis=0) * _pregnancies_per_birth(model, draws), 1)
                 ax.plot(x, pregnant, "--", color=COLOURS[curve], linewidth=1, label="pregnant when sampled")
     for lane, role in enumerate(model.roles):
-        _observations(ax, sizes, model.animals[role], COLOURS[CURVE_OF[role]], lane, label=f"observed {role}")
+        _observations(ax, sizes, model.animals[role], COLOURS[CURVE_OF[role]], lane, f"observed {role}")
     ax.set(xlabel=size_label(model.by, fit), ylabel="Share of animals", yticks=np.linspace(0, 1, 5))
     return ax
 
@@ -131,8 +139,15 @@ def _published(idata: InferenceData, probability: float, ax: Axes) -> Axes:
     return ax
 
 
+@public
 def ml_curve(fit: MLFit, *, probability: float = PROBABILITY, ax: Axes | None = None) -> Axes:
-    """A maximum-likelihood curve over its data, with the bootstrap band if there is one."""
+    """A maximum-likelihood curve over its data, with the bootstrap band if there is one.
+
+    Parameters
+    ----------
+    fit : MLFit
+        From `bayesmat.fit_ml`.
+    """
     ax, colour = style.axes(ax), COLOURS.get(fit.curve, style.BLUE)
     sizes, outcome = (fit._animals[column] for column in fit._animals)
     x = np.linspace(sizes.min(), sizes.max(), 200)
@@ -142,16 +157,15 @@ def ml_curve(fit: MLFit, *, probability: float = PROBABILITY, ax: Axes | None = 
     label = "no estimate" if table["estimate"].isna().all() else words.spelled_out(fit.method)
     style.band(ax, x, table, color=colour, label=style.typeset(label))
     if fit.curve in COLOURS:
-        _observations(ax, sizes, outcome, colour, 0)
+        _observations(ax, sizes, outcome, colour, 0, "observed")
     else:
         ax.plot(sizes, outcome, ".", color=style.GREY, alpha=0.5, zorder=1)
     outcomes = {"litter": "Litter size (pups)", "growth": size_label("length", fit._samples)}
     ax.set(xlabel=size_label(fit.by, fit._samples), ylabel=outcomes.get(fit.curve, "Share of animals"))
-    style.legend(ax)
-    style.mark_simulated(ax, fit._samples["simulated"])
-    return ax
+    return style.marked(style.with_legend(ax), fit._samples["simulated"])
 
 
+@public
 def predictive_check(idata: InferenceData, *, group: str | None = None, ax: Axes | None = None) -> Axes:
     """The observed share in each size class, against the 95% range that the fit would produce."""
     return draw_predictive_check(predictive.predictive_check(idata, group=group), idata, ax)
@@ -166,9 +180,7 @@ def draw_predictive_check(checked: pd.DataFrame, idata: InferenceData, ax: Axes 
         ax.plot(x, table["observed"], marker, color=colour, markersize=4, label=f"{role}, observed")
         ax.vlines(x, table["lower"], table["upper"], color=colour, alpha=0.35, linewidth=6, label=f"{role}, predicted")
     if (outside := checked[checked["outside"]]).size:
-        ring: dict[str, Any] = {"color": style.INK, "fillstyle": "none", "markersize": 11}
-        ax.plot(outside["mean"], outside["observed"], "o", label="outside the range", **ring)
+        label = "outside the range"
+        ax.plot(outside["mean"], outside["observed"], "o", color=style.INK, fillstyle="none", ms=11, label=label)
     ax.set(xlabel=size_label(fit["by"], fit), ylabel="Share of animals")
-    style.legend(ax)
-    style.mark_simulated(ax, idata)
-    return ax
+    return style.marked(style.with_legend(ax), idata)

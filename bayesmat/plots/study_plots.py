@@ -1,4 +1,4 @@
-"""Simulation results, laid out like Figures 2 to 6 of Harry et al. (2024), and sample-size plans."""
+"""Simulation results, laid out like Figures 2 to 6 of Harry et al. (2024); field studies; and sample-size plans."""
 
 from typing import Any
 
@@ -10,10 +10,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from bayesmat.plots import style
+from bayesmat.results.intervals import bands
 from bayesmat.simulation.estimators import QUANTITIES
 from bayesmat.simulation.performance import performance, relative_error
 from bayesmat.simulation.studies import METHODS
 from bayesmat.support.errors import require_choice
+from bayesmat.support.public import public
 
 
 def _size_axis(ax: Axes, sizes: Any) -> None:
@@ -27,20 +29,30 @@ def _scores(fits: pd.DataFrame, variable: str, **pooling: Any) -> pd.DataFrame:
     return performance(fits, **pooling).loc[variable].reset_index()
 
 
-def _by_truth(fits: pd.DataFrame, ax: Any) -> tuple[np.ndarray, list[float]]:
+def _by_truth(fits: pd.DataFrame, ax: style.Panels | None) -> tuple[np.ndarray, list[float]]:
     truths = sorted(fits["true_P_Max"].unique(), reverse=True)
-    columns = min(len(truths), 3)
-    panels = style.panels(ax, -(-len(truths) // columns), columns)
-    for position, (panel, truth) in enumerate(zip(panels, truths, strict=False)):
-        style.title(panel, style.typeset(f"True P_Max {truth:.2g}"), position)
-    for unused in panels[len(truths) :]:
-        unused.set_visible(False)
-    style.mark_simulated(panels, True)
-    return panels, truths
+    panels = style.grid(ax, len(truths), min(len(truths), 3))
+    for position, truth in enumerate(truths):
+        style.title(panels[position], style.typeset(f"True P_Max {truth:.2g}"), position)
+    return style.marked(panels, True), truths
 
 
-def study_bias(fits: pd.DataFrame, *, method: str = "3PLF-estimated", ax: Any = None) -> np.ndarray:
-    """The error in P_Max against that in L50', for every fit by one method (Figure 2)."""
+@public
+def study_bias(fits: pd.DataFrame, *, method: str = "3PLF-estimated", ax: style.Panels | None = None) -> np.ndarray:
+    """The error in P_Max against that in L50', for every fit by one method (Figure 2).
+
+    Parameters
+    ----------
+    fits : DataFrame
+        From `simulation.study`.
+    method : str
+        One of those in the study.
+
+    Returns
+    -------
+    array of Axes
+        One for each true P_Max.
+    """
     require_choice("method", method, fits["method"].unique())
     fits = fits[(fits["method"] == method) & (fits["status"] != "failed")].sort_values("maternal", ascending=False)
     (panels, truths), shades = _by_truth(fits, ax), LogNorm(1, fits["maternal"].max())
@@ -53,7 +65,7 @@ def study_bias(fits: pd.DataFrame, *, method: str = "3PLF-estimated", ax: Any = 
     return panels
 
 
-def _against_size(fits: pd.DataFrame, variable: str, measure: str, label: str, ax: Any) -> np.ndarray:
+def _against_size(fits: pd.DataFrame, variable: str, measure: str, label: str, ax: style.Panels | None) -> np.ndarray:
     scores, (panels, truths) = _scores(fits, variable, per=["true_P_Max", "size"]), _by_truth(fits, ax)
     for panel, truth in zip(panels, truths, strict=False):
         for position, (method, rows) in enumerate(scores[scores["true_P_Max"] == truth].groupby("method")):
@@ -61,21 +73,48 @@ def _against_size(fits: pd.DataFrame, variable: str, measure: str, label: str, a
             panel.errorbar(rows["size"], rows[measure], rows[f"{measure}_se"], label=method, **look)
         _size_axis(panel, scores["size"].unique())
         panel.set(xlabel="Females sampled", ylabel=style.typeset(label))
-    style.legend(panels)
-    return panels
+    return style.with_legend(panels)
 
 
-def study_error(fits: pd.DataFrame, *, variable: str = "P_Max", ax: Any = None) -> np.ndarray:
-    """Mean absolute error against sample size, with Monte Carlo errors (Figure 3). Stocks are pooled."""
+@public
+def study_error(fits: pd.DataFrame, *, variable: str = "P_Max", ax: style.Panels | None = None) -> np.ndarray:
+    """Mean absolute error against sample size, with Monte Carlo errors (Figure 3). Stocks are pooled.
+
+    Parameters
+    ----------
+    fits : DataFrame
+        From `simulation.study`.
+    variable : {"P_Max", "L50_maternity", "R0"}
+
+    Returns
+    -------
+    array of Axes
+        One for each true P_Max.
+    """
     if variable == "P_Max" and fits["method"].nunique() > 1:
         fits = fits[fits["method"] != "2PLF-maternity"]  # it takes P_Max to be 1, and would dwarf the rest
     return _against_size(fits, variable, "error", f"Error in {variable} (%)", ax)
 
 
+@public
 def study_coverage(
-    fits: pd.DataFrame, *, variable: str = "L50_maternity", probability: float = 0.5, ax: Any = None
+    fits: pd.DataFrame, *, variable: str = "L50_maternity", probability: float = 0.5, ax: style.Panels | None = None
 ) -> np.ndarray:
-    """How often the 50% (or 95%) interval holds the truth (Figure 4). Stocks are pooled."""
+    """How often the interval holds the truth (Figure 4). Stocks are pooled.
+
+    Parameters
+    ----------
+    fits : DataFrame
+        From `simulation.study`.
+    variable : {"P_Max", "L50_maternity", "R0"}
+    probability : {0.5, 0.95}
+        The width of the interval.
+
+    Returns
+    -------
+    array of Axes
+        One for each true P_Max.
+    """
     require_choice("probability", probability, (0.5, 0.95))
     panels = _against_size(fits, variable, f"coverage_{100 * probability:.0f}", f"Coverage of {variable} (%)", ax)
     for panel in panels:
@@ -84,68 +123,98 @@ def study_coverage(
     return panels
 
 
+@public
 def study_maternal(fits: pd.DataFrame, *, variable: str = "P_Max", ax: Axes | None = None) -> Axes:
-    """Error against the number of maternal females, a point per scenario with P_Max below 1 (Figure 5)."""
+    """Error against the number of maternal females, a point per scenario with P_Max below 1 (Figure 5).
+
+    Parameters
+    ----------
+    fits : DataFrame
+        From `simulation.study`.
+    variable : {"P_Max", "L50_maternity", "R0"}
+    """
     ax, scores = style.axes(ax), _scores(fits[fits["true_P_Max"] < 1], variable)
     for position, method in enumerate(("3PLF-estimated", "Bayes")):
         if (rows := scores[scores["method"] == method]).size:
-            ax.plot(
-                rows["maternal"],
-                rows["error"],
-                "os"[position],
-                color=style.PALETTE[position],
-                alpha=0.7,
-                markersize=4,
-                label=method,
-            )
-    ax.set(
-        xlabel="Maternal females (mean, simulated)",
-        ylabel=style.typeset(f"Mean absolute error in {variable} (%)"),
-        xscale="log",
-        ylim=(0, None),
-    )
+            marker, colour = "os"[position], style.PALETTE[position]
+            ax.plot(rows["maternal"], rows["error"], marker, color=colour, alpha=0.7, markersize=4, label=method)
+    ylabel = style.typeset(f"Mean absolute error in {variable} (%)")
+    ax.set(xlabel="Maternal females (mean, simulated)", ylabel=ylabel, xscale="log", ylim=(0, None))
     ax.xaxis.set_major_formatter("{x:g}")
-    style.legend(ax)
-    return ax
+    return style.with_legend(ax)
 
 
-def study_best(fits: pd.DataFrame, *, variable: str = "R0", ax: Any = None) -> np.ndarray:
-    """The method with the least error in each scenario (Figure 6). 2PLF-maternity is left out of annual ones."""
+@public
+def study_best(fits: pd.DataFrame, *, variable: str = "R0", ax: style.Panels | None = None) -> np.ndarray:
+    """The method with the least error in each scenario (Figure 6). 2PLF-maternity is left out of annual ones.
+
+    Parameters
+    ----------
+    fits : DataFrame
+        From `simulation.study`.
+    variable : {"P_Max", "L50_maternity", "R0"}
+
+    Returns
+    -------
+    array of Axes
+        One for each stock.
+    """
     scores = _scores(fits, variable).query("method != '2PLF-maternity' or true_P_Max < 1").dropna(subset="error")
     methods, stocks = sorted(scores["method"].unique()), scores["stock"].unique()
     best = scores.loc[scores.groupby(["stock", "true_P_Max", "size"])["error"].idxmin()]
     panels, colours = style.panels(ax, 1, len(stocks)), ListedColormap(style.PALETTE[: len(methods)])
     for panel, stock in zip(panels, stocks, strict=True):
         grid = best[best["stock"] == stock].pivot(index="true_P_Max", columns="size", values="method")
-        panel.pcolormesh(
-            grid.map(methods.index, na_action="ignore").astype(float),
-            cmap=colours,
-            vmin=-0.5,
-            vmax=len(methods) - 0.5,
-            edgecolor="white",
-        )
+        winners = grid.map(methods.index, na_action="ignore").astype(float)
+        panel.pcolormesh(winners, cmap=colours, vmin=-0.5, vmax=len(methods) - 0.5, edgecolor="white")
         panel.set_xticks(np.arange(grid.shape[1]) + 0.5, grid.columns, fontsize="small")
         panel.set_yticks(np.arange(len(grid)) + 0.5, [f"{truth:.2g}" for truth in grid.index])
         panel.set(xlabel="Females sampled (simulated)", ylabel=style.typeset("True P_Max"))
         style.title(panel, style.literal(stock))
     keys = [Patch(color=colour, label=method) for colour, method in zip(style.PALETTE, methods, strict=False)]
     heading = style.typeset(f"Least error in {variable}")
-    style.legend(panels[-1], handles=keys, title=heading, loc="upper left", bbox_to_anchor=(1, 1))
+    style.with_legend(panels[-1], handles=keys, title=heading, loc="upper left", bbox_to_anchor=(1, 1))
     return panels
 
 
+@public
+def field_study(fits: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """The error in r_max: its median, and the range of 95% of the studies.
+
+    Parameters
+    ----------
+    fits : DataFrame
+        From `simulation.field_study`.
+    """
+    scenarios = fits.dropna(subset="r_max").groupby(["stock", "status", "by"], sort=False)
+    ax = style.axes(ax, size=(7, 1.4 + 0.28 * len(scenarios)))
+    labels = [f"{stock}: {status} by {by}" for (stock, status, by), _ in scenarios]
+    analyses = {"r_max": (-0.18, style.BLUE, "default"), "r_max_no_wait": (0.18, style.ORANGE, "no wait")}
+    for name, (shift, colour, label) in analyses.items():
+        rows = pd.concat(bands(100 * (part[name] / part["true_r_max"] - 1).to_numpy()) for _, part in scenarios)
+        style.intervals(ax, rows, labels, shift=shift, color=colour, markersize=4, label=label)
+    ax.axvline(0, color=style.INK, linewidth=0.8)
+    ax.set_xlabel(style.typeset("Error in r_max (%)"))
+    return style.marked(style.with_legend(ax), True)
+
+
+@public
 def plan(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The table from `simulation.plan`: the chance of each success against the number of females."""
+    """The chance of each success against the number of females sampled.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `simulation.plan`.
+    """
     ax = style.axes(ax)
     for position, (name, goal) in enumerate(table.attrs["goals"].items()):
         chance = table[f"chance_{name}"]
         error = np.sqrt(chance * (1 - chance) / table.attrs["datasets"])
-        ax.errorbar(
-            table.index, chance, error, marker="osD"[position], label=style.typeset(goal), **style.series(position)
-        )
+        label = style.typeset(goal)
+        ax.errorbar(table.index, chance, error, marker="osD"[position], label=label, **style.series(position))
     ax.axhline(table.attrs["chance"], color=style.INK, linestyle=":", linewidth=1)
     _size_axis(ax, table.index)
     ax.set(xlabel="Females sampled", ylabel="Chance of success in simulated studies", ylim=(-0.03, 1.03))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    style.legend(ax)
-    return ax
+    return style.with_legend(ax)

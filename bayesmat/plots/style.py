@@ -1,9 +1,10 @@
 """The look that all plots share. It never changes Matplotlib's global settings."""
 
 import io
+import math
 import warnings
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from bayesmat.plots import words
-from bayesmat.results.container import is_simulated, stored_table
+from bayesmat.results.container import InferenceData, is_simulated, stored_table
 from bayesmat.support.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -33,11 +34,16 @@ FORMATS: dict[str, dict[str, Any]] = {
 _SAVING: Any = {"svg.hashsalt": "bayesmat", "pdf.fonttype": 42, "savefig.bbox": "standard"}
 _INCHES_PER_LETTER, _INCHES_PER_KEY = 0.066, 0.55
 
+Panels: TypeAlias = np.ndarray | Sequence[Axes]
+Drawn: TypeAlias = Axes | np.ndarray
+"""What a plot returns: its Axes, or an array of them if it has several panels."""
+_Drawn = TypeVar("_Drawn", bound=Drawn)
 
-def series(position: int) -> dict[str, Any]:
+
+def series(position: int, colours: Sequence[str] = PALETTE) -> dict[str, Any]:
     """Colour and line style of the nth line. The style changes once the colours run out."""
-    lap, colour = divmod(position, len(PALETTE))
-    return {"color": PALETTE[colour], "linestyle": LINES[lap % len(LINES)]}
+    lap, colour = divmod(position, len(colours))
+    return {"color": colours[colour], "linestyle": LINES[lap % len(LINES)]}
 
 
 def axes(ax: Axes | None = None, *, size: tuple[float, float] = (6.4, 4.0)) -> Axes:
@@ -62,6 +68,14 @@ def panels(ax: Any, rows: int, columns: int, *, size: tuple[float, float] | None
     return flat
 
 
+def grid(ax: Any, count: int, columns: int, *, size: tuple[float, float] | None = None) -> np.ndarray:
+    """`panels` for `count` plots. With 5 plots in 3 columns, the sixth panel is hidden."""
+    flat = panels(ax, math.ceil(count / columns), columns, size=size)
+    for spare in flat[count:]:
+        spare.set_visible(False)
+    return flat
+
+
 def literal(text: object) -> str:
     """A user's text, safe from being read as mathematics or hidden from a legend by a leading underscore."""
     safe = str(text).replace("$", r"\$")
@@ -79,11 +93,6 @@ def typeset(text: str) -> str:
     return words.with_subscripts(literal(text), lambda letter, low: rf"{letter}$_\mathdefault{{{low}}}$")
 
 
-def quantity_label(array: xr.DataArray) -> str:
-    """A variable in words, with its symbol and units."""
-    return typeset(words.with_units(words.quantity(str(array.name)), array.attrs.get("units", "1")))
-
-
 def short_label(name: str) -> str:
     """A variable in words alone, for a tick."""
     return typeset(words.quantity(name).replace(f", {name.removesuffix('_overall')}", ""))
@@ -95,16 +104,21 @@ def title(ax: Axes, text: str, position: int | None = None) -> None:
     ax.set_title(letter + text, fontsize="medium", loc="left", y=1)
 
 
-def mark_simulated(ax: Any, source: Any) -> None:
-    """Say so on the plot if the data were simulated. `source` is a result, a table made from one, or a flag."""
+def marked(ax: _Drawn, source: InferenceData | pd.DataFrame | bool) -> _Drawn:
+    """The plot, marked if its data were simulated. `source` is a result, a table made from one, or a flag."""
     if isinstance(source, pd.DataFrame):
         source = bool(source.attrs.get("simulated"))
     if source if isinstance(source, bool) else is_simulated(source):
         note = {"fontsize": "small", "color": GREY, "style": "italic", "ha": "right"}
-        np.ravel(ax)[0].get_figure().supxlabel("simulated data", x=0.99, **note)
+        _first(ax).get_figure().supxlabel("simulated data", x=0.99, **note)
+    return ax
 
 
-def table_from(source: Any, name: str, maker: str) -> pd.DataFrame:
+def _first(ax: Any) -> Any:
+    return np.ravel(ax)[0]
+
+
+def table_from(source: pd.DataFrame | InferenceData, name: str, maker: str) -> pd.DataFrame:
     """A table as it is, or the one that a model file stored in a result."""
     table = source if isinstance(source, pd.DataFrame) else stored_table(source, name)
     if table is None:
@@ -112,11 +126,11 @@ def table_from(source: Any, name: str, maker: str) -> pd.DataFrame:
     return table
 
 
-def images(ax: Any, formats: Iterable[str]) -> dict[str, bytes]:
+def images(ax: Drawn, formats: Iterable[str]) -> dict[str, bytes]:
     """The figure that holds what a plot function returned, in each of some `FORMATS`. It is then closed."""
     import matplotlib.pyplot as plt
 
-    figure, files = np.ravel(ax)[0].get_figure(root=True), {name: io.BytesIO() for name in formats}
+    figure, files = _first(ax).get_figure(root=True), {name: io.BytesIO() for name in formats}
     try:
         with warnings.catch_warnings(), rc_context(_SAVING):
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
@@ -131,7 +145,7 @@ def images(ax: Any, formats: Iterable[str]) -> dict[str, bytes]:
     return {name: file.getvalue() for name, file in files.items()}
 
 
-def png(ax: Any) -> bytes:
+def png(ax: Drawn) -> bytes:
     """`images`, as PNG alone."""
     return images(ax, ["png"])["png"]
 
@@ -140,25 +154,26 @@ def _columns(labels: list[str], inches: float) -> int:
     """As many columns of a legend as fit in a width, in rows of nearly equal length."""
     widths = [_INCHES_PER_KEY + _INCHES_PER_LETTER * len(label) for label in labels]
     for rows in range(1, len(labels)):
-        count = -(-len(labels) // rows)
+        count = math.ceil(len(labels) / rows)
         if sum(map(max, np.array_split(widths, count))) <= inches:
             return count
     return 1
 
 
-def legend(ax: Any, **options: Any) -> None:
-    """A legend above the axes, clear of the data, unless `loc` is given. Several panels share one, above them all."""
-    first, look = np.ravel(ax)[0], {"frameon": False, "fontsize": "small", "title_fontsize": "small"}
+def with_legend(ax: _Drawn, **options: Any) -> _Drawn:
+    """The plot, with a legend above it and clear of the data, unless `loc` is given. Several panels share one."""
+    first, look = _first(ax), {"frameon": False, "fontsize": "small", "title_fontsize": "small"}
     figure, (handles, labels) = first.get_figure(root=True), first.get_legend_handles_labels()
     if "loc" in options:
         first.legend(**look | options)
-    elif 1 < np.size(ax) == len(figure.axes):
+    elif isinstance(ax, np.ndarray) and 1 < ax.size == len(figure.axes):
         place = {"loc": "outside upper center", "ncols": _columns(labels, figure.get_figwidth())}
         figure.legend(handles, labels, **look | place | options)
     else:
         inches = first.get_position(original=True).width * figure.get_figwidth()
         above = {"loc": "lower right" if first.get_title("left") else "lower left", "borderaxespad": 0.2}
         first.legend(**look | above | {"bbox_to_anchor": (0, 1, 1, 0), "ncols": _columns(labels, inches)} | options)
+    return ax
 
 
 def band(ax: Axes, x: Any, table: pd.DataFrame, *, color: str, **line: Any) -> None:

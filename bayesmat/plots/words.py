@@ -1,12 +1,12 @@
 """What plots and pages call things, and how they write a number."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from bayesmat.results.names import NAMES
+from bayesmat.results.names import NAMES, Variable, variable_of
 
 SUBSCRIPTS = {
     **{name: (name[0], name[1:]) for name in ("L50", "L95", "A50", "A95", "L0", "t0", "R0", "S0")},
@@ -104,7 +104,7 @@ ESTIMATORS = {
 """The source of each mortality estimator, and its formula for M."""
 
 
-def _standing_alone(names: Any) -> re.Pattern[str]:
+def _standing_alone(names: Iterable[str]) -> re.Pattern[str]:
     """Any of `names`, unless it is part of something to type, such as ``P_Max = 1`` or ``"hoenig"``."""
     either = "|".join(sorted(names, key=len, reverse=True))
     return re.compile(rf"""(?<![\w"./-])({either})(?![\w"]|\.\w| ?=)""")
@@ -131,18 +131,27 @@ def estimator(name: str) -> str:
     return ESTIMATORS.get(name, (name,))[0]
 
 
-def quantity(name: str) -> str:
-    """A variable in words, with its symbol if it has one. A user's own variable keeps its name."""
+def quantity(name: str, variables: Mapping[str, Variable] = NAMES) -> str:
+    """A variable in words, with its symbol if it has one. A term that the user added to a model keeps its name.
+
+    `variables` are those of the fit that it comes from, whose meanings take the place of the usual ones.
+    """
     base = re.sub("_(overall|spread)$", "", name)
-    if name not in _WORDS and name not in NAMES and base in NAMES:
-        return quantity(base) + (", over all groups" if name.endswith("overall") else ": spread between groups")
-    if name not in _WORDS and name not in NAMES:
+    if name in variables and variables[name] != NAMES.get(name):
+        words = variables[name].long_name
+    elif name in _WORDS or name in NAMES:
+        words = _WORDS.get(name) or NAMES[name].long_name.partition(";")[0]
+    elif base in variables or base in NAMES:
+        ending = ", over all groups" if name.endswith("overall") else ": spread between groups"
+        return quantity(base, variables) + ending
+    else:
         return name
-    words = _WORDS.get(name) or NAMES[name][0].partition(";")[0].removesuffix(" per {step}")
-    return words[0].upper() + words[1:] + f", {name}" * (name in SUBSCRIPTS and name not in words)
+    symbol = f", {name}" if name in SUBSCRIPTS and name not in words else ""
+    return words[0].upper() + words[1:] + symbol
 
 
 def with_units(text: str, units: str) -> str:
+    """A ratio has no units to show, and nor has a template that was never filled in, such as "{length}"."""
     return text if units in ("1", "") or "{" in units else f"{text} ({units})"
 
 
@@ -152,7 +161,7 @@ def life_key(key: str) -> str:
     name = next((name for name in (f"{last}_{part}", f"{part}_{last}", last) if name in NAMES), last)
     if name not in _WORDS and name not in NAMES:
         return ": ".join(filter(None, [part, last])).replace("_", " ").capitalize()
-    return with_units(quantity(name), _UNITS.get(name, NAMES.get(name, ("", "1"))[1]))
+    return with_units(quantity(name), _UNITS.get(name) or variable_of(name).units)
 
 
 def case(value: Any) -> str:
@@ -160,7 +169,7 @@ def case(value: Any) -> str:
     if not isinstance(value, str):
         return f"{value:g}"
     if found := re.fullmatch(r"maturity / ([\d.]+)(?:, lag ([\d.]+))?", value):
-        return f"maturity, {found[1]}-year cycle" + f", {found[2]}-year lag" * bool(found[2])
+        return f"maturity, {found[1]}-year cycle" + (f", {found[2]}-year lag" if found[2] else "")
     return estimator(value)
 
 
@@ -169,10 +178,10 @@ def number(value: float) -> str:
     if np.isnan(value):
         return "\N{EN DASH}"
     if np.isinf(value):
-        return "-" * int(value < 0) + "\N{INFINITY}"
+        return "-\N{INFINITY}" if value < 0 else "\N{INFINITY}"
     if abs(value) >= 99.95:
-        return f"{value:,.{int(abs(value) < 1000)}f}"
-    return f"{value:#.3g}" if abs(value) >= 1e-3 else f"{value + 0:.2g}"
+        return f"{value:,.1f}" if abs(value) < 1000 else f"{value:,.0f}"
+    return f"{value:#.3g}" if abs(value) >= 1e-3 else f"{value + 0:.2g}"  # adding 0 turns -0.0 into 0.0
 
 
 def is_exact(lower: Any, upper: Any) -> Any:
@@ -190,9 +199,9 @@ def estimate(median: float, lower: float, upper: float, *, gap: str = " ") -> st
     return number(median) + (f"{gap}({span})" if (span := interval(lower, upper)) else "")
 
 
-def listed(items: Any, *, last: str = "and") -> str:
+def listed(items: Iterable[object]) -> str:
     """``a, b and c``, or ``a; b; and c`` where the items hold commas."""
     *first, final = texts = [str(item) for item in items]
     if not first:
         return final
-    return f"{'; '.join(first)}; {last} {final}" if "," in "".join(texts) else f"{', '.join(first)} {last} {final}"
+    return f"{'; '.join(first)}; and {final}" if "," in "".join(texts) else f"{', '.join(first)} and {final}"
