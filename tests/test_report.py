@@ -1,8 +1,12 @@
 """The report, the plots and the terminal, read as a reviewer would."""
 
+import base64
 import html
 import itertools
+import os
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -13,6 +17,7 @@ from typer.testing import CliRunner
 
 import bayesmat as bm
 from bayesmat import pages
+from bayesmat.analysis.running import Analysis
 from bayesmat.cli import app
 from bayesmat.cli.terminal import show_result
 from bayesmat.life.estimators import ESTIMATORS
@@ -20,7 +25,7 @@ from bayesmat.plots import style, words
 from bayesmat.population.schedules import estimator_table, schedule_table
 from bayesmat.reporting import exhibits
 from bayesmat.reporting.back_matter import REFERENCES
-from bayesmat.reporting.exhibits import BY_GROUP, WHOLE, Exhibits
+from bayesmat.reporting.exhibits import EXHIBITS, Exhibit, Exhibits
 from bayesmat.reporting.page import report_text
 from bayesmat.results.container import assemble, extend, groups
 from tests.conftest import ROOT
@@ -110,13 +115,13 @@ def drawn(full):
         patch.setattr(style, "images", counted("figures", checked))
         for owner, name in (
             (exhibits.checks, "sensitivity"),
-            (exhibits.cycle, "cycles"),
+            (exhibits.weighing, "cycles"),
             (exhibits.predictive, "predictive_check"),
             (exhibits, "drivers"),
         ):
             patch.setattr(owner, name, counted(name, getattr(owner, name)))
         shown = Exhibits(full)
-        files = [name for name in (*WHOLE, *BY_GROUP) if shown.images(name)]
+        files = [entry.name for entry in EXHIBITS if shown.images(entry.name)]
         return report_text(shown), faults, made, files
 
 
@@ -216,7 +221,7 @@ def test_sections_that_do_not_apply_are_left_out(blue_shark, sandbar_fit, no_pic
 def test_a_run_with_nothing_uncertain_shows_no_intervals_states_or_draws(draws, tmp_path, capsys, no_pictures):
     (tmp_path / "m.toml").write_text(EXACT.format(draws=draws))
     result = bm.run(tmp_path / "m.toml")
-    show_result(result)
+    show_result(Exhibits(result))
     page, printed = page_of(result), capsys.readouterr().out
     for text in (wording(page), printed):
         assert re.findall(r"(?i)interval|\bdraws?\b|median|states? of nature|\bprior", text) == []
@@ -272,7 +277,7 @@ def test_a_result_of_the_first_format_keeps_its_own_timing(arviz, no_pictures):
     assert "takes every stage as right" in said
 
 
-def test_growth_and_litter_fits_are_plotted_from_a_saved_result(tmp_path):
+def test_growth_and_litter_fits_are_plotted_from_a_saved_result(tmp_path, capsys):
     columns = {"length": "STL", "age": "AgeAgree", "litter": "Emb", "unit": "mm", "where": {"Sex": "f"}}
     samples = bm.read_samples(bm.example_path("spottail_simulated.csv"), **columns)
     fits = {
@@ -289,6 +294,8 @@ def test_growth_and_litter_fits_are_plotted_from_a_saved_result(tmp_path):
     median, lower, upper = bm.summary(fits["growth"]).loc["K", ["median", "lower", "upper"]]
     assert f"{median:#.3g} {lower:#.3g} to {upper:#.3g}" in section(report_text(shown), "Growth and litter size")
     assert f"<b>{median:#.3g}</b>" in report_text(Exhibits(fits["growth"]))
+    show_result(Exhibits(extend(fits["litter"], records={"name": "Litters alone"})))
+    assert "Slope of litter size (pups per mm STL)" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(("ending", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
@@ -303,6 +310,98 @@ def test_vector_figures_are_the_same_bytes_from_the_same_seed(ending, start, tmp
     assert runs[0][f"life_table.{ending}"].startswith(start)
     assert not any(name.endswith(".png") for name in runs[0])
     assert b"Type3" not in runs[0][f"ogives.{ending}"]
+
+
+@pytest.mark.parametrize("heading", ["Life table", "Survivors"])
+def test_one_new_exhibit_gets_its_files_its_check_for_clashes_and_its_place(heading, tmp_path, monkeypatch, request):
+    def draw(table, _):
+        ax = style.axes()
+        ax.plot(table["alive"])
+        return ax
+
+    entry = Exhibit(
+        "survivors",
+        needs_key="life",
+        applies=lambda shown: shown.demography,
+        table=lambda shown: pd.DataFrame({"alive": [100, 86]}),
+        table_figure=draw,
+        section=heading,
+        caption="Survivors of 100 pups.",
+    )
+    EXHIBITS.append(entry)
+    request.addfinalizer(EXHIBITS.pop)
+    (tmp_path / "m.toml").write_text(EXACT.format(draws=1).partition("[fishing]")[0])
+    arguments = ["run", str(tmp_path / "m.toml"), "--out", str(tmp_path / "out")]
+    assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert pd.read_csv(tmp_path / "out/survivors.csv")["alive"].tolist() == [100, 86]
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert base64.b64encode((tmp_path / "out/survivors.png").read_bytes()).decode() in page
+    assert "Survivors of 100 pups." in section(page, heading)
+
+    for path in (tmp_path / "out").iterdir():
+        if path.name != "survivors.png":
+            path.unlink()
+    monkeypatch.setattr(Analysis, "result", lambda _: pytest.fail("the analysis was started"))
+    assert re.search(r"Already there: \S*survivors.png", str(CliRunner().invoke(app, arguments).exception))
+
+
+WITH_A_NEW_FIT = """
+import numpy as np
+import bayesmat as bm
+from bayesmat.fits import assembly, table
+from bayesmat.results.container import from_flat_draws
+from bayesmat.results.names import Variable, label
+from bayesmat.sampling.nuts import Sampler
+
+VARIABLES = {"pup_length": Variable("mean length of a pup", "cm"), "sigma": Variable("spread of pups' lengths", "cm")}
+
+class Settings(Sampler):
+    pass
+
+def run(samples, priors, settings, sampling):
+    pup_length, sigma = np.random.default_rng(1).normal([[62], [3]], 0.01, (2, 4000))
+    posterior = label(from_flat_draws({"pup_length": pup_length, "sigma": sigma}, 4), VARIABLES)
+    record = {"animals": 2, "priors": {"pup_length": {"distribution": "Normal", "mu": 60, "sigma": 9}}}
+    record |= {"chains": 4, "draws": 1000, "tune": 1000, "target_accept": 0.9, "seed": 1}
+    statistics = {"diverging": np.zeros(4000, bool)}
+    return assembly.checked_result({"posterior": posterior}, statistics, samples, "birth_size_fit", record, [])
+
+table.FITS += (table.FitKind("birth_size", "Size at birth", Settings, run, VARIABLES),)
+table.SIDE_FITS = table.FITS[1:]
+
+from bayesmat.analysis.outputs import may_write
+from bayesmat.analysis.running import Analysis
+from bayesmat.cli import app
+from bayesmat.modelfile.reading import read_model
+
+for name in ("alone", "beside"):
+    assert may_write(Analysis(read_model(f"{name}.toml")), "birth_size.csv")
+    app(["run", f"{name}.toml", "--out", name, "--quiet"], standalone_mode=False)
+assert not may_write(Analysis(read_model("blacktip")), "birth_size.csv")
+bm.report(run(Analysis(read_model("alone.toml")).samples, None, None, None), "unnamed.html")
+"""
+
+
+def test_a_new_fit_is_shown_from_the_table_of_fits_alone(tmp_path):
+    """In another process, since the model file's keys and the exhibits are made from that table on import."""
+    tables = f'[data]\nfile = "{bm.example_path("spottail_simulated.csv").as_posix()}"\nlength = "STL"\n'
+    tables += 'litter = "Emb"\nunit = "mm"\nwhere = { Sex = "f" }\n[birth_size_fit]\n'
+    (tmp_path / "alone.toml").write_text(tables)
+    (tmp_path / "beside.toml").write_text(EXACT.format(draws=1).partition("[fishing]")[0] + tables)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "-c", WITH_A_NEW_FIT]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"pup_length +62 .* Mean length of a pup \(cm\)", done.stdout)
+    assert "<h1>Size at birth</h1>" in (tmp_path / "unnamed.html").read_text("utf-8")
+    for name in ("alone", "beside"):
+        assert pd.read_csv(tmp_path / name / "birth_size.csv")["variable"].tolist() == ["pup_length", "sigma"]
+        page = (tmp_path / name / "report.html").read_text("utf-8")
+        assert "Mean length of a pup (cm) 62.0" in section(page, "Size at birth")
+        assert "Spread of pups' lengths (cm) 3.00" in section(page, "Size at birth")
+        assert "Mean length of a pup normal, mean 60 and SD 9" in section(page, "Priors")
+        assert re.search(r"Size at birth \S+ \S+ 0 yes", section(page, "Checks"))
+        assert "Size at birth was fitted to 2 animals." in section(page, "Methods")
 
 
 def test_typesetting_leaves_advice_typeable_and_markup_as_text():

@@ -17,7 +17,7 @@ import pandas as pd
 import pytest
 
 import bayesmat as bm
-from bayesmat.analysis.output_names import may_write
+from bayesmat.analysis.outputs import may_write
 from bayesmat.analysis.running import Analysis
 from bayesmat.files import home, locks, replacing
 from bayesmat.files.inputs import guarding_inputs
@@ -119,7 +119,7 @@ def test_every_output_is_foreseen_and_a_failed_run_leaves_the_last_one(command, 
     monkeypatch.setattr(Analysis, "result", lambda _: extend(sandbar, records={"name": "sandbar"}))
     assert command("run", "sandbar", "--out", "out", "--quiet")[0] == 0
     first, analysis = everything_in(Path("out")), Analysis(read_model("sandbar"))
-    assert [name for name in first if not may_write(analysis, name)] == [], "add these to analysis/output_names.py"
+    assert [name for name in first if not may_write(analysis, name)] == [], "see what these need, in EXHIBITS"
 
     def interrupt(*_, **__):
         raise KeyboardInterrupt
@@ -171,7 +171,7 @@ def test_ctrl_c_at_any_step_leaves_all_old_or_all_new(tmp_path, monkeypatch, req
 
 PAUSED_EXPORT = """
 import os, pathlib, sys
-from bayesmat.support.files import write_all, write_text
+from bayesmat.files.writing import write_all, write_text
 owner, name, pause_at = {owner}, {name!r}, {number}
 original, calls = getattr(owner, name), []
 def pausing(*arguments):

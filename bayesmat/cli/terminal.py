@@ -1,6 +1,7 @@
 """What `bayesmat run` prints about a result."""
 
 import textwrap
+from collections.abc import Sequence
 
 import typer
 
@@ -9,33 +10,41 @@ from bayesmat.cli import options
 from bayesmat.plots import words
 from bayesmat.population.doubts import MANY_DRAWS
 from bayesmat.population.timing import timing_sentence
-from bayesmat.reporting.blocks import INTERVAL, rows_for
+from bayesmat.reporting.blocks import INTERVAL, rows_for, split_key
 from bayesmat.reporting.exhibits import Exhibits
-from bayesmat.results.container import InferenceData, is_simulated
+from bayesmat.reporting.side_fits import wording
+from bayesmat.results.container import is_simulated
 from bayesmat.results.doubts import doubts_in
 from bayesmat.results.intervals import HEADLINE
+from bayesmat.results.names import NAMES
 
 _SHOWN = (
     *(*HEADLINE, "h_R0", "F_crash", "F_MSY", "SPR_MSY"),
     *("P_Max", "L50", "A50", "L50_maternity", "A50_maternity", "gestation_months"),
 )
-_GROWTH = ("Linf", "K", "L0", "sigma", "ageing_cv")
 
 
 def _say(text: str) -> None:
     typer.echo("\n" + textwrap.fill(text, 110, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False))
 
 
+def _names(shown: Exhibits) -> Sequence[str] | None:
+    if shown.lone_fit:
+        return wording(shown.lone_fit).in_terminal
+    if shown.has_true_A50:
+        return _SHOWN
+    if "A50" in shown.draws["posterior"]:  # in completed years, so both true ages go beside it
+        return (*_SHOWN, "age_at_maturity", "age_at_maternity")
+    return (*_SHOWN, "age_at_maturity")
+
+
 def _estimates(shown: Exhibits) -> str:
-    names: tuple[str, ...] = _GROWTH if "growth_fit" in shown.records else _SHOWN
-    if not shown.has_true_A50:
-        names = (*names, "age_at_maturity", *(["age_at_maternity"] if "A50" in shown.draws["posterior"] else []))
-    rows = rows_for(shown.summary, names)
+    rows, variables = rows_for(shown.summary, _names(shown)), shown.lone_fit.variables if shown.lone_fit else NAMES
     table = rows[["median"]].set_axis(["value"], axis=1) if shown.is_exact else rows[INTERVAL]
     lines = table.rename_axis(None).to_string(float_format=lambda value: f"{value:.4g}", na_rep="-").splitlines()
     meanings = [
-        words.with_units(words.quantity(name).removesuffix(f", {name}"), units)
-        for name, units in zip((key.partition("[")[0] for key in rows.index), rows["units"], strict=True)
+        words.with_units(words.quantity(name, variables).removesuffix(f", {name}"), units)
+        for (name, _), units in zip(map(split_key, rows.index), rows["units"], strict=True)
     ]
     return "\n".join(f"{line}  {meaning}".rstrip() for line, meaning in zip(lines, ["", *meanings], strict=True))
 
@@ -51,15 +60,15 @@ def _about_one_group(shown: Exhibits) -> None:
     if declining > MANY_DRAWS and (table := shown.table("mortality")) is not None:
         rates = table["r_max"].groupby("estimator", sort=False).first()
         heading = f"{where}{'r_max' if shown.is_exact else 'Median r_max'} under each mortality estimator alone"
-        heading += ", before conditioning on growth" * ("viable" in settings and "not_possible" in table.attrs)
+        if "viable" in settings and "not_possible" in table.attrs:
+            heading += ", before conditioning on growth"
         _say(f"{heading}: {', '.join(f'{name} {rate:.3f}' for name, rate in rates.items())}.")
 
 
-def show_result(result: InferenceData | Exhibits) -> None:
+def show_result(shown: Exhibits) -> None:
     """The headline numbers, the timing of births, the verdicts on the cycle and any trend, and every doubt."""
-    shown = result if isinstance(result, Exhibits) else Exhibits(result)
     kind = "nothing varies, so these are point values" if shown.is_exact else "medians and 95% intervals"
-    typer.echo(f"\n{shown.records['name']}{' (SIMULATED data)' * is_simulated(shown.idata)}: {kind}")
+    typer.echo(f"\n{shown.records['name']}{' (SIMULATED data)' if is_simulated(shown.idata) else ''}: {kind}")
     typer.echo(_estimates(shown))
     for part in shown.parts:
         _about_one_group(part)

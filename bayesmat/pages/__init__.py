@@ -5,7 +5,7 @@ import re
 import struct
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -20,43 +20,60 @@ Block = tuple[str, Any]
 """One of the kinds that blocks.html knows, such as "text", "warning" or "table", and its content."""
 
 _FIGURES = re.compile(r"(?:[-+\d\s.,%()e\N{EN DASH}\N{INFINITY}]|to|fixed)*")
+# Stand-ins for these tags, so that the rest of a text can be escaped.
 _MARKS = {"\x01": "<sub>", "\x02": "</sub>", "\x03": "<sup>", "\x04": "</sup>"}
 _SHRINK = 0.85
 
 
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[object]]
+    numeric: list[bool]
+    caption: str
+    verbatim: bool = False
+
+
+class Figure(NamedTuple):
+    base64: bytes
+    caption: str
+    inches: float
+
+
+class Card(NamedTuple):
+    name: str
+    value: str
+    interval: str
+
+
 def table(frame: pd.DataFrame, caption: str = "") -> Block:
+    """Columns of figures, which include those like "1.2 to 3.4", are aligned to the right."""
     frame = flat(frame)
-    rows = [
-        [number(cell) if isinstance(cell, float) else cell for cell in row] for row in frame.astype(object).to_numpy()
-    ]
+    cells = frame.astype(object).to_numpy()
+    rows = [[number(cell) if isinstance(cell, float) else cell for cell in row] for row in cells]
     numeric = [
         pd.api.types.is_numeric_dtype(column) or all(_FIGURES.fullmatch(str(row[i])) for row in rows)
         for i, (_, column) in enumerate(frame.items())
     ]
-    header = [
-        str(name).replace("_", " ") if str(name).islower() and "r_max" not in str(name) else name for name in frame
-    ]
-    return "table", {"header": header, "rows": rows, "numeric": numeric, "caption": caption, "verbatim": False}
+    header = [name.replace("_", " ") if name.islower() and "r_max" not in name else name for name in map(str, frame)]
+    return "table", Table(header, rows, numeric, caption)
 
 
-def facts(pairs: Iterable[tuple[str, Any]], caption: str = "", *, verbatim: bool = False) -> Block:
+def facts(pairs: Iterable[tuple[str, object]], caption: str = "", *, verbatim: bool = False) -> Block:
     """A table of labelled lines. Those that quote a user's file are `verbatim`: never typeset."""
-    rows = [list(pair) for pair in pairs]
-    return "table", {"header": [], "rows": rows, "numeric": [False, False], "caption": caption, "verbatim": verbatim}
+    return "table", Table([], [list(pair) for pair in pairs], [False, False], caption, verbatim)
 
 
 def image(png: bytes, caption: str) -> Block:
     """A figure from `plots.style.png`."""
-    (pixels,) = struct.unpack(">I", png[16:20])
-    inches = round(_SHRINK * pixels / style.DPI, 1)
-    return "figure", {"data": base64.b64encode(png).decode(), "caption": caption, "inches": inches}
+    (width,) = struct.unpack(">I", png[16:20])  # in pixels, from the PNG's header
+    return "figure", Figure(base64.b64encode(png), caption, round(_SHRINK * width / style.DPI, 1))
 
 
-def figure(ax: Any, caption: str) -> Block:
+def figure(ax: style.Drawn, caption: str) -> Block:
     return image(style.png(ax), caption)
 
 
-def typeset(text: Any) -> Markup:
+def typeset(text: object) -> Markup:
     """Escaped text, with words for code names, and with subscripts and powers."""
     plain = words.spelled_out(str(text).translate(dict.fromkeys(map(ord, _MARKS))))
     marked = re.sub(r"\^(-?\d+(?:\.\d+)?)", "\x03\\1\x04", words.with_subscripts(plain, "{}\x01{}\x02".format))
@@ -77,13 +94,5 @@ def render(
     """
     filled = [section for section in sections if section[1]]
     look = {"paper": paper, "show": typeset if paper else escape, "version": __version__}
-    return (
-        _environment()
-        .get_template("page.html")
-        .render(look, title=title, subtitle=subtitle, lead=lead, sections=filled)
-    )
-
-
-def fragment(blocks: list[Block]) -> str:
-    """Blocks alone, for another page to style."""
-    return _environment().get_template("blocks.html").render(blocks=blocks, show=escape)
+    page = _environment().get_template("page.html")
+    return page.render(look, title=title, subtitle=subtitle, lead=lead, sections=filled)

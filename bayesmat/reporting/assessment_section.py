@@ -74,15 +74,14 @@ def _fixed_values(shown: Exhibits) -> list[Block]:
 def assessment_inputs(shown: Exhibits) -> list[Block]:
     if shown.is_exact:
         return _fixed_values(shown)
-    blocks = [
-        text(
-            f"These are what the exports write by default, so that each model grows at r_max when the stock is small. "
-            f"{_SYNTHESIS} gets h_R0 for Beverton-Holt recruitment, with M and fecundity at age. {_PRODUCTION} get a "
-            "Schaefer curve, in which r is that rate of growth.",
-            "This result failed a check of its sampler, so it is exported only by force."
-            * bool(problems(shown.records)),
-        )
-    ]
+    explanation = (
+        "These are what the exports write by default, so that each model grows at r_max when the stock is small. "
+        f"{_SYNTHESIS} gets h_R0 for Beverton-Holt recruitment, with M and fecundity at age. {_PRODUCTION} get a "
+        "Schaefer curve, in which r is that rate of growth."
+    )
+    if problems(shown.records):
+        explanation += " This result failed a check of its sampler, so it is exported only by force."
+    blocks = [text(explanation)]
     rows: list[dict[str, str]] = []
     notes: list[Block] = []
     for make in (_steepness, _production):
@@ -91,7 +90,9 @@ def assessment_inputs(shown: Exhibits) -> list[Block]:
         except InputError as error:
             notes.append(("warning", str(error)))
         else:
-            rows, notes = rows + found, notes + [("note", " ".join(said))] * bool(said)
+            rows += found
+            if said:
+                notes.append(("note", " ".join(said)))
     if rows:
         blocks.append(pages.table(pd.DataFrame(rows), "Priors for an assessment, with medians and 95% intervals."))
     states = states_of_nature(shown.idata)[list(_STATES)].reset_coords(drop=True).to_dataframe()

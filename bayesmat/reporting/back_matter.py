@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from bayesmat import pages
 from bayesmat.pages import Block
@@ -125,23 +124,23 @@ _TERMS = (
 )
 
 
-def _texts(content: Any) -> Iterator[str]:
+def _texts(content: object) -> Iterator[str]:
     if isinstance(content, str):
         yield content
     elif isinstance(content, dict):
-        yield from _texts([value for key, value in content.items() if key != "data"])
+        yield from _texts(list(content.values()))
     elif isinstance(content, list | tuple):
         for item in content:
             yield from _texts(item)
 
 
-def back_matter(body: Any) -> list[tuple[str, list[Block]]]:
+def back_matter(body: object) -> list[tuple[str, list[Block]]]:
     """The last two sections, for the blocks in `body`."""
     said = "\n".join(_texts(body))
     terms = [(term, meaning) for pattern, term, meaning in _TERMS if re.search(pattern, said)]
-    cited = re.sub(r"(?:'s)? \((?=\d{4})", " ", spelled_out(said))
+    cited = re.sub(r"(?:'s)? \((?=\d{4})", " ", spelled_out(said))  # "Hoenig's (1983)" cites "Hoenig 1983"
     references = [reference for key, reference in REFERENCES.items() if key in cited]
     return [
-        ("Terms", [pages.facts(terms)] * bool(terms)),
-        ("References", [("references", references)] * bool(references)),
+        ("Terms", [pages.facts(terms)] if terms else []),
+        ("References", [("references", references)] if references else []),
     ]

@@ -1,8 +1,12 @@
-"""The tables and figures of a result, each made once however many places show it."""
+"""The one list of tables and figures. The report, the output files and the check for clashes all go through it."""
 
-from collections.abc import Callable, Iterable
-from functools import cached_property, partial
-from typing import Any
+# mypy reads the list before it knows the types of the `public` functions that its lambdas call.
+# mypy: disable-error-code="has-type"
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,46 +15,78 @@ from bayesmat import plots
 from bayesmat.fits import comparing
 from bayesmat.fits.maternity import checks, predictive
 from bayesmat.fits.maternity.cycles import weighing
+from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.trends import p_max_trend
-from bayesmat.fits.table import fits_behind
+from bayesmat.fits.table import SIDE_FITS, FitKind, fits_behind
 from bayesmat.life.fit_outlines import sketch
-from bayesmat.plots import breeding_plots, life_plots, ogive_plots, population_plots, posterior_plots, style
+from bayesmat.maximum_likelihood.result import MLFit
+from bayesmat.plots import breeding_plots, life_plots, ogive_plots, population_plots, posterior_plots, style, words
 from bayesmat.population.drivers import drivers
 from bayesmat.population.schedules import estimator_table, schedule_table
 from bayesmat.results.container import InferenceData, group_names, groups, metadata, select_group, stored_table
 from bayesmat.results.doubts import doubts
 from bayesmat.results.intervals import summary
 from bayesmat.results.names import COMPLETED_YEARS
+from bayesmat.results.records.fits import Origin
 from bayesmat.support.errors import InputError
 
-WHOLE = (
-    *("summary", "doubts", "ogives", "prior_curves", "prior_posterior", "least_credible", "headline", "contrasts"),
-    *("ml", "ml_estimates", "loo", "growth", "growth_loo", "litter"),
-)
-"""The exhibits of a whole result. Each names a table, a figure or both."""
+_Made = TypeVar("_Made")
 
-BY_GROUP = (
-    *("cycles", "scenarios", "shortcut", "mortality", "r_max_methods", "predictions", "predictive_check", "pregnancy"),
-    *("trend", "sensitivity", "life_table", "fishing", "yield_curve", "elasticities", "drivers"),
-)
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A table, a figure or both. ``bayesmat run`` writes them as ``name.csv`` and ``name.png``."""
+
+    name: str
+    by_group: bool = False
+    needs_key: str = ""
+    """The key of a model file without which it is never written, such as "life" or "fit.trend"."""
+    needs_column: Sequence[str] = ()
+    """Likewise the roles, of which the samples must have one. These two foresee a clash of files before the fit."""
+    applies: Callable[["Exhibits"], object] = lambda _: True
+    """Whether `table` and `figure` can be made from a result."""
+    table: Callable[["Exhibits"], pd.DataFrame | None] | None = None
+    """A table that the result stores under this name is used instead."""
+    figure: Callable[["Exhibits"], style.Drawn | None] | None = None
+    table_figure: Callable[[pd.DataFrame, InferenceData], style.Drawn] | None = None
+    """In place of `figure`, for one that is drawn wherever there is the table."""
+    section: str = ""
+    """The report's section, old or new, that ends with it. Without one, only a section's own function shows it."""
+    intro: Callable[[pd.DataFrame], str] | None = None
+    caption: str = ""
+    spread: str = ""
+    """What the caption says of the intervals. It is left out if nothing varies."""
 
 
 class Exhibits:
-    """Those of a whole result, or of one `group` of it. Figures are made as PNG and in any other `formats`."""
+    """The `EXHIBITS` of a result, or of one `group` of it, each made once however many places show it.
 
-    def __init__(self, result: InferenceData, *, formats: Iterable[str] = (), group: str | None = None) -> None:
-        self.result, self.group, self.formats = result, group, tuple(dict.fromkeys(["png", *formats]))
+    Figures are made as PNG and in any other `formats`. A result does not keep its `ml_fits`, so only a run has them.
+    """
+
+    def __init__(
+        self,
+        result: InferenceData,
+        *,
+        formats: Iterable[str] = (),
+        group: str | None = None,
+        ml_fits: Sequence[MLFit] = (),
+    ) -> None:
+        self.result, self.group, self.ml_fits = result, group, ml_fits
+        self.formats = tuple(dict.fromkeys(["png", *formats]))
         self.idata = result if group is None else select_group(result, group)
         self.records, self.draws = metadata(self.idata), groups(self.idata)
-        self.fit: dict[str, Any] = self.records.get("fit", {})
-        self.demography: dict[str, Any] = self.records.get("demography", {})
+        self.fit, self.demography = self.records.get("fit", {}), self.records.get("demography", {})
+        # The side fit, such as growth, if this result is that fit's own.
+        self.lone_fit = next((kind for kind in SIDE_FITS if kind.key in self.records), None)
+        self.entries = {entry.name: entry for entry in EXHIBITS}
         self._tables: dict[str, pd.DataFrame | None] = {}
         self._images: dict[str, dict[str, bytes]] = {}
 
     @cached_property
     def parts(self) -> list["Exhibits"]:
-        """Each group's exhibits, or these alone if there are no groups. A growth fit's groups share their figure."""
-        names = [] if "growth_fit" in self.records else group_names(self.idata)
+        """Each group's exhibits, or these alone if there are no groups. A side fit's groups are shown together."""
+        names = [] if self.lone_fit else group_names(self.idata)
         return [Exhibits(self.result, formats=self.formats, group=name) for name in names] or [self]
 
     @cached_property
@@ -71,91 +107,240 @@ class Exhibits:
         return "A50" in self.draws["posterior"] and self.draws["posterior"]["A50"].attrs["units"] != COMPLETED_YEARS
 
     @cached_property
-    def size_fits(self) -> dict[str, dict[str, Any]]:
-        """The records of the growth and litter fits, each with its ``sketch`` unless it was stored without one."""
-        found = {kind.name: fit for kind, fit in fits_behind(self.records).items() if kind.name != "ogives"}
-        for part in ("growth", "litter"):
-            if f"{part}_fit" in self.records:
-                found[part] = self.records | {"sketch": sketch(self.idata)}
+    def side_fits(self) -> dict[FitKind, Origin]:
+        """The records of each side fit, with its ``sketch`` unless an early release stored it without one."""
+        found = {kind: origin for kind, origin in fits_behind(self.records).items() if kind in SIDE_FITS}
+        if self.lone_fit:
+            found[self.lone_fit] = found[self.lone_fit] | {"sketch": sketch(self.idata)}
         return found
 
     def table(self, name: str) -> pd.DataFrame | None:
         """None if it does not apply."""
         if name not in self._tables:
-            stored = stored_table(self.idata, name)
-            self._tables[name] = self._computed(name) if stored is None else stored
+            entry, table = self.entries[name], stored_table(self.idata, name)
+            if table is None and entry.table and entry.applies(self):
+                table = entry.table(self)
+            self._tables[name] = table
         return self._tables[name]
-
-    def _computed(self, name: str) -> pd.DataFrame | None:
-        idata, fit, life = self.idata, self.fit, self.demography
-        makers: dict[str, tuple[Any, Callable[[], pd.DataFrame | None]]] = {
-            "summary": (True, lambda: self.summary),
-            "doubts": (True, partial(doubts, idata)),
-            "least_credible": (fit, partial(checks.least_credible, idata, top=None)),
-            "contrasts": (fit and len(self.parts) > 1, partial(_unless_refused, comparing.contrasts, idata)),
-            "cycles": (fit and weighing.can_weigh(fit), partial(weighing.cycles, idata, progress=False)),
-            "predictive_check": (fit, partial(predictive.predictive_check, idata)),
-            "trend": (fit.get("trend"), partial(p_max_trend, idata)),
-            "sensitivity": (
-                fit and not fit.keys() & {"cycle_weights", "changed"},
-                partial(checks.sensitivity, self.result, group=self.group),
-            ),
-            "mortality": (life, partial(estimator_table, idata)),
-            "life_table": (life, partial(schedule_table, idata)),
-            "drivers": (life, partial(_unless_refused, drivers, idata)),
-        }
-        applies, make = makers.get(name, (False, lambda: None))
-        return make() if applies else None
 
     def images(self, name: str) -> dict[str, bytes]:
         """A figure in each format: none if it does not apply."""
         if name not in self._images:
-            drawn = self._drawn(name)
+            entry, drawn = self.entries[name], None
+            if entry.figure and entry.applies(self):
+                drawn = entry.figure(self)
+            elif entry.table_figure and (table := self.table(name)) is not None:
+                drawn = entry.table_figure(table, self.idata)
             self._images[name] = {} if drawn is None else style.images(drawn, self.formats)
         return self._images[name]
 
-    def _drawn(self, name: str) -> Any:
-        idata, fit, life = self.idata, self.fit, self.demography
-        if name in ("growth", "litter"):
-            origin = self.size_fits.get(name, {})
-            return getattr(life_plots, f"draw_{name}")(origin["sketch"], origin) if "sketch" in origin else None
-        from_table: dict[str, Callable[[pd.DataFrame], Any]] = {
-            "cycles": plots.cycles,
-            "scenarios": plots.scenarios,
-            "shortcut": plots.scenarios,
-            "mortality": plots.mortality,
-            "contrasts": lambda table: plots.contrasts(idata, variable=_most_telling(table)),
-            "predictive_check": lambda table: ogive_plots.draw_predictive_check(table, idata),
-            "trend": lambda table: breeding_plots.draw_trend(table, idata),
-            "sensitivity": lambda table: posterior_plots.draw_sensitivity(table, idata),
-            "life_table": lambda table: life_plots.draw_life_table(table, idata),
-            "drivers": lambda table: population_plots.draw_drivers(table, idata),
-        }
-        if name in from_table:
-            return None if (table := self.table(name)) is None else from_table[name](table)
-        has_priors = fit and "prior" in self.draws
-        from_draws: dict[str, tuple[Any, Callable[[InferenceData], Any]]] = {
-            "ogives": (fit or life, plots.ogives),
-            "prior_curves": (has_priors, partial(plots.ogives, prior=True)),
-            "prior_posterior": (has_priors, partial(_unless_refused, plots.prior_posterior)),
-            "headline": (life and not self.is_exact, plots.headline),
-            "pregnancy": (fit and "birth_month" in self.draws["posterior"], plots.pregnancy),
-            "fishing": ("fishing" in self.records, plots.fishing),
-            "yield_curve": ("reference_points" in self.records, plots.yield_curve),
-            "elasticities": (life, plots.elasticities),
-        }
-        applies, draw = from_draws.get(name, (False, lambda _: None))
-        return draw(idata) if applies else None
 
-
-def _unless_refused(make: Callable[[InferenceData], Any], idata: InferenceData) -> Any:
+def _unless_refused(make: Callable[[InferenceData], _Made], shown: Exhibits) -> _Made | None:
     """None where nothing varies, so that there is nothing to rank, contrast or compare."""
     try:
-        return make(idata)
+        return make(shown.idata)
     except InputError:
         return None
 
 
-def _most_telling(contrasts: pd.DataFrame) -> str:
-    names = contrasts.index.unique("variable")
-    return "P_Max" if "P_Max" in names else names[0]
+def _draw_contrasts(table: pd.DataFrame, idata: InferenceData) -> style.Drawn:
+    names = table.index.unique("variable")
+    return plots.contrasts(idata, variable="P_Max" if "P_Max" in names else names[0])
+
+
+def _main_driver(table: pd.DataFrame) -> str:
+    ranked = table["share"].loc["r_max"]
+    return (
+        f"{words.quantity(ranked.index[0])}: this input explains {ranked.iloc[0]:.0%} of the variance of r_max, more "
+        "than any other. An input given as a plain number cannot show here, however doubtful it is."
+    )
+
+
+def _side_fit(kind: FitKind) -> Exhibit:
+    """Its table is the summary that a run stores. Only those with a drawing of their own have a figure."""
+    drawing = {"growth": life_plots.draw_growth, "litter": life_plots.draw_litter}.get(kind.name)
+
+    def figure(shown: Exhibits) -> style.Drawn | None:
+        origin = shown.side_fits.get(kind, {})
+        return drawing(origin["sketch"], origin) if drawing and "sketch" in origin else None
+
+    return Exhibit(kind.name, needs_key=kind.key, figure=figure, spread="The band is its 95% interval.")
+
+
+_STATUS = tuple(CURVE_OF)
+_BANDS_AND_BARS = "Bands and bars are 95% intervals."
+
+EXHIBITS = [
+    Exhibit("summary", table=lambda shown: shown.summary),
+    Exhibit("doubts", table=lambda shown: doubts(shown.idata)),
+    Exhibit(
+        "ogives",
+        applies=lambda shown: shown.fit or shown.demography,
+        figure=lambda shown: plots.ogives(shown.idata),
+        spread="Lines are medians, within their 95% intervals.",
+    ),
+    Exhibit(
+        "prior_curves",
+        needs_column=_STATUS,
+        applies=lambda shown: shown.fit and "prior" in shown.draws,
+        figure=lambda shown: plots.ogives(shown.idata, prior=True),
+    ),
+    Exhibit(
+        "prior_posterior",
+        needs_column=_STATUS,
+        applies=lambda shown: shown.fit and "prior" in shown.draws,
+        figure=lambda shown: _unless_refused(plots.prior_posterior, shown),
+        caption="What the data changed: each posterior over its prior. A wide prior runs off the sides.",
+    ),
+    Exhibit(
+        "least_credible",
+        needs_column=_STATUS,
+        applies=lambda shown: shown.fit,
+        table=lambda shown: checks.least_credible(shown.idata, top=None),
+    ),
+    Exhibit(
+        "headline",
+        needs_key="life",
+        applies=lambda shown: shown.demography and not shown.is_exact,
+        figure=lambda shown: plots.headline(shown.idata),
+    ),
+    Exhibit(
+        "contrasts",
+        needs_column=["group"],
+        applies=lambda shown: shown.fit and len(shown.parts) > 1,
+        table=lambda shown: _unless_refused(comparing.contrasts, shown),
+        table_figure=_draw_contrasts,
+    ),
+    Exhibit(
+        "ml", needs_key="ml", applies=lambda shown: shown.ml_fits, figure=lambda shown: plots.ml_curve(shown.ml_fits[0])
+    ),
+    Exhibit("ml_estimates", needs_key="ml"),
+    Exhibit("loo", needs_key="cycles.loo"),
+    *map(_side_fit, SIDE_FITS),
+    Exhibit("growth_loo", needs_key="growth_fit"),
+    Exhibit(
+        "cycles",
+        by_group=True,
+        needs_column=_STATUS,
+        applies=lambda shown: shown.fit and weighing.can_weigh(shown.fit),
+        table=lambda shown: weighing.cycles(shown.idata, progress=False),
+        table_figure=lambda table, _: plots.cycles(table),
+        caption="The probability of each breeding cycle. “Other” is none of these, as when females skip years.",
+    ),
+    Exhibit(
+        "scenarios",
+        by_group=True,
+        needs_key="scenarios",
+        table_figure=lambda table, _: plots.scenarios(table),
+        spread="Intervals are 95%.",
+    ),
+    Exhibit(
+        "shortcut",
+        by_group=True,
+        needs_key="shortcut",
+        table_figure=lambda table, _: plots.scenarios(table),
+        caption="r_max by the maternity curve and by the shortcut.",
+        spread="Bars are 95% intervals.",
+    ),
+    Exhibit(
+        "mortality",
+        by_group=True,
+        needs_key="life",
+        applies=lambda shown: shown.demography,
+        table=lambda shown: estimator_table(shown.idata),
+        table_figure=lambda table, _: plots.mortality(table),
+        caption="Natural mortality at age by each estimator.",
+        spread="The band is the 95% interval of that in use.",
+    ),
+    Exhibit("r_max_methods", by_group=True, needs_key="compare.r_max_methods"),
+    Exhibit("predictions", by_group=True, needs_key="predict"),
+    Exhibit(
+        "predictive_check",
+        by_group=True,
+        needs_column=_STATUS,
+        applies=lambda shown: shown.fit,
+        table=lambda shown: predictive.predictive_check(shown.idata),
+        table_figure=ogive_plots.draw_predictive_check,
+        intro=lambda table: f"Do the curves fit the animals? {table.attrs['verdict']}",
+        caption="Observed shares by size class, against the 95% range in samples simulated from the fit.",
+    ),
+    Exhibit(
+        "pregnancy",
+        by_group=True,
+        needs_column=["pregnant"],
+        applies=lambda shown: shown.fit and "birth_month" in shown.draws["posterior"],
+        figure=lambda shown: plots.pregnancy(shown.idata),
+        caption="The share pregnant in each month, among females beyond the 50% point of maternity, against the fit.",
+    ),
+    Exhibit(
+        "trend",
+        by_group=True,
+        needs_key="fit.trend",
+        applies=lambda shown: shown.fit.get("trend"),
+        table=lambda shown: p_max_trend(shown.idata),
+        table_figure=breeding_plots.draw_trend,
+        intro=lambda table: table.attrs["verdict"],
+    ),
+    Exhibit(
+        "sensitivity",
+        by_group=True,
+        needs_column=_STATUS,
+        applies=lambda shown: shown.fit and not shown.fit.keys() & {"cycle_weights", "changed"},
+        table=lambda shown: checks.sensitivity(shown.result, group=shown.group),
+        table_figure=posterior_plots.draw_sensitivity,
+        intro=lambda table: f"Do the priors of the curves matter? {table.attrs['verdict']}",
+        caption="How far each result moves when the priors, or the data, are given slightly more or less weight "
+        f"(power-scaling; Kallioinen et al. 2024). Above {checks.SENSITIVE} it is sensitive. "
+        "A result should be sensitive to the data, and not to the priors.",
+    ),
+    Exhibit(
+        "life_table",
+        by_group=True,
+        needs_key="life",
+        applies=lambda shown: shown.demography,
+        table=lambda shown: schedule_table(shown.idata),
+        table_figure=life_plots.draw_life_table,
+        caption="Shares of females at each age.",
+        spread="Bands are 95% intervals.",
+    ),
+    Exhibit(
+        "fishing",
+        by_group=True,
+        needs_key="fishing",
+        applies=lambda shown: "fishing" in shown.records,
+        figure=lambda shown: plots.fishing(shown.idata),
+        caption="The stock's growth (a) and spawning potential (b) under fishing. The line in (b) is at SPR_MER.",
+        spread=_BANDS_AND_BARS,
+    ),
+    Exhibit(
+        "yield_curve",
+        by_group=True,
+        needs_key="reference_points",
+        applies=lambda shown: "reference_points" in shown.records,
+        figure=lambda shown: plots.yield_curve(shown.idata),
+        caption="Sustainable yield (a) and spawning output (b) at each F, per unfished recruit. The dot is at MSY.",
+        spread=_BANDS_AND_BARS,
+    ),
+    Exhibit(
+        "elasticities",
+        by_group=True,
+        needs_key="life",
+        applies=lambda shown: shown.demography,
+        figure=lambda shown: plots.elasticities(shown.idata),
+        caption="Elasticities: the proportional change in the stock's yearly growth factor for a proportional change "
+        "in each rate (Caswell 2001), by age (a) and summed by stage (b). They add up to 1.",
+        spread=_BANDS_AND_BARS,
+    ),
+    Exhibit(
+        "drivers",
+        by_group=True,
+        needs_key="life",
+        applies=lambda shown: shown.demography,
+        table=lambda shown: _unless_refused(drivers, shown),
+        table_figure=population_plots.draw_drivers,
+        section="Drivers of uncertainty",
+        intro=_main_driver,
+        caption="The share of the variance of each result that would go if one input were known exactly. Correlated "
+        "inputs each get credit for what they share, so the shares need not add up to 100%.",
+    ),
+]

@@ -9,6 +9,15 @@ from bayesmat.distributions import describe, is_number
 from bayesmat.lengths import length_units
 from bayesmat.life.description import input_lines
 from bayesmat.plots import words
+from bayesmat.results.records.demography import (
+    CURVES,
+    CurvePlan,
+    DemographyRecord,
+    Plan,
+    StoredInputs,
+    StoredLife,
+    StoredMortality,
+)
 
 _FAMILIES = {
     "Normal": "normal, mean {mu:.5g} and SD {sigma:.4g}",
@@ -35,7 +44,10 @@ _SINGLE = {
     "pup_survival": "Survival in the first year",
     "year": "Year of the trend used",
 }
-_SAID_ELSEWHERE = {"origin", "female_share", "plus_group", "length_spread", "convert_units", "convert_ages"}
+_SAID_ALREADY = {
+    *("growth", *CURVES, "litter", "lifespan", "mortality", "weight", "conversions", "female_share", *_SINGLE),
+    *("origin", "plus_group", "length_spread", "convert_units", "convert_ages"),
+}
 
 
 def value_words(value: Any) -> str:
@@ -57,7 +69,7 @@ def value_words(value: Any) -> str:
     return f"{text}, kept {' and '.join(limits)}" if limits and family.startswith("Truncated") else text
 
 
-def is_uncertain(life: Any) -> bool:
+def is_uncertain(life: object) -> bool:
     """Whether any input of a stored life history varies from draw to draw."""
     if not isinstance(life, dict):
         return False
@@ -77,10 +89,10 @@ def at_age_words(values: list[float]) -> str:
     return words.listed([*pieces, f"{last:.4g} from age {final[0]} on" if earlier else f"{last:.4g} at every age"])
 
 
-def mortality_sentence(life: dict[str, Any]) -> str:
+def mortality_sentence(life: StoredLife) -> str:
     """Where M came from."""
     mortality = life["mortality"]
-    if len(names := mortality.get("estimators", ())) > 1:
+    if len(names := mortality.get("estimators", [])) > 1:
         text = f"came from {len(names)} estimators ({_COMBINED[mortality.get('combine', 'random')]})"
     elif names:
         text = f"came from one estimator, {words.estimator(names[0])}"
@@ -91,16 +103,17 @@ def mortality_sentence(life: dict[str, Any]) -> str:
     if error := mortality.get("error"):
         size = "following Hamel and Cope (2022)" if error is True else f"whose log has an SD of {error:g}"
         text += f", with a lognormal error {size}"
-    return f"Natural mortality {text}." + " Survival in the first year was given apart." * ("pup_survival" in life)
+    pups = " Survival in the first year was given apart." if "pup_survival" in life else ""
+    return f"Natural mortality {text}.{pups}"
 
 
-def _scale(part: dict[str, Any], plan: dict[str, Any]) -> str:
+def _scale(part: StoredInputs, plan: Plan) -> str:
     return length_units(part.get("unit") or plan.get("unit"), part.get("kind") or plan.get("kind"))
 
 
-def _parameters(part: dict[str, Any]) -> list[str]:
+def _parameters(part: StoredInputs) -> list[str]:
     names = [name for name in part if name in _PARAMETERS]
-    lines = [f"{name}: {value_words(part[name])}" for name in [*names, *["P_Max"] * ("P_Max" in part)]]
+    lines = [f"{name}: {value_words(part[name])}" for name in (*names, "P_Max") if name in part]
     if (given := part.get("correlation")) is not None:
         pairs = itertools.combinations(enumerate(names), 2)
         each = [f"{a} with {b} {given if is_number(given) else given[i][j]:g}" for (i, a), (j, b) in pairs]
@@ -110,31 +123,26 @@ def _parameters(part: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _growth(part: dict[str, Any], plan: dict[str, Any]) -> list[str]:
+def _growth(part: StoredInputs, plan: Plan) -> list[str]:
     first = f"{words.FORMS[plan['form']]} curve, in {_scale(part, plan)}"
-    first += ", of ages in completed years" * bool(part.get("completed_years"))
+    first += ", of ages in completed years" if part.get("completed_years") else ""
     spread = [f"CV of length at age: {plan['cv']:.3g}"] if plan["cv"] else []
     return [first, *(["fitted here: see Growth and litter size"] if "origin" in part else _parameters(part)), *spread]
 
 
-def _ogive(name: str, part: dict[str, Any], plan: dict[str, Any]) -> list[str]:
-    years = ", in completed years" * bool(part.get("completed_years"))
+def _ogive(part: StoredInputs, curve: CurvePlan, plan: Plan) -> list[str]:
+    years = ", in completed years" if part.get("completed_years") else ""
     if "at_age" in part:
         return [f"shares by age{years}: {at_age_words(part['at_age'])}"]
     if "knife_edge" in part:
-        return [
-            f"knife-edged: none below one age, and all from it on{years}",
-            f"age: {value_words(part['knife_edge'])}",
-            *_parameters(part),
-        ]
-    scale = f"length ({_scale(part, plan)})" if plan[name]["by"] == "length" else f"age{years}"
-    return [
-        f"logistic in {scale}" + "; intercept and slope are of the log odds" * ("intercept" in part),
-        *_parameters(part),
-    ]
+        meaning = f"knife-edged: none below one age, and all from it on{years}"
+        return [meaning, f"age: {value_words(part['knife_edge'])}", *_parameters(part)]
+    scale = f"length ({_scale(part, plan)})" if curve["by"] == "length" else f"age{years}"
+    odds = "; intercept and slope are of the log odds" if "intercept" in part else ""
+    return [f"logistic in {scale}{odds}", *_parameters(part)]
 
 
-def _litter(part: dict[str, Any], plan: dict[str, Any]) -> list[str]:
+def _litter(part: StoredInputs, plan: Plan) -> list[str]:
     years = ", in completed years" if part.get("completed_years") else ""
     if "at_age" in part:
         return [at_age_words(part["at_age"]) + years]
@@ -143,12 +151,9 @@ def _litter(part: dict[str, Any], plan: dict[str, Any]) -> list[str]:
     if "mean" in part:
         return [value_words(part["mean"])]
     size = f"length ({_scale(part, plan)})" if part["by"] == "length" else f"age{years}"
-    return [
-        f"intercept + slope \N{MULTIPLICATION SIGN} {size}"
-        if "slope" in part
-        else f"scale \N{MULTIPLICATION SIGN} exp(rate \N{MULTIPLICATION SIGN} {size})",
-        *_parameters(part),
-    ]
+    times = "\N{MULTIPLICATION SIGN}"
+    formula = f"intercept + slope {times} {size}" if "slope" in part else f"scale {times} exp(rate {times} {size})"
+    return [formula, *_parameters(part)]
 
 
 def _lifespan(given: Any) -> str:
@@ -159,10 +164,11 @@ def _lifespan(given: Any) -> str:
     return value_words(given)
 
 
-def _mortality(part: dict[str, Any]) -> list[str]:
+def _mortality(part: StoredMortality) -> list[str]:
     if "estimators" in part:
         lines = ["; ".join(map(words.estimator, part["estimators"]))]
-        lines += [_COMBINED[part.get("combine", "random")]] * (len(part["estimators"]) > 1)
+        if len(part["estimators"]) > 1:
+            lines.append(_COMBINED[part.get("combine", "random")])
     else:
         lines = [at_age_words(part["at_age"]) if "at_age" in part else value_words(part["constant"])]
     if "M_reference" in part:
@@ -172,28 +178,30 @@ def _mortality(part: dict[str, Any]) -> list[str]:
     return lines
 
 
-def life_lines(settings: dict[str, Any]) -> list[tuple[str, str]]:
+def life_lines(settings: DemographyRecord) -> list[tuple[str, str]]:
     """A labelled entry for each input of a demography."""
-    life, plan = dict(settings["life"]), settings["plan"]
-    lines = {"Growth": _growth(life.pop("growth"), plan)} if "growth" in life else {}
-    for name in (name for name in ("maturity", "maternity") if name in plan):
-        given = life.pop(name, None)
-        lines[name.capitalize()] = _ogive(name, given, plan) if given else ["fitted here, to the animals sampled"]
-    lines["Pups in a litter"] = _litter(life.pop("litter"), plan)
+    life, plan = settings["life"], settings["plan"]
+    lines = {"Growth": _growth(life["growth"], plan)} if "growth" in life else {}
+    for name in CURVES:
+        if name in plan and life.get(name):
+            lines[name.capitalize()] = _ogive(life[name], plan[name], plan)
+        elif name in plan:
+            lines[name.capitalize()] = ["fitted here, to the animals sampled"]
+    lines["Pups in a litter"] = _litter(life["litter"], plan)
     lines["Share of pups female"] = [f"{plan['female_share']:g}"]
-    lines |= {label: [value_words(life.pop(key))] for key, label in _SINGLE.items() if key in life}
-    lines["Lifespan (years)"] = [_lifespan(life.pop("lifespan"))]
-    lines["M (per year)"] = _mortality(life.pop("mortality"))
-    if law := life.pop("weight", None):
+    lines |= {label: [value_words(life.get(key))] for key, label in _SINGLE.items() if key in life}
+    lines["Lifespan (years)"] = [_lifespan(life["lifespan"])]
+    lines["M (per year)"] = _mortality(life["mortality"])
+    if law := life.get("weight"):
         lines["Weight"] = [f"{law['a']:g} length^{law['b']:g} {law.get('weight_unit', 'kg')}, in {_scale(law, plan)}"]
-    if conversions := life.pop("conversions", None):
+    if conversions := life.get("conversions"):
         formula = "{y} = {intercept:g} + {slope:g} {x}, in {unit}"
         lines["Lengths"] = [formula.format(**{"intercept": 0} | line) for line in conversions]
-    others = input_lines({key: value for key, value in life.items() if key not in _SAID_ELSEWHERE})
+    others = input_lines({key: value for key, value in life.items() if key not in _SAID_ALREADY})
     return [(label, "\n".join(texts)) for label, texts in lines.items()] + list(others.items())
 
 
-def selectivity_words(gear: dict[str, Any], plan: dict[str, Any]) -> str:
+def selectivity_words(gear: StoredInputs, plan: Plan) -> str:
     """A stored `Selectivity`, to follow "selectivity is"."""
     if "at_age" in gear:
         return at_age_words(gear["at_age"])

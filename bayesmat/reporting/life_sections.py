@@ -1,47 +1,19 @@
-"""The report's sections on growth, litter size, mortality and the life table."""
+"""The report's sections on mortality and the life table."""
 
-from typing import Any
+import math
 
 import numpy as np
 import pandas as pd
 
 from bayesmat import pages
-from bayesmat.life.fit_outlines import MOST_ANIMALS
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.population.timing import timing_sentence
 from bayesmat.reporting import input_words
-from bayesmat.reporting.blocks import INTERVAL, by_group, estimates, figure, stated, text
+from bayesmat.reporting.blocks import INTERVAL, by_group, exhibit, stated, text
 from bayesmat.reporting.exhibits import Exhibits
-from bayesmat.reporting.fit_sections import ranking
-from bayesmat.reporting.methods_text import growth_sentences, litter_sentences
 
-_GROWTH = ("Linf", "K", "L0", "t0", "sigma", "ageing_cv")
-_NAMES = {
-    "growth": (*_GROWTH, *(f"{name}_overall" for name in _GROWTH)),
-    "litter": ("litter", "litter_intercept", "litter_slope", "litter_scale", "litter_rate"),
-}
-_CAPTIONS = {"growth": "Length at age, with the fitted curve.", "litter": "The litters, with the fitted mean."}
 _MOST_AGES = 60
-
-
-def growth_and_litter(shown: Exhibits) -> list[Block]:
-    blocks: list[Block] = []
-    for name, origin in shown.size_fits.items():
-        fit, table = origin[f"{name}_fit"], shown.table(name)
-        if "sketch" in origin:
-            table = pd.DataFrame(origin["sketch"]["estimates"]).set_index("variable")
-        sentences = (growth_sentences if name == "growth" else litter_sentences)(fit)
-        if "sketch" not in origin:
-            sentences.append("This result does not hold those animals, so the fit cannot be plotted here.")
-        caption = _CAPTIONS[name] + f" Only {MOST_ANIMALS:,} of the animals are shown." * (
-            fit["animals"] > MOST_ANIMALS
-        )
-        blocks += [text(*sentences), *figure(shown, name, caption, spread="The band is its 95% interval.")]
-        blocks += estimates(shown.summary if table is None else table, _NAMES[name], f"The {name} fit.")
-        if name == "growth" and (forms := shown.table("growth_loo")) is not None:
-            blocks.append(ranking(forms, "Growth curve", "The three forms of growth curve ranked"))
-    return blocks
 
 
 def _estimator_table(shown: Exhibits) -> list[Block]:
@@ -56,30 +28,22 @@ def _estimator_table(shown: Exhibits) -> list[Block]:
         source, formula = words.ESTIMATORS.get(str(name), (name, "the analyst's own function"))
         is_in_use = name == "in use"
         row = {"Estimator": "In use" if is_in_use else source, "Formula for M": "" if is_in_use else formula}
-        row |= {"Used": "yes" * (name in used)} if used else {}
-        rows.append(
-            row
-            | {f"M at age\N{NO-BREAK SPACE}{age}": at_age.get(age, np.nan) for age in picked}
-            | {"r_max": f"{part['r_max'].iloc[0]:.3f}"}
-        )
+        if used:
+            row["Used"] = "yes" if name in used else ""
+        row |= {f"M at age\N{NO-BREAK SPACE}{age}": at_age.get(age, np.nan) for age in picked}
+        rows.append(row | {"r_max": f"{part['r_max'].iloc[0]:.3f}"})
     caption = "M per year by each estimator, and r_max if that one alone were used. Lengths are in cm."
-    caption += " Values are medians." * (not shown.is_exact)
-    is_stored = "not_possible" in table.attrs
+    if not shown.is_exact:
+        caption += " Values are medians."
+    is_stored = "not_possible" in table.attrs  # from compare_mortality, which ran each estimator afresh
     if is_stored and "pup_survival" in shown.demography["life"]:
         caption += " Only the first row has the survival given for the first year."
     if "viable" in shown.demography:
         caption += f" {'No r_max here assumes' if is_stored else 'Only the first row assumes'} that the stock can grow."
-    missing = [words.estimator(name) for name in table.attrs.get("not_possible", ())]
-    return [
-        pages.table(pd.DataFrame(rows), caption),
-        *[("note", f"The life history lacks what is needed for {words.listed(missing or [''])}.")] * bool(missing),
-        *figure(
-            shown,
-            "mortality",
-            "Natural mortality at age by each estimator.",
-            spread="The band is the 95% interval of that in use.",
-        ),
-    ]
+    blocks = [pages.table(pd.DataFrame(rows), caption)]
+    if missing := [words.estimator(name) for name in table.attrs.get("not_possible", ())]:
+        blocks.append(("note", f"The life history lacks what is needed for {words.listed(missing)}."))
+    return blocks + exhibit(shown, "mortality")
 
 
 def mortality(shown: Exhibits) -> list[Block]:
@@ -87,7 +51,7 @@ def mortality(shown: Exhibits) -> list[Block]:
         return []
     given = settings["life"]["mortality"]
     sentences = [input_words.mortality_sentence(settings["life"])]
-    if len(names := given.get("estimators", ())) == 1 and names[0] in words.ESTIMATORS:
+    if len(names := given.get("estimators", [])) == 1 and names[0] in words.ESTIMATORS:
         sentences.append(f"The estimator's formula is: {words.ESTIMATORS[names[0]][1]}.")
     if names:
         sentences.append("An estimator predicts M from growth, maturity or lifespan. It does not measure it.")
@@ -101,24 +65,19 @@ def mortality(shown: Exhibits) -> list[Block]:
             f"to {viable['M_after']:.3f}, and that of r_max from {viable['r_max_before']:.3f} to "
             f"{viable['r_max_after']:.3f}."
         )
-    sentences.append("The life table gives M at each age.")
-    return [
-        text(*sentences),
-        *by_group(shown, _estimator_table),
-    ]
+    return [text(*sentences, "The life table gives M at each age."), *by_group(shown, _estimator_table)]
 
 
 def _column(rows: pd.DataFrame, digits: int, *, with_interval: bool = False) -> list[str]:
     cells = ([f"{value:.{digits}f}" for value in row] for row in rows[INTERVAL].to_numpy())
-    return [median + f" ({lower} to {upper})" * (with_interval and lower != upper) for median, lower, upper in cells]
+    return [f"{mid} ({low} to {high})" if with_interval and low != high else mid for mid, low, high in cells]
 
 
-def _schedules(shown: Exhibits) -> list[Block]:
-    table, settings = shown.table("life_table"), shown.demography
+def _schedules(shown: Exhibits) -> Block:
+    table, plan = shown.table("life_table"), shown.demography["plan"]
     assert table is not None
-    plan: dict[str, Any] = settings["plan"]
     headings = {
-        "length": (f"Length ({plan.get('unit')})", {"m": 2, "cm": 1}.get(plan.get("unit", ""), 0)),
+        "length": (f"Length ({plan.get('unit')})", {"m": 2, "cm": 1}.get(plan.get("unit") or "", 0)),
         "M": ("M (per year)", 3),
         "survivorship": ("Share surviving", 4),
         "maturity": ("Share mature", 3),
@@ -128,21 +87,19 @@ def _schedules(shown: Exhibits) -> list[Block]:
         "selectivity_MSY": ("Selectivity for MSY", 2),
     }
     ages = table.index.unique("age")
-    frame = pd.DataFrame({"Age": [*map(str, ages[:-1]), f"{ages[-1]}{'+' * settings['plus_group']}"]})
+    last = f"{ages[-1]}+" if shown.demography["plus_group"] else str(ages[-1])
+    frame = pd.DataFrame({"Age": [*map(str, ages[:-1]), last]})
     for name in table.index.unique("variable"):
         heading, digits = headings[name]
-        frame[heading] = _column(table.xs(name), digits, with_interval=name in ("M", "fecundity"))  # type: ignore[arg-type]
+        frame[heading] = _column(table.loc[[name]], digits, with_interval=name in ("M", "fecundity"))
     caption = "The life table, for females. M acts from each age to the next."
     if not shown.is_exact:
         caption += " Values are medians at each age, with 95% intervals in brackets, so no row is one draw."
     if not words.is_exact(*shown.summary.loc["lifespan", ["lower", "upper"]]):
         caption += " It ends at the median lifespan, and each age is over the draws that reach it."
-    if (step := -(-len(frame) // _MOST_AGES)) > 1:
+    if (step := math.ceil(len(frame) / _MOST_AGES)) > 1:
         frame, caption = frame.iloc[[*range(0, len(frame) - 1, step), -1]], f"{caption} One age in {step} is shown."
-    return [
-        *figure(shown, "life_table", "Shares of females at each age.", spread="Bands are 95% intervals."),
-        pages.table(frame, caption),
-    ]
+    return pages.table(frame, caption)
 
 
 def life_table(shown: Exhibits) -> list[Block]:
@@ -151,10 +108,8 @@ def life_table(shown: Exhibits) -> list[Block]:
 
     def one(part: Exhibits) -> list[Block]:
         timing = timing_sentence(settings["plan"], part.draws["posterior_predictive"].get("months_to_birth"))
-        why = "A status refers to the next pupping season, and the female is older by then."
-        return [
-            text(timing, why * ("maternity" in settings["plan"])),
-            *_schedules(part),
-        ]
+        if "maternity" in settings["plan"]:
+            timing += " A status refers to the next pupping season, and the female is older by then."
+        return [text(timing), *exhibit(part, "life_table"), _schedules(part)]
 
     return [pages.facts(input_words.life_lines(settings), "The inputs of the life table."), *by_group(shown, one)]

@@ -1,9 +1,11 @@
 """Methods paragraphs, written from the settings that a result records."""
 
-from typing import Any
-
 from bayesmat.plots import words
+from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.input_words import mortality_sentence
+from bayesmat.reporting.side_fits import wording
+from bayesmat.results.records import DemographyRecord, Records
+from bayesmat.results.records.fits import FitRecord
 
 _ANCHORS = {
     "joint": "It was fitted jointly with a logistic maturity curve, each to its own status.",
@@ -12,8 +14,8 @@ _ANCHORS = {
 }
 
 
-def _sampler(fit: dict[str, Any], versions: dict[str, str]) -> str:
-    runs = f"{fit['chains']} chain{'s' * (fit['chains'] > 1)} of {fit['draws']:,} draws"
+def _sampler(fit: FitRecord, versions: dict[str, str]) -> str:
+    runs = f"{fit['chains']} {'chains' if fit['chains'] > 1 else 'chain'} of {fit['draws']:,} draws"
     runs += f", thinned from {fit['draws'] * fit['thinning']:,}," if "thinning" in fit else ""
     if "tune" not in fit:
         return f"The analyst sampled the model, with {runs}."
@@ -24,9 +26,9 @@ def _sampler(fit: dict[str, Any], versions: dict[str, str]) -> str:
     )
 
 
-def _fit_sentences(records: dict[str, Any]) -> list[str]:
+def _fit_sentences(records: Records) -> list[str]:
     fit = records["fit"]
-    animals = f"{fit['animals']:,} {'simulated ' * records['samples']['simulated']}animals"
+    animals = f"{fit['animals']:,} {'simulated animals' if records['samples']['simulated'] else 'animals'}"
     if fit["anchor"]:
         opening = (
             f"Maternity at {fit['by']} was modelled as a logistic curve with asymptote "
@@ -48,52 +50,24 @@ def _fit_sentences(records: dict[str, Any]) -> list[str]:
         sentences.append("Groups were partially pooled: each had its own curves, drawn from a shared distribution.")
     elif fit["pooling"]:
         sentences.append("Each group had its own curves.")
-    sentences += ["The model was changed by hand."] * bool(fit.get("changed")) + [_sampler(fit, records["versions"])]
+    if fit.get("changed"):
+        sentences.append("The model was changed by hand.")
+    sentences.append(_sampler(fit, records["versions"]))
     if "cycle_weights" in fit:
         sentences.append("The posterior was then averaged over breeding cycles, by their probabilities.")
     return sentences
 
 
-def growth_sentences(fit: dict[str, Any]) -> list[str]:
-    """The methods of a growth fit, from its record."""
-    groups = f" for each of {words.listed(fit['groups'])}" if fit.get("groups") else ""
-    spread = "grows in proportion to length" if fit["error"] == "lognormal" else "is the same at every age"
-    sentences = [
-        f"A {words.FORMS[fit.get('form', 'von_bertalanffy')]} growth curve was fitted{groups}, using "
-        f"{fit['animals']:,} animals. Its errors were {fit['error']}, so the spread {spread}."
-    ]
-    if fit.get("ageing_error"):
-        sentences.append(
-            "Each age reading was normal about the true age with a constant CV (Harry et al. 2019), and the true age "
-            "was integrated out."
-        )
-    if newborns := fit.get("newborns"):
-        shared = ", and the groups shared the length at birth and the spread" * bool(groups)
-        sentences.append(f"The animals included {newborns['animals']:,} newborns of age 0{shared}.")
-    if fit.get("years_added"):
-        sentences.append("Half a year was added to the ages in completed years, so that L0 is the length at birth.")
-    return sentences
-
-
-def litter_sentences(fit: dict[str, Any]) -> list[str]:
-    """The methods of a litter fit, from its record."""
-    mean = "constant" if fit["form"] == "constant" else f"{fit['form']} in the mother's {fit['by']}"
-    return [
-        f"Litter size was fitted to {fit['animals']:,} litters, with a mean that was {mean}. Litters were taken as "
-        "normal, rounded to whole pups and cut off below one."
-    ]
-
-
-def _demography_sentences(settings: dict[str, Any], *, is_exact: bool) -> list[str]:
+def _demography_sentences(settings: DemographyRecord, *, is_exact: bool) -> list[str]:
     plan = settings["plan"]
     route = "the maternity curve"
     if "maternity" not in plan:
         route = "the maturity curve, delayed by the time to first birth and divided by the years between litters"
     litter = f"litter size at {plan['litter']['by']}" if plan["litter"]["by"] else "a constant litter size"
-    table = "a life table for females, with births in one yearly pulse and "
-    table += (
-        "survivors living on past the last age (a plus group)" if settings["plus_group"] else "none after the lifespan"
-    )
+    end = "none after the lifespan"
+    if settings["plus_group"]:
+        end = "survivors living on past the last age (a plus group)"
+    table = f"a life table for females, with births in one yearly pulse and {end}"
     sentences = [
         f"The life history went through {table}."
         if is_exact
@@ -123,15 +97,15 @@ def _demography_sentences(settings: dict[str, Any], *, is_exact: bool) -> list[s
     return sentences
 
 
-def methods_paragraphs(records: dict[str, Any], size_fits: dict[str, Any], *, is_exact: bool) -> list[str]:
-    """A paragraph for each step. `size_fits` holds the records of the growth and litter fits."""
-    paragraphs = [_fit_sentences(records)] if "fit" in records else []
-    for name, origin in size_fits.items():
-        fit = origin[f"{name}_fit"]
-        sentences = (growth_sentences if name == "growth" else litter_sentences)(fit)
-        paragraphs.append([*sentences, _sampler(fit, records["versions"])])
-    if "demography" in records:
-        paragraphs.append(_demography_sentences(records["demography"], is_exact=is_exact))
-    paragraphs[-1] += ["Intervals are 95% equal-tailed."] * (not is_exact)
-    paragraphs[-1].append(f"The analysis used bayesmat {records['versions']['bayesmat']}.")
+def methods_paragraphs(shown: Exhibits) -> list[str]:
+    """A paragraph for each step."""
+    versions = shown.records["versions"]
+    paragraphs = [_fit_sentences(shown.records)] if shown.fit else []
+    for kind, origin in shown.side_fits.items():
+        paragraphs.append([*wording(kind).methods(origin), _sampler(kind.record_in(origin) or {}, versions)])
+    if shown.demography:
+        paragraphs.append(_demography_sentences(shown.demography, is_exact=shown.is_exact))
+    if not shown.is_exact:
+        paragraphs[-1].append("Intervals are 95% equal-tailed.")
+    paragraphs[-1].append(f"The analysis used bayesmat {versions['bayesmat']}.")
     return [" ".join(sentences) for sentences in paragraphs]

@@ -5,18 +5,19 @@ from dataclasses import asdict
 import numpy as np
 
 from bayesmat.assessment.provenance import elicitation, problems
-from bayesmat.pages import Block
+from bayesmat.pages import Block, Card
 from bayesmat.plots import words
 from bayesmat.population.timing import timing_sentence
 from bayesmat.reporting import input_words
-from bayesmat.reporting.blocks import INTERVAL, by_group, rows_for, stated, text
+from bayesmat.reporting.blocks import INTERVAL, by_group, rows_for, split_key, stated, text
 from bayesmat.reporting.exhibits import Exhibits
+from bayesmat.reporting.side_fits import wording
 from bayesmat.results.container import is_simulated
 from bayesmat.results.doubts import doubts_in
 from bayesmat.results.intervals import HEADLINE
+from bayesmat.results.names import NAMES
 
-_WITHOUT_DEMOGRAPHY = ("L50", "A50", "L50_maternity", "A50_maternity", "P_Max", "Linf", "K", "L0", "litter")
-_LITTER_CURVE = ("litter_intercept", "litter_slope", "litter_scale", "litter_rate")
+_OF_THE_CURVES = ("L50", "A50", "L50_maternity", "A50_maternity", "P_Max")
 
 
 def subtitle(shown: Exhibits) -> str:
@@ -28,7 +29,7 @@ def subtitle(shown: Exhibits) -> str:
 
 
 def opening(shown: Exhibits) -> list[Block]:
-    """What forbids using the numbers, the numbers, the warnings, the answer in words, and the notes."""
+    """Serious doubts come before the numbers, warnings after them, and notes after the answer in words."""
     found = doubts_in(shown.records)
 
     def doubts(level: str) -> list[Block]:
@@ -60,18 +61,21 @@ def _banners(shown: Exhibits) -> list[Block]:
 
 
 def _cards(shown: Exhibits) -> list[Block]:
-    rows = rows_for(shown.summary, HEADLINE if shown.demography else (*_WITHOUT_DEMOGRAPHY, *_LITTER_CURVE))
+    if kind := shown.lone_fit:
+        rows = rows_for(shown.summary, wording(kind).at_top)
+    else:
+        rows = rows_for(shown.summary, HEADLINE if shown.demography else _OF_THE_CURVES)
     cards = []
     for key, (median, lower, upper, units) in rows[[*INTERVAL, "units"]].iterrows():
-        name, _, group = str(key).partition("[")
-        label = words.with_units(words.quantity(name), units) + f": {group[:-1]}" * bool(group)
-        cards.append({"name": label, "value": words.number(median), "interval": words.interval(lower, upper)})
+        name, group = split_key(key)
+        label = words.with_units(words.quantity(name, kind.variables if kind else NAMES), units)
+        cards.append(Card(f"{label}: {group}" if group else label, words.number(median), words.interval(lower, upper)))
     return [("cards", cards)]
 
 
 def _answer(shown: Exhibits) -> list[Block]:
     paragraphs = [_productivity(shown), _breeding(shown)] if shown.demography or shown.fit else []
-    return [text(f"Group {shown.group}." * bool(shown.group), *sentences) for sentences in paragraphs if sentences]
+    return [text(f"Group {shown.group}." if shown.group else "", *sentences) for sentences in paragraphs if sentences]
 
 
 def _productivity(shown: Exhibits) -> list[str]:
@@ -83,21 +87,24 @@ def _productivity(shown: Exhibits) -> list[str]:
             f"With these inputs the stock declines even without fishing: r_max is {stated(shown, 'r_max', 'a year')}.",
             "It has no sustainable catch, and its steepness cannot be used in an assessment.",
         ]
-    declining = float((draws <= 0).mean())
+    sentences = [
+        f"With no fishing and no crowding, the stock would grow by {np.expm1(rate):.1%} a year, and double in "
+        f"{words.number(np.log(2) / rate)} years."
+    ]
+    if "viable" in shown.demography:
+        sentences.append("This assumes that it can grow: cases in which it cannot were set aside.")
+    if (declining := float((draws <= 0).mean())) > 0.005:
+        sentences.append(f"On these inputs there is a chance of {declining:.0%} that it cannot grow at all.")
+    sentences.append(
+        f"An age-structured assessment model needs the steepness h_R0, {stated(shown, 'h_R0')}, to grow at that rate; "
+        "h is for comparison with published reports."
+    )
     fishing = [
         f"Under the gear described below, {meaning} at a fishing mortality of {stated(shown, name, 'a year')}."
         for name, meaning in (("F_MSY", "yield is highest"), ("F_crash", "growth stops"))
         if name in shown.summary.index
     ]
-    return [
-        f"With no fishing and no crowding, the stock would grow by {np.expm1(rate):.1%} a year, and double in "
-        f"{words.number(np.log(2) / rate)} years.",
-        "This assumes that it can grow: cases in which it cannot were set aside." * ("viable" in shown.demography),
-        f"On these inputs there is a chance of {declining:.0%} that it cannot grow at all." * (declining > 0.005),
-        f"An age-structured assessment model needs the steepness h_R0, {stated(shown, 'h_R0')}, to grow at that rate; "
-        "h is for comparison with published reports.",
-        *fishing[:1],
-    ]
+    return sentences + fishing[:1]
 
 
 def _breeding(shown: Exhibits) -> list[str]:

@@ -1,17 +1,17 @@
 """The report's sections on productivity, fishing and scenarios, for one group."""
 
 import tomllib
-from typing import Any
 
 import pandas as pd
 
 from bayesmat import pages
 from bayesmat.pages import Block
 from bayesmat.plots import words
-from bayesmat.reporting.blocks import INTERVAL, estimate_frame, estimates, figure, rows_for, text, with_intervals
+from bayesmat.reporting.blocks import INTERVAL, estimate_frame, estimates, exhibit, rows_for, text, with_intervals
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.input_words import selectivity_words
 from bayesmat.results.intervals import interval_table
+from bayesmat.results.records import FishingRecord, ReferencePointsRecord
 
 _RESULTS = (
     *("r_max", "generation_time", "generation_time_cohort", "R0", "S0"),
@@ -69,21 +69,14 @@ def results(shown: Exhibits) -> list[Block]:
         frame["Deterministic"] = pd.Series(shown.demography["at_centre"][0], dtype=float).reindex(rows.index).tolist()
         caption += " The deterministic value has every input at its median"
         caption += ", and the mean of the estimators of M." if "M_estimator" in draws else "."
-        caption += " It does not assume that the stock can grow." * ("viable" in shown.demography)
+        if "viable" in shown.demography:
+            caption += " It does not assume that the stock can grow."
     explanation = (
         "Steepness and the spawning potential ratio at maximum excess recruitment (MER) are given two ways. h and "
         "SPR_MER follow published shark reports, which count pup survival twice; h_R0 and SPR_MER_R0 count it once."
     )
-    elasticities = (
-        "Elasticities: the proportional change in the stock's yearly growth factor for a proportional change in each "
-        "rate (Caswell 2001), by age (a) and summed by stage (b). They add up to 1."
-    )
-    return [
-        text(explanation, _floors(shown)),
-        pages.table(frame, caption),
-        *figure(shown, "elasticities", elasticities, spread="Bands and bars are 95% intervals."),
-        *_methods(shown),
-    ]
+    blocks = [text(explanation, _floors(shown)), pages.table(frame, caption)]
+    return blocks + exhibit(shown, "elasticities") + _methods(shown)
 
 
 def _methods(shown: Exhibits) -> list[Block]:
@@ -98,41 +91,38 @@ def _methods(shown: Exhibits) -> list[Block]:
     return [pages.table(frame, caption)]
 
 
-def _gear(step: dict[str, Any], shown: Exhibits) -> str:
+def _gear(step: FishingRecord | ReferencePointsRecord, shown: Exhibits) -> str:
     return f"Selectivity is {selectivity_words(step['selectivity'], shown.demography['plan'])}."
 
 
 def fishing(shown: Exhibits) -> list[Block]:
     blocks: list[Block] = []
     meaning = "F is the fishing mortality at full selectivity, and holds only for this gear."
-    spread = "Bands and bars are 95% intervals."
     if step := shown.records.get("fishing"):
-        caption = "The stock's growth (a) and spawning potential (b) under fishing. The line in (b) is at SPR_MER."
         blocks += [
             text(_gear(step, shown), meaning, "The life table gives the selectivity at each age."),
             *estimates(shown.summary, ["F_crash", "F_MER", "F_MER_R0"], "Limits to fishing, under that selectivity."),
-            *figure(shown, "fishing", caption, spread=spread),
+            *exhibit(shown, "fishing"),
         ]
     if points := shown.records.get("reference_points"):
         is_same = step and step["selectivity"] == points["selectivity"]
         weights = "those given by age" if isinstance(points["weight"], list) else "from the weight-length law"
         old = "can still be caught" if points["past_lifespan"] == "caught" else "are dead"
-        caption = "Sustainable yield (a) and spawning output (b) at each F, per unfished recruit. The dot is at MSY."
         blocks += [
             text(
                 "The maximum sustainable yield (MSY) is that of the life table at equilibrium, under Beverton-Holt "
                 f"recruitment with the steepness {points['steepness']} (Brooks et al. 2010).",
                 "Selectivity is as above." if is_same else f"{_gear(points, shown)} {meaning}",
                 f"Weights are {weights}, and spawning output (SSB) is in pups.",
-                f"Females past the lifespan {old}." * (not shown.demography["plus_group"]),
+                "" if shown.demography["plus_group"] else f"Females past the lifespan {old}.",
             ),
             *estimates(shown.summary, _REFERENCE_POINTS, "Reference points, under that selectivity."),
-            *figure(shown, "yield_curve", caption, spread=spread),
+            *exhibit(shown, "yield_curve"),
         ]
     return blocks
 
 
-def _setting(key: str, value: Any) -> list[str]:
+def _setting(key: str, value: object) -> list[str]:
     if isinstance(value, dict):
         return [line for name, inner in value.items() for line in _setting(f"{key}.{name}", inner)]
     return [f"{words.life_key(key)}: {', '.join(map(words.case, value if isinstance(value, list) else [value]))}"]
@@ -140,7 +130,7 @@ def _setting(key: str, value: Any) -> list[str]:
 
 def _changes(shown: Exhibits) -> list[Block]:
     """What each named scenario changes, from the model file that the result keeps."""
-    file = shown.records.get("model_file", {}).get("text", "")
+    file = shown.records["model_file"]["text"] if "model_file" in shown.records else ""
     cases = tomllib.loads(file.lstrip("\ufeff")).get("scenarios", {}).get("cases", {})
     lines = [
         (name, "\n".join(line for pair in changes.items() for line in _setting(*pair)) or "no change")
@@ -177,45 +167,16 @@ def scenarios(shown: Exhibits) -> list[Block]:
                 "females breeding as soon as they mature, and assumes a cycle. The maternity curve does neither."
             ),
             _cases(table, "The maternity curve against the shortcut."),
-            *figure(
-                shown, "shortcut", "r_max by the maternity curve and by the shortcut.", spread="Bars are 95% intervals."
-            ),
+            *exhibit(shown, "shortcut"),
         ]
     if (table := shown.table("scenarios")) is not None:
         is_fished = "r" in table.index.unique("variable")
-        blocks += [
-            text(
-                "Each scenario changes some inputs, and leaves the rest as they are.",
-                f"{_gear(shown.records['fishing'], shown)} r_max and steepness are without fishing."
-                if is_fished and "fishing" in shown.records
-                else "",
-                "All use the draws in which the unchanged stock can grow." * bool(table.attrs.get("viable")),
-            ),
-            *_changes(shown),
-            *figure(
-                shown,
-                "scenarios",
-                f"The rate of increase in each scenario{', with its fishing' * is_fished}.",
-                spread="Intervals are 95%.",
-            ),
-            _cases(table, "The scenarios."),
-        ]
+        sentences = ["Each scenario changes some inputs, and leaves the rest as they are."]
+        if is_fished and "fishing" in shown.records:
+            sentences.append(f"{_gear(shown.records['fishing'], shown)} r_max and steepness are without fishing.")
+        if table.attrs.get("viable"):
+            sentences.append("All use the draws in which the unchanged stock can grow.")
+        caption = f"The rate of increase in each scenario{', with its fishing' if is_fished else ''}."
+        blocks += [text(*sentences), *_changes(shown), *exhibit(shown, "scenarios", caption)]
+        blocks.append(_cases(table, "The scenarios."))
     return blocks
-
-
-def drivers(shown: Exhibits) -> list[Block]:
-    if (table := shown.table("drivers")) is None:
-        return []
-    ranked = table["share"].loc["r_max"]
-    caption = (
-        "The share of the variance of each result that would go if one input were known exactly. Correlated inputs "
-        "each get credit for what they share, so the shares need not add up to 100%."
-    )
-    return [
-        text(
-            f"{words.quantity(ranked.index[0])}: this input explains {ranked.iloc[0]:.0%} of the variance of r_max, "
-            "more than any other.",
-            "An input given as a plain number cannot show here, however doubtful it is.",
-        ),
-        *figure(shown, "drivers", caption),
-    ]

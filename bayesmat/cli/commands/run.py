@@ -17,8 +17,7 @@ def command(
 ) -> None:
     """Run a model file, and write the result, tables, plots and a report."""
     from bayesmat.analysis.checking import refuse_mistakes
-    from bayesmat.analysis.output_names import MAIN, places_at_risk
-    from bayesmat.analysis.outputs import files
+    from bayesmat.analysis.outputs import REPORT, RESULT, files, places_at_risk
     from bayesmat.analysis.running import Analysis
     from bayesmat.cli.terminal import show_result
     from bayesmat.files.inputs import inputs_among
@@ -41,14 +40,14 @@ def command(
     if model_file.tables.side_fits() or model_file.tables.scenarios or model_file.tables.predict:
         refuse_mistakes(analysis)  # a mistake in these would otherwise show only after the sampling
     idata = analysis.result()
-    shown, (result, _, page) = Exhibits(idata, formats=[figures]), MAIN
+    shown = Exhibits(idata, formats=[figures], ml_fits=analysis.ml_fits)
     with progress_bar("Writing tables, plots and the report", total=None, show=not quiet):
         contents = files(analysis, shown, figures)
-        contents[page], contents[result] = report_text(shown), netcdf_bytes(idata)
+        contents[REPORT], contents[RESULT] = report_text(shown), netcdf_bytes(idata)
         written = write_all(out, contents, overwrite=overwrite)
     others = {path for ending in ("csv", *FORMATS) for path in out.glob(f"*.{ending}")} - set(written)
     if overwrite and (older := sorted(others - inputs_among(others).keys())):
         warn(f"These files in {out} are not from this run: {', '.join(path.name for path in older)}.")
 
     show_result(shown)
-    typer.echo(f"\nWrote {len(written)} files in {out}. Start with {out / page}")
+    typer.echo(f"\nWrote {len(written)} files in {out}. Start with {out / REPORT}")
