@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from contextlib import suppress
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from bayesmat.samples.status import STATUSES, Counts, usual_scale
 from bayesmat.support.advice import as_toml
 from bayesmat.support.errors import InputError
 from bayesmat.tables.cells import MISSING, as_typed, each_distinct, text_of
+from bayesmat.tables.header_words import loose_stem, squashed, words_of
 from bayesmat.tables.numbers import class_middles
 from bayesmat.tables.statistics import number_in
 from bayesmat.tables.table import Table
@@ -37,12 +38,12 @@ _NO_SUCH_VALUE = (-1, -9, -99, -999, -9999)
 def named(table: Table, role: str) -> list[str]:
     """The columns whose whole name suits a role that the reader does not look for itself."""
     suits = re.compile(_NAMES[role]).fullmatch
-    return [name for name in table.header if suits(headers.loose_stem(name)) or suits(headers.squashed(name))]
+    return [name for name in table.header if suits(loose_stem(name)) or suits(squashed(name))]
 
 
 def mentioning(table: Table, role: str) -> list[str]:
     """The columns with a word for `role` in their name, unless they are about the young."""
-    found = (name for name in table.header if any(map(_WORDS[role].fullmatch, headers.words(name))))
+    found = (name for name in table.header if any(map(_WORDS[role].fullmatch, words_of(name))))
     return [name for name in found if not headers.is_about_young(name)]
 
 
@@ -53,17 +54,10 @@ def cells(table: Table, column: str) -> pd.Series:
 
 def numbers(table: Table, column: str) -> pd.Series:
     """The numbers in a column, and NaN for whatever else is there."""
-    try:
-        middles = class_middles(cells(table, column), column, decimal=None, missing=[])
-    except InputError:
-        middles = None
-    if middles is not None:
-        return middles
+    with suppress(InputError):
+        if (middles := class_middles(cells(table, column), column, decimal=None, missing=[])) is not None:
+            return middles
     return each_distinct(cells(table, column), lambda cell: number_in(text_of(cell))).astype(float)
-
-
-def known_codes(table: Table, column: str) -> set[str]:
-    return set(table.codes(column).unique()) - MISSING
 
 
 def fullest_first(table: Table, columns: Iterable[str]) -> list[str]:
@@ -74,10 +68,10 @@ def fullest_first(table: Table, columns: Iterable[str]) -> list[str]:
 
 def size_columns(table: Table, role: str) -> list[str]:
     """The columns of "length" or "age". Of those that only mention it, there must be just one."""
-    if usual := fullest_first(table, table.usual(role)):
+    if usual := fullest_first(table, headers.usual_columns(table, role)):
         return usual
-    others = [name for name in mentioning(table, role) if not {"code", "unit", "id"} & set(headers.words(name))]
-    others = [name for name in fullest_first(table, others) if len(known_codes(table, name)) > 3]
+    others = [name for name in mentioning(table, role) if not {"code", "unit", "id"} & set(words_of(name))]
+    others = [name for name in fullest_first(table, others) if len(table.known_codes(name)) > 3]
     return others if len(others) == 1 else []
 
 
@@ -89,12 +83,12 @@ def litter_columns(table: Table) -> list[str]:
 
 def stage_columns(table: Table) -> list[str]:
     """The columns that may hold a stage scale."""
-    return [name for name in mentioning(table, "stage") if 1 < len(known_codes(table, name)) <= MOST_CODES]
+    return [name for name in mentioning(table, "stage") if 1 < len(table.known_codes(name)) <= MOST_CODES]
 
 
 def needs_no_key(table: Table, column: str, role: str) -> bool:
-    """Whether the codes are plain words for yes and no. Where only yes is written, a blank is in doubt."""
-    scale = usual_scale(known_codes(table, column), role)
+    """Whether the codes are plain words for yes and no. Not if only yes is written, since a blank may mean no."""
+    scale = usual_scale(table.known_codes(column), role)
     return scale is not None and (bool(scale[1]) or not table.codes(column).isin(MISSING).any())
 
 
@@ -117,7 +111,7 @@ def codes_for_unknown(table: Table, columns: Iterable[str]) -> list[int]:
     return [code for code in _NO_SUCH_VALUE if code in held]
 
 
-def as_listed(table: Table, column: str, code: str) -> Any:
+def as_listed(table: Table, column: str, code: str) -> str | int:
     """A code as the sheet spells it, ready for a list in a model file."""
     return as_typed(table.cells(column)[(table.codes(column) == code).idxmax()])
 
@@ -129,13 +123,13 @@ def code_table(table: Table, column: str, size: str | None, count: str | None) -
     animals["size"] = numbers(table, size).where(lambda x: x >= 0) if size else float("nan")
     labels = _labels(table, column)
     rows = [["code", "animals", f"median {as_toml(size)}" if size else "", ""]]
-    for code, some in sorted(animals.groupby(codes), key=lambda pair: _in_order(str(pair[0]))):
+    for code, some in sorted(animals.groupby(codes), key=lambda pair: _in_order(pair[0])):
         sized = some.dropna().sort_values("size")
         half, below = sized["n"].sum() / 2, sized["n"].cumsum()
         middle = (sized["size"][below >= half].min() + sized["size"][below > half].min()) / 2
-        median = "" if not size else "-" if pd.isna(middle) else f"{middle:.5g}"
-        note = "(unknown, unless listed)" if code in MISSING else labels.get(str(code), "")
-        rows.append([as_toml(as_listed(table, column, str(code))), f"{some['n'].sum():,.0f}", median, note])
+        median = "-" if pd.isna(middle) else f"{middle:.5g}"
+        note = "(unknown, unless listed)" if code in MISSING else labels.get(code, "")
+        rows.append([as_toml(as_listed(table, column, code)), f"{some['n'].sum():,.0f}", median if size else "", note])
     widths = [max(len(row[i]) for row in rows) for i in range(3)]
     return [f"  {a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}  {d}".rstrip() for a, b, c, d in rows]
 
@@ -148,8 +142,8 @@ def _in_order(code: str) -> tuple[bool, float, str]:
 def _labels(table: Table, column: str) -> dict[str, str]:
     """From a column such as maturity_name beside maturity_code."""
     for name in table.header:
-        words = headers.words(name)
-        if len(words) > 1 and words[0] in headers.words(column) and words[-1] in ("name", "desc", "description"):
+        words = words_of(name)
+        if len(words) > 1 and words[0] in words_of(column) and words[-1] in ("name", "desc", "description"):
             texts = each_distinct(cells(table, name), text_of)
             pairs = pd.DataFrame({"code": table.codes(column), "text": texts}).drop_duplicates()
             if name != column and pairs["code"].is_unique:
@@ -159,9 +153,8 @@ def _labels(table: Table, column: str) -> dict[str, str]:
 
 def contents(table: Table, column: str) -> str:
     """What a column holds, in a few words."""
-    texts = [
-        text for text in dict.fromkeys(map(text_of, cells(table, column).unique())) if text.casefold() not in MISSING
-    ]
+    distinct = dict.fromkeys(map(text_of, cells(table, column).unique()))
+    texts = [text for text in distinct if text.casefold() not in MISSING]
     values = numbers(table, column).dropna()
     if len(texts) > 8 and len(values):
         return f"numbers from {values.min():g} to {values.max():g}"

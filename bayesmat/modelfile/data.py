@@ -15,7 +15,7 @@ from bayesmat.support.checked import Checked, Count, Flag, Number, Positive, one
 from bayesmat.support.errors import InputError
 from bayesmat.tables.dates import ORDERS
 
-# TOML reads the start of "\tiger.csv" as a tab, which no Windows name can hold, so the backslash is certain.
+# TOML reads the \t of "data\tiger.csv" as a tab. No Windows name can hold one, so it is turned back into /t.
 _BACKSLASHES = str.maketrans({"\\": "/", "\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
 
 
@@ -28,7 +28,7 @@ class _StageTable(Checked):
     share: str | None = None
 
 
-def _status(value: Any) -> Any:
+def _status(value: object) -> str | Stages | Counts:
     if isinstance(value, str):
         return value
     if not isinstance(value, dict):

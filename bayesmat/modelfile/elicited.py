@@ -112,8 +112,6 @@ def same(first: Any, second: Any) -> bool:
         return first.keys() == second.keys() and all(same(first[key], second[key]) for key in first)
     if isinstance(first, list) and isinstance(second, list):
         return len(first) == len(second) and all(map(same, first, second))
-    return (
-        abs(first - second) <= 1e-5 * abs(first)
-        if isinstance(first, float) and isinstance(second, float)
-        else first == second
-    )
+    if isinstance(first, float) and isinstance(second, float):
+        return abs(first - second) <= 1e-5 * abs(first)
+    return first == second

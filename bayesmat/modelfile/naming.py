@@ -42,19 +42,22 @@ def _in_braces(text: str) -> set[str]:
     """The tables written as ``key = { ... }``. A heading for one of them would be an error."""
     found, heading = set(), ""
     for title, key in re.findall(r"^[ \t]*(?:\[ *([\w.]+) *\]|(\w+) *= *\{)", text, re.MULTILINE):
-        heading = f"{title}." if title else heading
-        found |= {heading + key} if key else set()
+        if title:
+            heading = f"{title}."
+        else:
+            found.add(heading + key)
     return found
 
 
 def _as_written(content: dict[str, Any], fault: Fault) -> Fault:
-    """The fault without the last keys that the file lacks: ``litter = -3`` has no litter.mean."""
+    """The fault under the keys that the user wrote: for ``litter = -3``, life.litter and not life.litter.mean."""
     path, problem = fault
     if problem.startswith(UNKNOWN) and (homes := _homes(str(path[-1]), path[:-1])):
         return path, f"{problem} Or move it: {path[-1]} is a key {' or '.join(homes)}."
     inside: Any = content
     for depth, key in enumerate(path):
-        if not (key in inside if isinstance(inside, dict) else isinstance(inside, list) and isinstance(key, int)):
+        is_written = key in inside if isinstance(inside, dict) else isinstance(inside, list) and isinstance(key, int)
+        if not is_written:
             if path[0] == "life" and depth == 1 and f"{key}_fit" in content:
                 return (f"{key}_fit",), problem
             is_supplied = depth < 2 or isinstance(inside, dict)  # by a workshop or a scenario
@@ -65,7 +68,7 @@ def _as_written(content: dict[str, Any], fault: Fault) -> Fault:
 
 def _homes(key: str, found_in: tuple[str | int, ...]) -> list[str]:
     """Where a key belongs. A line added at the end of a file falls under the last heading."""
-    homes = ["at the top of the file, above the first heading"] * (key in ModelTables.model_fields and bool(found_in))
+    homes = ["at the top of the file, above the first heading"] if found_in and key in ModelTables.model_fields else []
     for table, field in ModelTables.model_fields.items():
         kinds = [kind for kind in get_args(field.annotation) or [field.annotation] if isinstance(kind, type)]
         if (table,) != found_in and any(issubclass(kind, Checked) and key in kind.model_fields for kind in kinds):
@@ -74,7 +77,7 @@ def _homes(key: str, found_in: tuple[str | int, ...]) -> list[str]:
 
 
 def _with_own_priors(content: dict[str, Any], keys: tuple[str, ...], problem: str) -> str:
-    """A prior may come from [fit], an earlier sample or a workshop, and is then not in [priors]."""
+    """Reword "priors.P_Max" where that prior came from [fit], an earlier sample or a workshop."""
     own = content.get(keys[0], {}) if keys and keys[0] in {kind.key for kind in SIDE_FITS} else content
 
     def renamed(found: re.Match[str]) -> str:

@@ -45,8 +45,8 @@ class ModelFile:
         priors = dict(self.tables.priors)
         if earlier := self.tables.earlier_sample:
             with self.naming("earlier_sample"):
-                curve: dict[str, Any] = {"L50": earlier.L50, "L95": earlier.L95, "unit": earlier.L50_unit}
-                priors["P_Max"] = p_max_prior(earlier.read(self.path.parent), weight=earlier.weight, **curve)
+                other, unit = earlier.read(self.path.parent), earlier.L50_unit
+                priors["P_Max"] = p_max_prior(other, L50=earlier.L50, L95=earlier.L95, unit=unit, weight=earlier.weight)
         for name, prior in self.workshop.priors().items() if self.workshop else ():
             if name in priors and not same(as_spec(priors[name]), as_spec(prior)):
                 raise InputError(

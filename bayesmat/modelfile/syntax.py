@@ -17,7 +17,6 @@ _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _TEXT = re.compile(r"""("[^"]*"|'[^']*'|#.*)""")
 _LIST_KEY = r"\b(?:yes|no|unknown|skip_rows|missing|female|cycles) *= *"
 _CURLY = str.maketrans("\u201c\u201d\u201e\u00ab\u00bb\u2018\u2019\u2212", '"""""""-')
-_VALUE = r"(?<==)( *)({})(?= *(?:[,}}]|$))"
 _LONGEST_RUN = 60
 
 
@@ -112,7 +111,12 @@ def _uncertain(key: str, start: dict[str, str]) -> Callable[[re.Match[str]], str
     return mend
 
 
-_PAIR = _VALUE.format(r"-?\d[\d.]* ?[^\d,}\s]{1,3} ?\d[\d.]*")
+def _quote_whole_value(line: str) -> str:
+    bare_text = r"^([^=#]+= *)((?!true\b|false\b)[^\W\d][\w ./\\-]*?)(?= *(#|$))"
+    return re.sub(bare_text, lambda found: found[1] + as_toml(found[2].replace("\\", "/")), line)
+
+
+_PAIR = r"(?<==)( *)(-?\d[\d.]* ?[^\d,}\s]{1,3} ?\d[\d.]*)(?= *(?:[,}]|$))"  # as in "= 20-30" or "= 8 +- 1"
 # In order: each is kept if it changes the line, until the line is valid.
 _MENDS: tuple[tuple[Callable[[str], str], str], ...] = (
     (lambda line: line.translate(_CURLY), "Quotes and minus signs must be plain ones, not a word processor's."),
@@ -126,25 +130,12 @@ _MENDS: tuple[tuple[Callable[[str], str], str], ...] = (
     (_outside_text(rf"({_LIST_KEY})(-?\d+(?:, *-?\d+)+)", r"\1[\2]"), "A list is in [ ]."),
     (_outside_text(r"(= *-?\d+),(\d{1,2}|\d{4,})\b", r"\1.\2"), "In a number, decimals need a point."),
     (_outside_text(r"(= *-?0),(\d+)", r"\1.\2"), "In a number, decimals need a point."),
-    (
-        _outside_text(rf"({_LIST_KEY})\[?(\d+) ?[-:] ?(\d+)\]?", _run_of_codes),
-        "A list names each of its items.",
-    ),
+    (_outside_text(rf"({_LIST_KEY})\[?(\d+) ?[-:] ?(\d+)\]?", _run_of_codes), "A list names each of its items."),
     (_outside_text(_PAIR, _uncertain("lower", {"distribution": "Uniform"})), "A range is a distribution."),
     (_outside_text(_PAIR, _uncertain("se", {})), "An estimate and its standard error are a table."),
     (_outside_text(r"(\d+(?:\.\d+)?) ?%", lambda m: f"{float(m[1]) / 100:g}"), "A share runs from 0 to 1."),
     (_outside_text(r"(?<=\d)L\b", ""), "A whole number needs no L."),
     (_outside_text(r"^([^=]+= *)((?:\0|-?[\d.]+)(?:, +(?:\0|-?[\d.]+))+)", r"\1[\2]"), "A list is in [ ]."),
-    (
-        lambda line: re.sub(r"^([^=#]+= *)((?!true\b|false\b)[^\W\d][\w ./\\-]*?)(?= *(#|$))", _quoted_value, line),
-        "Text needs quotes.",
-    ),
-    (
-        lambda line: _outside_text(r"(?<=[=\[,])( *)(?!true\b|false\b)([^\W\d]\w*)(?= *[,}\]])", r'\1"\2"')(line),
-        "Text needs quotes.",
-    ),
+    (_quote_whole_value, "Text needs quotes."),
+    (_outside_text(r"(?<=[=\[,])( *)(?!true\b|false\b)([^\W\d]\w*)(?= *[,}\]])", r'\1"\2"'), "Text needs quotes."),
 )
-
-
-def _quoted_value(found: re.Match[str]) -> str:
-    return found[1] + as_toml(found[2].replace("\\", "/"))

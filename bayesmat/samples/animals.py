@@ -1,7 +1,5 @@
 """The animals that a fit can use, a row each."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -35,7 +33,7 @@ def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tup
     return data.loc[data.index.repeat(data["count"])].drop(columns="count").reset_index(drop=True), notes
 
 
-def tally_months(month: pd.Series, count: Any = 1) -> CaptureMonths:
+def tally_months(month: pd.Series, count: pd.Series | int = 1) -> CaptureMonths:
     """The animals caught at each time of year, to the nearest third of a day."""
     totals = pd.Series(count, month.index).groupby(month.round(2), dropna=False).sum()
     return [(None if np.isnan(when) else when, int(total)) for when, total in zip(totals.index, totals, strict=True)]
@@ -57,7 +55,7 @@ def tally_by_size(x: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def refuse_empty_status(animals: pd.DataFrame) -> None:
-    """Refuse a sample in which a curve never leaves 0, or has nothing to rise from."""
+    """Refuse a sample in which no female breeds or, for maturity alone, all have the same status."""
     breeding = animals.columns.intersection(["maternal", "pregnant"])
     for role in breeding:
         if not (animals[role] == 1).any():

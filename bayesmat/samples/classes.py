@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable, Collection
-from typing import Any
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from bayesmat.samples import headers
-from bayesmat.samples.status import STATUSES, Counts, names_the_opposite, usual_scale, written
+from bayesmat.samples.status import STATUSES, Counts, Role, columns_of, names_the_opposite, usual_scale, written
 from bayesmat.support.errors import InputError
-from bayesmat.tables.cells import MISSING, quoted, row_list, text_of
+from bayesmat.tables.cells import MISSING, rows_where, text_of
+from bayesmat.tables.header_words import loose_stem
 from bayesmat.tables.numbers import read_numbers
 from bayesmat.tables.statistics import number_in
 from bayesmat.tables.table import Table
@@ -24,60 +25,64 @@ _PREFIXES = {
 _ROWS_GLANCED_AT = 2000
 
 
-def with_classes(table: Table, roles: dict[str, Any], *, find_statuses: bool) -> dict[str, Any]:
+def with_classes(table: Table, roles: dict[str, Role], *, find_statuses: bool) -> dict[str, Role]:
     """`roles` with `Counts` for each status that is plainly a share, or is headed as a number or share of a total."""
-    named = [role for role in STATUSES if isinstance(roles.get(role), str)]
-    found: dict[str, dict[str, str]] = {}
-    if any(_holds_shares(table, roles[role]) for role in named):
-        found = {role: {"share": roles[role]} for role in named}
-    elif find_statuses and not named:
-        for role in ("mature", "maternal"):
-            for key, prefixes in _PREFIXES.items():
-                names = "|".join(headers.USUAL[role] | headers.LESS_USUAL[role])
-                pattern = re.compile(rf"({prefixes})({names})s?|({names})({prefixes})")
-                columns = [name for name in table.header if pattern.fullmatch(headers.loose_stem(name))]
-                found |= {role: {key: columns[0]}} if len(columns) == 1 else {}
-    for role in named if not found else ():
-        _refuse_opposites(table, role, roles[role])
-    totals = _totals(table, roles.get("count"))
-    if found and named and len(totals) != 1:
-        advice = written(named[0], "Counts", share=quoted(roles[named[0]]), total='"..."')
-        raise InputError(
-            f"Column {roles[named[0]]!r} holds shares, which say little without the number of animals behind each. "
-            f"Name the column of numbers examined, with {advice}."
-        )
+    named = {role: column for role in STATUSES if isinstance(column := roles.get(role), str)}
+    totals = _totals(table, roles)
+    if any(_holds_shares(table, column) for column in named.values()):
+        found = {role: ("share", column) for role, column in named.items()}
+        if len(totals) != 1:
+            role, column = next(iter(named.items()))
+            raise InputError(
+                f"Column {column!r} holds shares, which say little without the number of animals behind each. "
+                f"Name the column of numbers examined, with {written(role, 'Counts', share=column, total='...')}."
+            )
+    else:
+        for role, column in named.items():
+            _refuse_opposites(table, role, column)
+        found = _headed_as_counts(table) if find_statuses and not named else {}
     if not found or len(totals) != 1:
         return roles
-    for role, parts in found.items():
-        ((key, column),) = parts.items()
+    roles = {role: given for role, given in roles.items() if role != "count"}
+    for role, (key, column) in found.items():
         what = "share" if key == "share" else "number"
         table.notes.append(f"column {column!r} was read as the {what} {role} of the animals counted in {totals[0]!r}")
-    counts = {role: Counts(**columns, total=totals[0]) for role, columns in found.items()}
-    return {role: given for role, given in roles.items() if role != "count"} | counts
+        roles[role] = Counts(**{key: column}, total=totals[0])
+    return roles
+
+
+def _headed_as_counts(table: Table) -> dict[str, tuple[str, str]]:
+    """Such as {"mature": ("yes", "n_mature")}, or {"mature": ("share", "prop_mature")}."""
+    found = {}
+    for role, (key, prefixes) in product(("mature", "maternal"), _PREFIXES.items()):
+        names = "|".join(headers.ALL_NAMES[role])
+        pattern = re.compile(rf"({prefixes})({names})s?|({names})({prefixes})")
+        columns = [name for name in table.header if pattern.fullmatch(loose_stem(name))]
+        if len(columns) == 1:
+            found[role] = key, columns[0]
+    return found
 
 
 def _refuse_opposites(table: Table, role: str, column: str) -> None:
     """Refuse a yes-or-no column headed Immature, and one headed Mature that counts animals beside an Immature one."""
-    for other in (name for name in table.header if names_the_opposite(headers.loose_stem(name), role)):
-        codes = table.codes(other)
+    for other in (name for name in table.header if names_the_opposite(loose_stem(name), role)):
         if table.find(other) == table.find(column):
-            if (scale := usual_scale(set(codes.unique()) - MISSING, "maternal")) and all(scale):
-                yes, no = (f"[{', '.join(map(quoted, sorted(side)))}]" for side in reversed(scale))
-                stages = written(role, "Stages", column=quoted(column), yes=yes, no=no)
+            if (scale := usual_scale(table.known_codes(other), "maternal")) and all(scale):
+                stages = written(role, "Stages", column=column, yes=sorted(scale[1]), no=sorted(scale[0]))
                 raise InputError(f"By its name, a yes in column {column!r} means not {role}. Read it with {stages}.")
             continue
-        animals = pd.to_numeric(codes, errors="coerce") + pd.to_numeric(table.codes(column), errors="coerce")
+        animals = pd.to_numeric(table.codes(other), "coerce") + pd.to_numeric(table.codes(column), "coerce")
         if (animals > 1).any() and animals.notna().mean() > 0.5:
-            rows = row_list(animals.index[animals > 1], 3)
-            counts = written(role, "Counts", yes=quoted(column), no=quoted(other))
             raise InputError(
-                f"Columns {column!r} and {other!r} add up to more than one animal in {rows}, so they seem to be "
-                f"counts. If so, use {counts}."
+                f"Columns {column!r} and {other!r} add up to more than one animal in {rows_where(animals > 1, 3)}, so "
+                f"they seem to be counts. If so, use {written(role, 'Counts', yes=column, no=other)}."
             )
 
 
-def _totals(table: Table, count: str | None) -> list[str]:
-    return [count] if count else [name for name in table.header if _TOTALS.fullmatch(headers.loose_stem(name))]
+def _totals(table: Table, roles: dict[str, Role]) -> list[str]:
+    if "count" in roles:
+        return columns_of(roles["count"])
+    return [name for name in table.header if _TOTALS.fullmatch(loose_stem(name))]
 
 
 def _says_percent(table: Table, column: str) -> bool:
@@ -86,7 +91,7 @@ def _says_percent(table: Table, column: str) -> bool:
 
 def _holds_shares(table: Table, column: str) -> bool:
     texts = [text_of(cell) for cell in pd.unique(table.cells(column).iloc[:_ROWS_GLANCED_AT].to_numpy())]
-    texts = [re.sub(r"^(?=[.,]\d)| (?=%)", lambda gap: "" if gap[0] else "0", text) for text in texts]
+    texts = [re.sub(r"^(?=[.,]\d)", "0", text).replace(" %", "%") for text in texts]
     values = np.array([number_in(text) for text in texts if text.casefold() not in MISSING])
     if not values.size or np.isnan(values).any():
         return False
@@ -94,11 +99,11 @@ def _holds_shares(table: Table, column: str) -> bool:
     return is_percent or bool(values.max() <= 1 and ((values > 0) & (values < 1)).any())
 
 
-def hint(table: Table, role: str, given: object, count: str | None) -> str:
+def hint(table: Table, role: str, roles: dict[str, Role]) -> str:
     """What to add to the error for an unknown scale, where its codes may be numbers of animals."""
-    if not isinstance(given, str) or len(totals := _totals(table, count)) != 1:
+    if not isinstance(roles[role], str) or len(totals := _totals(table, roles)) != 1:
         return ""
-    advice = written(role, "Counts", yes=quoted(given), total=quoted(totals[0]))
+    advice = written(role, "Counts", yes=roles[role], total=totals[0])
     return f" If these are numbers of animals, use {advice}; if percentages, put % in the header."
 
 
@@ -115,7 +120,7 @@ def yes_and_no(
     ((key, part),) = numbers.items()
     if (part > total).any():
         raise InputError(
-            f"{row_list(part.index[part > total]).capitalize()}: column {given.columns().get(key, given.share)!r} "
+            f"{rows_where(part > total).capitalize()}: column {given.columns().get(key, given.share)!r} "
             f"gives more animals than the total in {given.total!r}. Correct the numbers."
         )
     return (part, total - part) if key == "yes" else (total - part, part)
@@ -135,13 +140,13 @@ def _from_shares(
         )
     scale = np.where(in_percent, 0.01, 1.0)
     number = (shown * scale * total).mask(total == 0, 0.0)
-    # A share may be rounded to the places that its column shows, and to no fewer.
+    # Allow for rounding to the most places that the column shows: 0.33 of 3 animals is 1, to within 0.005 x 3.
     places = min(texts.str.extract(r"[.,](\d+)")[0].fillna("").str.len().max(), 6)
     wrong = ~((number - number.round()).abs() <= 0.5 * 10.0**-places * scale * total + 1e-9) | (shown < 0)
     if wrong.any():
         row = wrong.idxmax()
         raise InputError(
-            f"Column {column!r}, {row_list(wrong.index[wrong])}: a share of {texts[row]!r} among {total[row]:g} "
+            f"Column {column!r}, {rows_where(wrong)}: a share of {texts[row]!r} among {total[row]:g} "
             "animals is no whole number of them. Give the shares observed, not those of a fitted curve, and the "
             "numbers examined."
         )

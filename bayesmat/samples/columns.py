@@ -2,16 +2,15 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from bayesmat.samples import classes, doubts, groups, units
-from bayesmat.samples.roles import columns_of
-from bayesmat.samples.status import STATUSES, Counts, read_status, rows_from_counts
+from bayesmat.samples import classes, doubts, units
+from bayesmat.samples.groups import read_groups
+from bayesmat.samples.status import STATUSES, Counts, Role, columns_of, read_status, rows_from_counts
 from bayesmat.support.errors import InputError
-from bayesmat.tables import dates
 from bayesmat.tables.cells import row_list, skipping
+from bayesmat.tables.dates import read_dates
 from bayesmat.tables.numbers import class_middles, read_numbers
 from bayesmat.tables.table import Table
 
@@ -31,31 +30,30 @@ class RoleReader:
     ages_are_years: bool = True
     """Whether every age was typed as a number of years, and not converted or taken from a class."""
 
-    def read(self, roles: dict[str, Any]) -> pd.DataFrame:
+    def read(self, roles: dict[str, Role]) -> pd.DataFrame:
         """A column for each role, and ``count``. The index holds the rows of the file."""
         table, class_counts = self.table, {}
         data = pd.DataFrame({"count": 1.0}, index=table.body.index)
         for role, given in roles.items():
+            column = columns_of(given)[0]
             if isinstance(given, Counts):
                 class_counts[role] = classes.yes_and_no(table, given, self._counts, self.decimal, self.missing)
             elif role in STATUSES:
-                column, hint = columns_of(given)[0], classes.hint(table, role, given, roles.get("count"))
-                data[role] = read_status(table.codes(column), role, given, set(self.missing) - {"0", "1"}, hint=hint)
+                missing, hint = set(self.missing) - {"0", "1"}, classes.hint(table, role, roles)
+                data[role] = read_status(table.codes(column), role, given, missing, hint=hint)
                 table.warnings.extend(doubts.check_blanks(data[role], role, column))
             elif role in ("month", "year"):
-                cells = table.cells(given)
-                data[role] = dates.read_dates(cells, given, role, order=self.date_order, missing=self.missing)
+                data[role] = read_dates(table.cells(column), column, role, order=self.date_order, missing=self.missing)
             elif role == "group":
-                is_sex = table.find(given) in self.sex_columns
-                data[role] = groups.read_groups(table, given, self.missing, is_sex=is_sex)
+                data[role] = read_groups(table, column, self.missing, is_sex=table.find(column) in self.sex_columns)
             elif role == "length":
-                lengths = self._numbers(role, given)
-                data[role], self.unit = units.in_one_unit(table, lengths, given, self.unit, self.unit_column)
+                lengths = self._numbers(role, column)
+                data[role], self.unit = units.in_one_unit(table, lengths, column, self.unit, self.unit_column)
             elif role == "age":
-                readings = {f"age_{i}": self._ages(column) for i, column in enumerate(columns_of(given), 1)}
+                readings = {f"age_{i}": self._ages(reader) for i, reader in enumerate(columns_of(given), 1)}
                 data = data.assign(age=pd.DataFrame(readings).mean(axis=1), **readings if len(readings) > 1 else {})
             else:
-                data[role] = self._counts(given) if role == "count" else self._numbers(role, given)
+                data[role] = self._counts(column) if role == "count" else self._numbers(role, column)
         if not class_counts:
             return data
         if clash := (roles.keys() - class_counts.keys()) & {*STATUSES, "count", "litter"}:

@@ -4,22 +4,29 @@ import copy
 import hashlib
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from bayesmat.lengths import length_units
 from bayesmat.results.records.samples import SamplesRecord
-from bayesmat.samples.status import STATUSES
+from bayesmat.support.public import public
 from bayesmat.tables.cells import row_list
+from bayesmat.tables.table import Table
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_Status = Literal["mature", "maternal", "pregnant"]
+_Known = Literal["mature_known", "maternal_known", "pregnant_known"]
+_STATUS_KEYS: list[tuple[_Status, _Known]] = list(zip(get_args(_Status), get_args(_Known), strict=True))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Samples:
-    """Animals that have been read and checked. Make one with `read_samples`; print it for an account."""
+    """Animals that have been read and checked. Make one with `read_samples`, not directly.
+
+    Print it to see what was read, used and left out. ``len(samples)`` is the number of animals.
+    """
 
     _data: pd.DataFrame
     _record: SamplesRecord
@@ -34,7 +41,7 @@ class Samples:
 
     @property
     def unit(self) -> str | None:
-        """The unit of length, if known."""
+        """The unit of length ("mm", "cm" or "m"), if known."""
         return self._record["unit"]
 
     @property
@@ -47,12 +54,30 @@ class Samples:
         """Whether ages are whole years completed, so that an animal of age 3 is between 3 and 4."""
         return self._record.get("completed_years", False)
 
+    @public
     def has(self, role: str) -> bool:
-        """Whether a column was read for a role such as "maternal" or "age"."""
+        """Whether a column was read for a role.
+
+        Parameters
+        ----------
+        role : str
+            The argument of `read_samples` that names the column, such as "maternal" or "age".
+
+        Returns
+        -------
+        bool
+        """
         return role in self._data
 
+    @public
     def record(self) -> SamplesRecord:
-        """The source, the choices made, the counts and the warnings, as they are stored in a result."""
+        """How the samples were read, as it is stored in a result.
+
+        Returns
+        -------
+        dict
+            A copy of the source, the choices made, the counts and the warnings.
+        """
         return copy.deepcopy(self._record)
 
     def __len__(self) -> int:
@@ -69,25 +94,36 @@ class Samples:
         return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
 
 
-def counts(data: pd.DataFrame) -> dict[str, Any]:
-    """The numbers and the hash that describe the animals."""
+def tallied(table: Table, data: pd.DataFrame, choices: SamplesRecord) -> Samples:
+    """The samples, with a record of the `choices` made, the rows left out, and the animals' numbers and hash."""
+    data = data.rename_axis("row").reset_index()
     values = data.drop(columns=["row", "group"], errors="ignore").to_numpy(dtype="<f8", na_value=-1.0)
     digest = hashlib.sha256(np.ascontiguousarray(values).tobytes())
     digest.update("\n".join([*data.columns, *data.get("group", pd.Series()).fillna("")]).encode())
-    record: dict[str, Any] = {"sha256": digest.hexdigest(), "animals": int(data["count"].sum())}
-    for role in data.columns.intersection(list(STATUSES)):
-        record[role] = int(data["count"][data[role] == 1].sum())
-        record[f"{role}_known"] = int(data["count"][data[role].notna()].sum())
+    record: SamplesRecord = {
+        **choices,
+        "rows_read": len(table.body) + sum(map(len, table.left_out.values())),
+        "rows_used": len(table.body),
+        "left_out": {reason: {"rows": len(rows), "first": rows[:5]} for reason, rows in table.left_out.items()},
+        "notes": table.notes,
+        "warnings": table.warnings,
+        "sha256": digest.hexdigest(),
+        "animals": int(data["count"].sum()),
+    }
+    for role, known in _STATUS_KEYS:
+        if role in data:
+            record[role] = int(data["count"][data[role] == 1].sum())
+            record[known] = int(data["count"][data[role].notna()].sum())
     record["ranges"] = {
         role: [float(data[role].min()), float(data[role].max()), int(data["count"][data[role].notna()].sum())]
         for role in data.columns.intersection(["length", "age", "litter", "month", "year"])
     }
     if "group" in data:
         record["groups"] = {str(name): int(n) for name, n in data.groupby("group")["count"].sum().items()}
-    return record
+    return Samples(data, record)
 
 
-def account(record: dict[str, Any]) -> list[tuple[str, str]]:
+def account(record: SamplesRecord) -> list[tuple[str, str]]:
     """Labelled lines that say what was read, used and left out."""
     lines = [("source", record["source"] + (" (simulated data)" if record["simulated"] else ""))]
     lines += [("note", note) for note in record["notes"]]
@@ -102,9 +138,9 @@ def account(record: dict[str, Any]) -> list[tuple[str, str]]:
     for role, (low, high, known) in record["ranges"].items():
         span = f"{_MONTHS[int(low) - 1]} to {_MONTHS[int(high) - 1]}" if role == "month" else f"{low:g} to {high:g}"
         lines.append((role, f"{span}{f' ({units[role]})' if role in units else ''}, known for {known:,}"))
-    for role in STATUSES:
-        if role in record:
-            lines.append((role, f"{record[role]:,} of the {record[f'{role}_known']:,} with a known status"))
+    for status, total in _STATUS_KEYS:
+        if status in record:
+            lines.append((status, f"{record[status]:,} of the {record[total]:,} with a known status"))
     if "groups" in record:
         lines.append(("groups", ", ".join(f"{name} ({n:,})" for name, n in record["groups"].items())))
     return lines + [("warning", text) for text in record["warnings"]]

@@ -6,17 +6,45 @@ import numpy as np
 import pandas as pd
 
 from bayesmat.lengths import CM_PER_UNIT
-from bayesmat.samples.headers import says_pregnant
-from bayesmat.samples.status import written
+from bayesmat.samples.groups import check_groups
+from bayesmat.samples.headers import says_pregnant, usual_columns
+from bayesmat.samples.status import Counts, Role, columns_of, first_columns, written
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
-from bayesmat.tables.cells import quoted, row_list, skipping
+from bayesmat.tables.cells import row_list, rows_where, skipping
+from bayesmat.tables.table import Table
 
 _OLDEST_LIKELY, _OLDEST_POSSIBLE = 80, 600
 
 
-def _rows(mask: pd.Series) -> str:
-    return row_list(mask.index[mask])
+def check_sample(table: Table, data: pd.DataFrame, roles: dict[str, Role], unit: str | None) -> Iterator[str]:
+    """The checks that are made once the rows are chosen and read."""
+    columns = first_columns(roles)
+    if "maternal" in roles and says_pregnant(column := table.label(table.find(columns["maternal"]))):
+        yield (
+            f"Column {column!r} seems to record pregnancy, but was read as maternal. Read so, an annual breeder with "
+            "6 months' gestation looks biennial, and a biennial one with 22 months looks annual. Give the column as "
+            f"{setting('data.pregnant')} instead, with {setting('fit.gestation_months')}."
+        )
+    if "length" in roles:
+        yield from _check_unit(data["length"].median(), columns["length"], unit)
+        yield from _check_mixed_units(data.dropna(subset="length"), columns["length"])
+    if "age" in roles:
+        yield from _check_ages(data["age"], columns["age"])
+    yield from _check_statuses(data)
+    if table.hidden and (hidden := sorted(table.hidden.intersection(table.body.index))):
+        yield (
+            f"{len(hidden):,} hidden or filtered rows were used ({row_list(hidden)}). If they were meant to be left "
+            f"out, use {setting('data.where')} or {skipping(hidden)}."
+        )
+    if "group" in roles:
+        yield from check_groups(data["group"], columns["group"], table.guessed_encoding)
+    if "count" not in roles and not any(isinstance(role, Counts) for role in roles.values()):
+        used = {table.find(column) for role in roles.values() for column in columns_of(role)}
+        for column in usual_columns(table, "count"):
+            if table.find(column) not in used and _may_count_animals(table.codes(column)):
+                counting = setting("data.count", column)
+                yield f"Each row was taken as one animal. If column {column!r} counts animals, set {counting}."
 
 
 def check_values(values: pd.Series, role: str, column: str) -> Iterator[str]:
@@ -31,70 +59,70 @@ def check_values(values: pd.Series, role: str, column: str) -> Iterator[str]:
             impossible |= marked
         elif marked.sum() >= 5 and marked.sum() > others.between(0.9 * nines, 1.1 * nines).sum():
             yield (
-                f"Column {column!r} holds {nines} suspiciously often ({_rows(marked)}). If it means unknown, "
+                f"Column {column!r} holds {nines} suspiciously often ({rows_where(marked)}). If it means unknown, "
                 f"set {setting('data.missing', [nines])}."
             )
     if impossible.any():
         codes = [int(value) if value % 1 == 0 else float(value) for value in values[impossible].unique()[:5]]
         shown = ", ".join(map(str, codes))
         raise InputError(
-            f"Column {column!r}, {_rows(impossible)}: {shown} cannot be a real {role}. If it means unknown, "
+            f"Column {column!r}, {rows_where(impossible)}: {shown} cannot be a real {role}. If it means unknown, "
             f"set {setting('data.missing', codes)}; if not, correct it."
         )
 
 
-def check_lengths(data: pd.DataFrame, column: str, unit: str | None) -> Iterator[str]:
-    """A wrong unit, or two units in one column."""
-    length = data["length"].dropna()
-    if length.empty:
-        return
-    if unit and not 3 <= length.median() * CM_PER_UNIT[unit] <= 1500:
+def _check_unit(median: float, column: str, unit: str | None) -> Iterator[str]:
+    if unit and not 3 <= median * CM_PER_UNIT[unit] <= 1500:
         raise InputError(
-            f"The middle length in column {column!r} is {length.median():g} {unit}, which is no shark or ray. "
+            f"The middle length in column {column!r} is {median:g} {unit}, which is no shark or ray. "
             f"Check {setting('data.unit')}, and {setting('data.decimal')} if the numbers have thousands separators."
         )
-    if unit and length.median() * CM_PER_UNIT[unit] > 650:
-        yield f"The middle length is {length.median():g} {unit}. Few sharks are so long: check {setting('data.unit')}."
-    status = data.get("mature", data.get("maternal", data.get("pregnant")))
-    known = data.assign(status=status).dropna(subset="length")
-    adults = known.loc[known["status"] == 1, "length"]
-    young = known.loc[known["status"] == 0, "length"] if "mature" in data else known["length"].iloc[:0]
+    if unit and median * CM_PER_UNIT[unit] > 650:
+        yield f"The middle length is {median:g} {unit}. Few sharks are so long: check {setting('data.unit')}."
+
+
+def _check_mixed_units(data: pd.DataFrame, column: str) -> Iterator[str]:
+    """Mixed mm and cm show as a wide gap in the lengths, or as adults far shorter than immature animals."""
+    length, status = data["length"], data.get("mature", data.get("maternal", data.get("pregnant")))
+    adults = length.iloc[:0] if status is None else length[status == 1]
+    young = length[status == 0] if "mature" in data else length.iloc[:0]
     tiny_adults, giant_young = adults < young.max() / 4, young > 4 * adults.min()
+    adults_are_odd = tiny_adults.any() or adults.max() > 6 * adults.min()
     sizes = np.unique(length)
     steps = sizes[1:] / sizes[:-1]
     if steps.size and steps.max() >= 2.5:
         large = length > sizes[steps.argmax()]
         odd = large if large.mean() < 0.5 else ~large
         ratio = length[large].median() / length[~large].median()
-        where = f"Column {column!r}, {_rows(odd)}: lengths near {length[odd].median():g}"
+        where = f"Column {column!r}, {rows_where(odd)}: lengths near {length[odd].median():g}"
         fault = f"{where} stand far from the rest, near {length[~odd].median():g}. Are mm and cm mixed?"
-        if ratio > 6 and odd.sum() > 1 and (tiny_adults.any() or adults.max() > 6 * adults.min()):
+        if ratio > 6 and odd.sum() > 1 and adults_are_odd:
             raise InputError(f"{fault} Correct them, or leave them out with {skipping(odd.index[odd])}.")
         if ratio > 4:
             yield f"{fault} They were kept."
             return
     if min(tiny_adults.sum(), giant_young.sum()) >= max(3, 0.02 * len(length)):
         raise InputError(
-            f"Column {column!r} has mature animals ({_rows(tiny_adults)}) under a quarter of the length of "
-            f"immature ones ({_rows(giant_young)}). Are mm and cm mixed? Correct them, or leave them out with "
+            f"Column {column!r} has mature animals ({rows_where(tiny_adults)}) under a quarter of the length of "
+            f"immature ones ({rows_where(giant_young)}). Are mm and cm mixed? Correct them, or leave them out with "
             f"{setting('data.skip_rows')}."
         )
-    if tiny_adults.any() or adults.max() > 6 * adults.min():
+    if adults_are_odd:
         strays = (adults < adults.median() / 3) | (adults > 3 * adults.median())
         strays = strays if strays.any() else giant_young
         yield (
-            f"Column {column!r}, {_rows(strays)}: the length is far from others of the same status. Is it a "
+            f"Column {column!r}, {rows_where(strays)}: the length is far from others of the same status. Is it a "
             "slip of the pen, or are mm and cm mixed? They were kept."
         )
 
 
-def check_ages(age: pd.Series, column: str) -> Iterator[str]:
-    """Days or months taken for years. The Greenland shark's four centuries must pass."""
+def _check_ages(age: pd.Series, column: str) -> Iterator[str]:
+    """Days or months taken for years. A Greenland shark of 400 years is allowed."""
     units = " or ".join(setting("data.age_unit", unit) for unit in ("days", "months"))
     if age.max() > _OLDEST_POSSIBLE:
         raise InputError(
-            f"Column {column!r}, {_rows(age > _OLDEST_POSSIBLE)}: no shark or ray is {age.max():g} years old. Correct "
-            f"it, or if the ages are not in years, set {units}."
+            f"Column {column!r}, {rows_where(age > _OLDEST_POSSIBLE)}: no shark or ray is {age.max():g} years old. "
+            f"Correct it, or if the ages are not in years, set {units}."
         )
     if age.median() > _OLDEST_LIKELY:
         yield (
@@ -106,41 +134,31 @@ def check_ages(age: pd.Series, column: str) -> Iterator[str]:
 def check_blanks(status: pd.Series, role: str, column: str) -> Iterator[str]:
     """A column in which only yes was ever written down."""
     if status.isna().any() and (status == 1).any() and not (status == 0).any():
-        stages = written(role, "Stages", column=quoted(column), yes="[...]", no='[""]')
+        stages = written(role, "Stages", column=column, yes=[...], no=[""])
         yield (
-            f"No animal is recorded as not {role}, and blanks ({_rows(status.isna())}) were taken as unknown. "
+            f"No animal is recorded as not {role}, and blanks ({rows_where(status.isna())}) were taken as unknown. "
             f"If a blank means no, use {stages}."
         )
 
 
-def check_statuses(data: pd.DataFrame) -> Iterator[str]:
+def _check_statuses(data: pd.DataFrame) -> Iterator[str]:
     """Statuses that contradict each other, or are missing for the young."""
     role = "pregnant" if "pregnant" in data else "maternal"
     if {"mature", role} <= set(data):
         immature = data["mature"] == 0
         if (wrong := immature & (data[role] == 1)).any():
-            yield f"{role.capitalize()} but immature: {_rows(wrong)}. Kept as recorded; check the staging."
+            yield f"{role.capitalize()} but immature: {rows_where(wrong)}. Kept as recorded; check the staging."
         if (blank := immature & data[role].isna()).sum() > 0.1 * immature.sum():
             yield (
-                f"{blank.sum():,} immature animals have no {role} status ({_rows(blank)}), so the maternity "
+                f"{blank.sum():,} immature animals have no {role} status ({rows_where(blank)}), so the maternity "
                 f"curve will not see them and will start too early. To count them as not {role}, set "
                 f"{setting('data.immature_not_maternal', True)}."
             )
     if {"litter", role} <= set(data) and (wrong := (data["litter"] > 0) & (data[role] == 0)).any():
-        yield f"A litter on a female that is not {role}: {_rows(wrong)}. Kept as recorded; check the staging."
+        yield f"A litter on a female that is not {role}: {rows_where(wrong)}. Kept as recorded; check the staging."
 
 
-def check_maternal_header(column: str) -> Iterator[str]:
-    """Pregnancy given as maternity."""
-    if says_pregnant(column):
-        yield (
-            f"Column {column!r} seems to record pregnancy, but was read as maternal. Read so, an annual breeder with "
-            "6 months' gestation looks biennial, and a biennial one with 22 months looks annual. Give the column as "
-            f"{setting('data.pregnant')} instead, with {setting('fit.gestation_months')}."
-        )
-
-
-def may_count_animals(codes: pd.Series) -> bool:
+def _may_count_animals(codes: pd.Series) -> bool:
     """Whether a column holds numbers that are neither all 1 nor the animals' own serial numbers."""
     numbers = pd.to_numeric(codes.drop_duplicates(), errors="coerce").dropna()
     is_serial = codes.is_unique and (len(numbers) > 30 or (numbers.diff().dropna() == 1).all())

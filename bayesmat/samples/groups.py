@@ -1,14 +1,14 @@
 """The labels of groups, which stay as they were typed."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
 from bayesmat.support.limits import GROUPS
-from bayesmat.tables.cells import MISSING, PLAIN_NUMBER, code_of, row_list, text_of
+from bayesmat.tables.cells import MISSING, PLAIN_NUMBER, code_of, rows_where, text_of
 from bayesmat.tables.table import Table
 
 # The North Atlantic and North Dakota are also marks for a missing value.
@@ -24,8 +24,10 @@ def read_groups(table: Table, column: str, missing: Collection[str], *, is_sex: 
     known = [text for text in texts if text.casefold() not in MISSING and code_of(text) not in missing]
     places = [text for text in _ALSO_PLACES.intersection(texts) if code_of(text) not in missing]
     if places and known and not is_sex and not all(map(PLAIN_NUMBER.fullmatch, known)):
+        are_codes = all(map(_SHORT_CODE.fullmatch, known))
         for place in sorted(places):
-            if not table.is_typed and (not all(map(_SHORT_CODE.fullmatch, known)) or _is_used_elsewhere(table, place)):
+            # Beside codes such as SA and WP, NA is plainly a place, unless other columns use it too.
+            if not table.is_typed and not (are_codes and (table.body == place).any().sum() <= 1):
                 table.warnings.append(
                     f"{place!r} in column {column!r} was kept as the label of a group. If it means unknown, those "
                     f"animals are no group: set {setting('data.missing', [place])}."
@@ -37,18 +39,16 @@ def read_groups(table: Table, column: str, missing: Collection[str], *, is_sex: 
         table.notes.append(f"groups that differ only in case were joined: {', '.join(joined)}")
     groups = pd.Series([labels.get(text) for text in texts], dtype=object).iloc[positions].set_axis(cells.index)
     if groups.isna().any():
-        table.notes.append(f"column {column!r} gives no group in {row_list(groups.index[groups.isna()])}")
+        table.notes.append(f"column {column!r} gives no group in {rows_where(groups.isna())}")
     return groups
 
 
-def _is_used_elsewhere(table: Table, mark: str) -> bool:
-    return (table.body == mark).any().sum() > 1
-
-
-def check_number(groups: pd.Series, column: str) -> None:
-    """Refuse more groups than any study compares, as when a column of tags is named."""
+def check_groups(groups: pd.Series, column: str, guessed_encoding: str | None) -> Iterator[str]:
+    """More groups than any study compares, as when a column of tags is named; and accents that may be misread."""
     if (number := groups.nunique()) > GROUPS:
         raise InputError(
             f"Column {column!r} holds {number:,} groups, above the limit of {GROUPS}. For {setting('data.group')}, "
             f"name a column with a few values, such as the region, or keep fewer with {setting('data.where')}."
         )
+    if guessed_encoding and (names := [name for name in groups.dropna().unique() if not name.isascii()]):
+        yield f"Not UTF-8, so read as {guessed_encoding}. If {names[0]!r} looks wrong, set {setting('data.encoding')}."

@@ -1,13 +1,13 @@
 """Which columns of a table hold the sex and the species, from a header's words or from the values."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import pandas as pd
 
 from bayesmat.samples import headers
-from bayesmat.samples.genera import GENERA
-from bayesmat.tables.cells import MISSING, code_of, text_of, unaccented
+from bayesmat.tables.cells import MISSING, distinct_codes, text_of, unaccented
+from bayesmat.tables.header_words import loose_stem, squashed, stem, words_of
 from bayesmat.tables.table import Table
 
 _SPELLINGS = {
@@ -41,50 +41,77 @@ _ABBREVIATED = re.compile(r"[A-Z]\. ?[a-z]{4,}")
 # The groundfish surveys of Fisheries and Oceans Canada (GFBio, as the R package gfdata gives them).
 _GFBIO_COLUMNS = frozenset({"specimenid", "maturityconventioncode"})
 _GFBIO_SEXES = {"1": "m", "2": "f", "0": "", "3": ""}
+# Of sharks, rays and chimaeras: by these a column of Latin names is known, whatever its header.
+_GENERA = """
+aculeola aetobatus aetomylaeus alopias amblyraja anoxypristis apristurus aptychotrema asymbolus atelomycterus
+atlantoraja bathyraja bathytoshia beringraja brachaelurus brevitrygon bythaelurus caliraja callorhinchus carcharhinus
+carcharias carcharodon centrophorus centroscyllium centroscymnus centroselachus cephaloscyllium cetorhinus
+chaenogaleus chiloscyllium chimaera chlamydoselachus cirrhigaleus dalatias dasyatis deania dentiraja diplobatis
+dipturus discopyge echinorhinus etmopterus eusphyra figaro fontitrygon furgaleus galeocerdo galeorhinus galeus
+ginglymostoma glaucostegus glyphis gymnura halaelurus haploblepharus harriotta hemigaleus hemipristis hemiscyllium
+hemitriakis hemitrygon heptranchias heterodontus hexanchus himantura holohalaelurus hydrolagus hypanus hypogaleus iago
+isistius isogomphodon isurus lamiopsis lamna leptocharias leucoraja loxodon maculabatis malacoraja manta megachasma
+mitsukurina mobula mustelus myliobatis narcine narke nasolamia nebrius negaprion neoraja neotrygon notorynchus
+odontaspis okamejei orectolobus oxynotus paragaleus paratrygon parmaturus pastinachus pateobatis platyrhina
+platyrhinoidis pliotrema poroderma potamotrygon prionace pristiophorus pristis proscyllium psammobatis pseudobatos
+pseudocarcharias pseudotriakis pteroplatytrygon raja rajella rhina rhincodon rhinobatos rhinochimaera rhinoptera
+rhizoprionodon rhynchobatus rioraja rostroraja schroederichthys scoliodon scyliorhinus scymnodon somniosus sphyrna
+squaliolus squalus squatina stegostoma sympterygia taeniura taeniurops telatrygon tetronarce torpedo triaenodon triakis
+trygonoptera trygonorrhina urobatis urogymnus urolophus urotrygon zameus zanobatus zapteryx zearaja
+"""
+GENERA = frozenset(_GENERA.split())
 
 
 def sex_columns(table: Table, *, besides: Collection[int] = ()) -> list[int]:
-    """The positions of the columns that hold the animal's sex. The values decide only if no header does."""
-    named, others = [], []
-    for position in _candidates(table, besides):
-        name, words = table.header[position], headers.words(table.header[position])
-        if headers.stem(name) in headers.USUAL["sex"] or "sex" in map(headers.loose_stem, table.names(position)):
-            named.append(position)
-        elif any(map(_SEX_WORD.fullmatch, words)) and not _NOT_THE_SEX & set(headers.words(name.partition("(")[0])):
-            named += [position] * (len(_distinct_codes(table.body[position])) <= _MOST_SEX_CODES)
-        else:
-            others.append(position)
-    named = [position for position in named if _distinct_codes(table.body[position]) - MISSING]
-    return named or [position for position in others if _holds_sexes(table.body[position])]
+    """The positions of the columns that hold the animal's sex."""
+    return _recognised(table, besides, _is_named_sex, _holds_sexes)
 
 
 def species_columns(table: Table, *, besides: Collection[int] = ()) -> list[int]:
-    """The positions of the columns that hold the animal's species. The values decide only if no header does."""
-    named, others = [], []
-    for position in _candidates(table, besides):
-        name = table.header[position]
-        if headers.stem(name) in headers.USUAL["species"]:
-            named.append(position)
-        elif any(map(_SPECIES_WORD.fullmatch, headers.words(name))) or _SPECIES_NAME.search(headers.squashed(name)):
-            codes = _distinct_codes(table.body[position]) - MISSING
-            is_serial = len(codes) > 8 and len(codes) > 0.9 * len(table.body)
-            named += [position] * (not codes <= _YES_OR_NO and not is_serial)
-        else:
-            others.append(position)
-    named = [position for position in named if _distinct_codes(table.body[position]) - MISSING]
-    return named or [position for position in others if _holds_binomials(table.body[position])]
+    """The positions of the columns that hold the animal's species."""
+    return _recognised(table, besides, _is_named_species, _holds_binomials)
+
+
+def _recognised(
+    table: Table, besides: Collection[int], by_name: Callable[..., bool | None], by_values: Callable[..., bool]
+) -> list[int]:
+    """The values decide only if no header does. `by_name` gives None for a header that says nothing either way."""
+    candidates = [i for i, name in enumerate(table.header) if i not in besides and not _is_about_something_else(name)]
+    verdicts = {i: by_name(table, i) for i in candidates}
+    named = [i for i in candidates if verdicts[i] and distinct_codes(table.body[i]) - MISSING]
+    return named or [i for i in candidates if verdicts[i] is None and by_values(table.body[i])]
+
+
+def _is_named_sex(table: Table, position: int) -> bool | None:
+    name = table.header[position]
+    if stem(name) in headers.USUAL["sex"] or "sex" in map(loose_stem, table.names(position)):
+        return True
+    if any(map(_SEX_WORD.fullmatch, words_of(name))) and not _NOT_THE_SEX & set(words_of(name.partition("(")[0])):
+        return len(distinct_codes(table.body[position])) <= _MOST_SEX_CODES
+    return None
+
+
+def _is_named_species(table: Table, position: int) -> bool | None:
+    name = table.header[position]
+    if stem(name) in headers.USUAL["species"]:
+        return True
+    if any(map(_SPECIES_WORD.fullmatch, words_of(name))) or _SPECIES_NAME.search(squashed(name)):
+        codes = distinct_codes(table.body[position]) - MISSING
+        is_serial = len(codes) > 8 and len(codes) > 0.9 * len(table.body)
+        return not codes <= _YES_OR_NO and not is_serial
+    return None
 
 
 def sex_of_codes(
     table: Table, position: int, *, female: Collection[str] = (), missing: Collection[str] = ()
 ) -> dict[str, str]:
     """What each code in a column means: "f", "m", "" for unsexed, or "?" where that is not certain."""
-    codes = _distinct_codes(table.body[position])
+    codes = distinct_codes(table.body[position])
     plain = {code: unaccented(code).rstrip(".") for code in codes}
     # Beside F, an H may be a hermaphrodite; otherwise it is a hembra.
     spanish = {"h"} if not {"f", "female"} & set(plain.values()) or "hembra" in codes else set()
     stated = _stated_codes(table, position)
-    # A key in the header, or the words, may explain one column of several; `female` is for the one that has it.
+    # With female=2, other codes are males, but only in a column that holds a 2.
     told = bool(codes & set(female))
 
     def meaning(code: str) -> str:
@@ -101,7 +128,7 @@ def sex_of_codes(
 
 def heads_another_stock(table: Table, text: str) -> bool:
     """Whether a heading such as "Males (n = 12)" or "Prionace glauca" says what no column of the table does."""
-    words = {word for word in headers.words(text) if len(word) > 3}
+    words = {word for word in words_of(text) if len(word) > 3}
     names_sex, names_species = words & (FEMALE | MALE), words & GENERA
     return len(words) <= 4 and bool(
         (names_sex and not sex_columns(table)) or (names_species and not species_columns(table))
@@ -117,31 +144,24 @@ def species_of(code: str) -> str:
 
 def _stated_codes(table: Table, position: int) -> dict[str, str]:
     """The meanings that a standard export fixes, or that a header such as "Sex (1=M, 2=F)" spells out."""
-    if set(map(headers.squashed, table.header)) >= _GFBIO_COLUMNS:
+    if set(map(squashed, table.header)) >= _GFBIO_COLUMNS:
         return _GFBIO_SEXES
     header = unaccented(table.header[position].casefold())
-    pairs = re.findall(r"(\d)\s*[=:]\s*([^\W\d]+)" if re.match(r"[^=:]*\d\s*[=:]", header) else r"(?!)()()", header)
-    pairs = pairs or [(code, word) for word, code in re.findall(r"([^\W\d]+)\s*=\s*(\d)", header)]
+    code_first = re.findall(r"(\d)\s*[=:]\s*([^\W\d]+)", header) if re.match(r"[^=:]*\d\s*[=:]", header) else []
+    pairs = code_first or [(code, word) for word, code in re.findall(r"([^\W\d]+)\s*=\s*(\d)", header)]
     sexes = {**dict.fromkeys(UNSEXED, ""), **dict.fromkeys(FEMALE | {"h"}, "f"), **dict.fromkeys(MALE, "m")}
     return {code: sexes[word] for code, word in pairs if word in sexes}
 
 
-def _candidates(table: Table, besides: Collection[int]) -> list[int]:
-    def is_about_something_else(name: str) -> bool:
-        # A remark in brackets, as in "Sex (by claspers)", does not change the subject; "Sex (embryos)" does.
-        subject = headers.words(name.partition("(")[0])
-        return headers.is_about_young(name) or any(map(_ABOUT_SOMETHING_ELSE.fullmatch, subject))
-
-    return [i for i, name in enumerate(table.header) if i not in besides and not is_about_something_else(name)]
-
-
-def _distinct_codes(cells: pd.Series) -> set[str]:
-    return set(map(code_of, pd.unique(cells.to_numpy())))
+def _is_about_something_else(name: str) -> bool:
+    # A remark in brackets, as in "Sex (by claspers)", does not change the subject; "Sex (embryos)" does.
+    subject = words_of(name.partition("(")[0])
+    return headers.is_about_young(name) or any(map(_ABOUT_SOMETHING_ELSE.fullmatch, subject))
 
 
 def _holds_sexes(cells: pd.Series) -> bool:
     for part in (cells.iloc[:_ROWS_GLANCED_AT], cells):
-        codes = {unaccented(code).rstrip(".") for code in _distinct_codes(part)} - UNSEXED
+        codes = {unaccented(code).rstrip(".") for code in distinct_codes(part)} - UNSEXED
         if not codes <= FEMALE | MALE | {"h"}:
             return False
     # One letter alone could be anything: M for mature, or F for false.

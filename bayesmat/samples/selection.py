@@ -1,7 +1,7 @@
 """Which rows are wanted, and which cannot be told apart without the user's word."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,24 @@ import pandas as pd
 from bayesmat.samples import recognition
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
-from bayesmat.tables.cells import codes_of, each_distinct, row_list, skipping, tally, text_of
+from bayesmat.tables.cells import (
+    Codes,
+    as_list,
+    code_of,
+    codes_of,
+    each_distinct,
+    row_list,
+    rows_where,
+    skipping,
+    tally,
+    text_of,
+)
 from bayesmat.tables.table import Table
 
 
-def fill_down(table: Table, columns: Iterable[str]) -> None:
+def fill_down(table: Table, columns: str | Iterable[str]) -> None:
     """Give each blank in these columns the value above it."""
-    for column in columns:
+    for column in [columns] if isinstance(columns, str) else columns:
         cells = table.cells(column)
         above = np.maximum.accumulate(np.where(each_distinct(cells, text_of) == "", 0, np.arange(len(cells))))
         table.body = table.body.copy()
@@ -23,7 +34,7 @@ def fill_down(table: Table, columns: Iterable[str]) -> None:
         table.notes.append(f"blanks in column {column!r} were filled from the row above")
 
 
-def skip(table: Table, skip_rows: Any) -> None:
+def skip(table: Table, skip_rows: Collection[int]) -> None:
     """Leave out the rows named, and refuse any that remains and may be a summary or a heading."""
     rows = np.ravel(list(skip_rows) if isinstance(skip_rows, Collection) else skip_rows).tolist()
     present = {*table.body.index, *(row for left in table.left_out.values() for row in left)} if rows else set()
@@ -47,10 +58,10 @@ def skip(table: Table, skip_rows: Any) -> None:
             )
 
 
-def refuse_labels_given_once(table: Table, where: Mapping[str, Any], group: str | None) -> None:
+def refuse_labels_given_once(table: Table, where: Mapping[str, Codes], group: list[str]) -> None:
     """A label at the top of each block with blanks below it, as merged cells leave when saved as text."""
     wants_blanks = [column for column, values in where.items() if "" in codes_of(values)]
-    for column in [column for column in [*where, group] if column is not None and column not in wants_blanks]:
+    for column in [column for column in [*where, *group] if column not in wants_blanks]:
         cells = table.cells(column)
         texts = each_distinct(cells.iloc[:5000], text_of).to_numpy()
         labels = texts[texts != ""]
@@ -62,7 +73,7 @@ def refuse_labels_given_once(table: Table, where: Mapping[str, Any], group: str 
             )
 
 
-def select_rows(table: Table, where: Mapping[str, Any], sexes: Mapping[int, Mapping[str, str]]) -> None:
+def select_rows(table: Table, where: Mapping[str, Codes], sexes: Mapping[int, Mapping[str, str]]) -> None:
     """Keep the rows that match every condition. `sexes` gives the meaning of the codes in each column of sexes."""
     for column, values in where.items():
         codes, wanted = table.codes(column), codes_of(values)
@@ -81,24 +92,22 @@ def select_rows(table: Table, where: Mapping[str, Any], sexes: Mapping[int, Mapp
         female = {code for code, sex in sexes.get(table.find(column), {}).items() if sex == "f"}
         if female & set(wanted) and (missed := codes.isin(female) & ~keep).any():
             table.warnings.append(
-                f"Column {column!r} also holds {tally(codes[missed])} ({row_list(codes.index[missed])}), which "
+                f"Column {column!r} also holds {tally(codes[missed])} ({rows_where(missed)}), which "
                 "were left out. If they are females too, set "
                 f"{setting('data.where', {column: [*wanted, *codes[missed].unique()]})}."
             )
         table.leave_out(~keep, f"{column} is {tally(codes[~keep], 8)}")
 
 
-def _spelt_otherwise(cells: pd.Series, codes: pd.Series, values: Any) -> pd.Series:
-    """Areas 27.1 and 27.10 are one number but two labels: where the one asked for is there, the other is not meant."""
-    typed = [text_of(value) for value in (values if pd.api.types.is_list_like(values) else [values])]
-    decimals = {
-        text: code for text, code in zip(typed, codes_of(values), strict=True) if "." in code and code[0].isdigit()
-    }
+def _spelt_otherwise(cells: pd.Series, codes: pd.Series, values: Codes) -> pd.Series:
+    """The rows of area 27.10, if 27.1 was asked for and is there too: they are one number, but two labels."""
+    typed = [text_of(value) for value in as_list(values)]
+    decimals = [text for text in typed if re.match(r"\d.*\.", code_of(text))]
     if not decimals:
         return pd.Series(False, index=cells.index)
     texts = each_distinct(cells, text_of)
     present = set(texts.unique())
-    return codes.isin([code for text, code in decimals.items() if text in present]) & ~texts.isin(typed)
+    return codes.isin([code_of(text) for text in decimals if text in present]) & ~texts.isin(typed)
 
 
 def leave_out_continued_rows(table: Table, used: Collection[int]) -> None:

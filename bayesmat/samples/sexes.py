@@ -1,34 +1,35 @@
 """The sexes in a sample, from its record. A record that says nothing of sex gives False, None or an empty list."""
 
-from collections.abc import Mapping
-from typing import Any
+from bayesmat.results.records.samples import SamplesRecord, Sexes
+
+_UNKNOWN = Sexes(column="", both=False, only_males=False, are_groups=False)
 
 
-def _sexes(record: Mapping[str, Any] | None) -> Mapping[str, Any]:
-    return (record or {}).get("sexes") or {}
+def _sexes(record: SamplesRecord | None) -> Sexes:
+    return (record or {}).get("sexes") or _UNKNOWN
 
 
-def pools_sexes(record: Mapping[str, Any] | None) -> bool:
+def pools_sexes(record: SamplesRecord | None) -> bool:
     """Whether both sexes are in the rows kept, and the groups do not part them."""
-    return bool(_sexes(record).get("both")) and not groups_are_sexes(record)
+    return _sexes(record)["both"] and not groups_are_sexes(record)
 
 
-def only_males(record: Mapping[str, Any] | None) -> bool:
+def only_males(record: SamplesRecord | None) -> bool:
     """Whether every animal of known sex is certainly a male."""
-    return bool(_sexes(record).get("only_males"))
+    return _sexes(record)["only_males"]
 
 
-def groups_are_sexes(record: Mapping[str, Any] | None) -> bool:
+def groups_are_sexes(record: SamplesRecord | None) -> bool:
     """Whether the column of groups is the sex, even if it is not known which group is which."""
-    return bool(_sexes(record).get("are_groups"))
+    return _sexes(record)["are_groups"]
 
 
-def male_groups(record: Mapping[str, Any] | None) -> list[str]:
+def male_groups(record: SamplesRecord | None) -> list[str]:
     """The labels of the groups that are certainly males."""
     return list(_sexes(record).get("male_groups", ()))
 
 
-def female_group(record: Mapping[str, Any] | None) -> str | None:
+def female_group(record: SamplesRecord | None) -> str | None:
     """The label of the group of females, if the groups are the sexes and exactly one is certainly that."""
     labels = _sexes(record).get("female_groups", ())
     return labels[0] if len(labels) == 1 else None

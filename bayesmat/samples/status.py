@@ -3,14 +3,14 @@
 import re
 from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesmat.support.advice import phrase, setting
+from bayesmat.support.advice import as_toml, phrase, setting
 from bayesmat.support.errors import InputError
-from bayesmat.tables.cells import MISSING, codes_of, quoted, row_list, tally, unaccented
+from bayesmat.support.public import public
+from bayesmat.tables.cells import MISSING, Codes, codes_of, rows_where, tally, unaccented
 
 STATUSES = ("mature", "maternal", "pregnant")
 _WORDS = ("true yes y si sim oui verdadero verdadeiro vrai", "false no n nao non falso faux")
@@ -29,7 +29,7 @@ _NEGATIONS = ("not", "non", "no", "nao", "pas")
 
 @dataclass(frozen=True)
 class Stages:
-    """How a stage scale maps to yes and no, given as ``mature=`` or ``maternal=`` to `read_samples`.
+    """How a stage scale maps to yes and no, given as ``mature=``, ``maternal=`` or ``pregnant=`` to `read_samples`.
 
     Parameters
     ----------
@@ -38,13 +38,19 @@ class Stages:
     yes, no, unknown : value or list
         The codes with each meaning. Blank and NA cells are unknown unless listed (a blank is ``""``).
         Any other code is an error.
+
+    Examples
+    --------
+    >>> sheet = pd.DataFrame({"TL_cm": [80, 95, 110, 120], "stage": [1, 2, 3, 4]})
+    >>> bm.read_samples(sheet, mature=bm.Stages("stage", yes=[3, 4], no=[1, 2])).data["mature"].tolist()
+    [0.0, 0.0, 1.0, 1.0]
     """
 
     column: str
     _: KW_ONLY
-    yes: Any
-    no: Any
-    unknown: Any = ()
+    yes: Codes
+    no: Codes
+    unknown: Codes = ()
 
     def __post_init__(self) -> None:
         meaning_of: dict[str, str] = {}
@@ -84,9 +90,32 @@ class Counts:
         if len(self.columns()) != 2 or (self.share is not None and self.total is None):
             raise InputError("Counts need two columns: yes and no, yes and total, no and total, or share and total.")
 
+    @public
     def columns(self) -> dict[str, str]:
-        """The two columns, by what they hold."""
+        """The two columns, by what they hold.
+
+        Returns
+        -------
+        dict
+            Such as ``{"yes": "n_mature", "total": "n"}``.
+        """
         return {key: column for key, column in vars(self).items() if column is not None}
+
+
+Role = str | list[str] | Stages | Counts
+"""Where a role is in the table. Only age may have a list of columns, and only a status `Stages` or `Counts`."""
+
+
+def columns_of(role: Role) -> list[str]:
+    if isinstance(role, Counts):
+        return list(role.columns().values())
+    if isinstance(role, Stages):
+        return [role.column]
+    return role if isinstance(role, list) else [role]
+
+
+def first_columns(roles: dict[str, Role]) -> dict[str, str]:
+    return {role: columns_of(given)[0] for role, given in roles.items()}
 
 
 def names_the_opposite(header: str, role: str) -> bool:
@@ -109,44 +138,39 @@ def usual_scale(codes: Collection[str], role: str) -> tuple[set[str], set[str]] 
     return None
 
 
-def written(role: str, kind: str, **parts: str) -> str:
-    """How to type `Stages` or `Counts` for a role. Each of `parts` is already in quotation marks or brackets."""
-    in_file = f"{role} = {{ {', '.join(f'{key} = {value}' for key, value in parts.items())} }} under [data]"
-    arguments = ", ".join(value if key == "column" else f"{key}={value}" for key, value in parts.items())
+def written(role: str, kind: str, **parts: object) -> str:
+    """How to type `Stages` or `Counts` for a role. ``[...]`` stands for a list that the user is to fill."""
+    in_file = f"{role} = {as_toml(parts)} under [data]"
+    arguments = ", ".join(as_toml(part) if key == "column" else f"{key}={as_toml(part)}" for key, part in parts.items())
     return phrase(python=f"{role}={kind}({arguments})", model_file=in_file, flag=f"a model file that has {in_file}")
 
 
-def read_status(
-    codes: pd.Series, role: str, given: str | Stages, missing: Collection[str], *, hint: str = ""
-) -> pd.Series:
+def read_status(codes: pd.Series, role: str, given: Role, missing: Collection[str], *, hint: str = "") -> pd.Series:
     """1 for yes, 0 for no and NaN for unknown. `hint` ends the error for a scale that is not known."""
     unknown = MISSING | set(missing)
-    found = set(codes.unique())
+    found = set(codes.unique()) - unknown
     if isinstance(given, Stages):
-        yes, no = set(given.yes), set(given.no)
-        strays = found - yes - no - unknown - set(given.unknown)
-        if strays:
+        yes, no, unsure = (set(getattr(given, meaning)) for meaning in ("yes", "no", "unknown"))
+        if strays := found - yes - no - unsure:
             raise InputError(
-                f"Column {given.column!r}, {row_list(codes.index[codes.isin(strays)])}: the codes "
+                f"Column {given.column!r}, {rows_where(codes.isin(strays))}: the codes "
                 f"{tally(codes[codes.isin(strays)])} are in none of the lists. Add each to yes, no or unknown "
                 f"in {phrase(python='the Stages for ' + role, model_file=setting('data.' + role))}."
             )
-    else:
-        scale = usual_scale(found - unknown, role)
-        if scale is None:
-            rarest = codes[~codes.isin(unknown)].value_counts().index[-1]
-            if role == "maternal" and usual_scale(found - unknown, "pregnant"):
-                raise InputError(
-                    f"Column {given!r} holds {tally(codes)}, and pregnant is not the same as maternal. Give the "
-                    f"column as {setting('data.pregnant', given)} instead, with {setting('fit.gestation_months')}."
-                )
-            stages = written(role, "Stages", column=quoted(given), yes="[...]", no="[...]", unknown="[...]")
-            raise InputError(
-                f"Column {given!r} holds the codes {tally(codes)}; the rarest is in "
-                f"{row_list(codes.index[codes == rarest], 3)}. Say which mean {role}, with {stages}. Check whether "
-                f"0 means not examined.{hint}"
-            )
+    elif scale := usual_scale(found, role):
         yes, no = scale
+    elif role == "maternal" and usual_scale(found, "pregnant"):
+        raise InputError(
+            f"Column {given!r} holds {tally(codes)}, and pregnant is not the same as maternal. Give the "
+            f"column as {setting('data.pregnant', given)} instead, with {setting('fit.gestation_months')}."
+        )
+    else:
+        rarest = codes[~codes.isin(unknown)].value_counts().index[-1]
+        stages = written(role, "Stages", column=given, yes=[...], no=[...], unknown=[...])
+        raise InputError(
+            f"Column {given!r} holds the codes {tally(codes)}; the rarest is in {rows_where(codes == rarest, 3)}. "
+            f"Say which mean {role}, with {stages}. Check whether 0 means not examined.{hint}"
+        )
     return pd.Series(np.select([codes.isin(yes), codes.isin(no)], [1.0, 0.0], np.nan), index=codes.index)
 
 
@@ -161,7 +185,7 @@ def rows_from_counts(classes: pd.DataFrame, counts: dict[str, tuple[pd.Series, p
         wrong = (mature + immature != maternal + others) | (maternal > mature)
         if wrong.any():
             raise InputError(
-                f"{row_list(classes.index[wrong]).capitalize()}: the counts for mature and for {role} must add "
+                f"{rows_where(wrong).capitalize()}: the counts for mature and for {role} must add "
                 f"up to the same animals, with no more {role} than mature. Correct the counts."
             )
         kinds = [

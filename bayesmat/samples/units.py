@@ -10,21 +10,32 @@ from bayesmat.samples import headers
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.tables.cells import MISSING, code_of, each_distinct, row_list, skipping, tally
+from bayesmat.tables.header_words import (
+    LENGTH_UNIT_OF,
+    TIME_UNIT_OF,
+    length_unit_of,
+    loose_stem,
+    squashed,
+    time_unit_of,
+    words_of,
+)
 from bayesmat.tables.table import Table
 
 _CM_PER = CM_PER_UNIT | {"in": 2.54}
 _UNIT_WORD = re.compile(r"units?|uom|unidad(es?)?|unites?")
 _FILLERS = {"of", "de", "del", "da", "do", "code", "cd", "name", "measure", "measurement", "medida", "mesure"}
-_LENGTH_WORDS = headers.USUAL["length"] | headers.LESS_USUAL["length"] | {"lngt", "lgth"}
+_LENGTH_WORDS = (headers.ALL_NAMES["length"] | {"lngt", "lgth"}).difference(headers.KIND_OF)
 # LngtCode in the trawl surveys of ICES (DATRAS): classes of 1 or 5 mm are given in mm, and wider ones in cm.
 _DATRAS_UNITS = {".": "mm", "0": "mm", "1": "cm", "2": "cm", "5": "cm"}
+# Exact ages are whole in one case in ten, or one in two if given to the half year.
+_MOSTLY_WHOLE, _FEWEST_TO_TELL = 2 / 3, 15
 
 
 def scale_in_header(table: Table, column: str) -> tuple[str | None, str | None]:
     """The unit and the kind of length that a column's header shows. The unit may be "in", for inches."""
     names = table.names(table.find(column))
-    kinds = (headers.KIND_OF.get(headers.loose_stem(name)) for name in names)
-    return next(filter(None, map(headers.unit_of, names)), None), next(filter(None, kinds), None)
+    kinds = (headers.KIND_OF.get(loose_stem(name)) for name in names)
+    return next(filter(None, map(length_unit_of, names)), None), next(filter(None, kinds), None)
 
 
 def length_scale(table: Table, column: str | None, unit: str | None, kind: str | None) -> tuple[str | None, str | None]:
@@ -45,21 +56,22 @@ def length_scale(table: Table, column: str | None, unit: str | None, kind: str |
 
 def unit_columns(table: Table, column: str, role: str = "length") -> list[int]:
     """The positions of the columns that give each row's unit of "length" or "age", for the values in `column`."""
-    at, own = table.find(column), set(headers.words(column))
-    subject = (
-        _LENGTH_WORDS - set(headers.KIND_OF) if role == "length" else headers.USUAL["age"] | headers.LESS_USUAL["age"]
-    )
-    spellings = headers.LENGTH_UNIT_OF if role == "length" else headers.AGE_UNIT_OF
+    at, own = table.find(column), set(words_of(column))
+    if role == "length":
+        subject, spellings = _LENGTH_WORDS, LENGTH_UNIT_OF
+    else:
+        subject, spellings = headers.ALL_NAMES["age"], TIME_UNIT_OF
     found = []
     for position, name in enumerate(table.header):
-        words = [part for word in headers.words(name) for part in re.split("(?<=.)(units?)$", word) if part]
+        words = [part for word in words_of(name) for part in re.split("(?<=.)(units?)$", word) if part]
         about = {word for word in words if not _UNIT_WORD.fullmatch(word)}
-        if role == "length" and (headers.squashed(name), headers.squashed(column)) == ("lngtcode", "lngtclass"):
+        if role == "length" and (squashed(name), squashed(column)) == ("lngtcode", "lngtclass"):
             return [position]
         is_named = len(about) < len(set(words)) and about - _FILLERS <= own | subject
         if position != at and (is_named or (not name and position == at + 1)):
-            codes = {headers.squashed(cell) for cell in pd.unique(table.body[position].to_numpy())}
-            found += [position] * bool(codes & spellings.keys() - {"m", "y", "d"} or (name and codes == {"m"}))
+            codes = {squashed(cell) for cell in pd.unique(table.body[position].to_numpy())}
+            if codes & (spellings.keys() - {"m", "y", "d"}) or (name and codes == {"m"}):  # M may mean male
+                found.append(position)
     return [at + 1] if at + 1 in found else found
 
 
@@ -68,17 +80,14 @@ def in_one_unit(
 ) -> tuple[pd.Series, str | None]:
     """The lengths in `unit`, or if that is unknown in the commonest unit of the rows; and that unit."""
     shown = scale_in_header(table, column)[0]
-    if isinstance(unit_column, str):
-        found = [table.find(unit_column)]
-    else:
-        found = [] if unit_column is False else unit_columns(table, column)
+    found = table.named_or_found(unit_column, lambda: unit_columns(table, column))
     if not found:
         if shown == "in":
             table.notes.append(f"lengths were converted from inches to {unit or 'cm'}")
             return lengths * _CM_PER["in"] / _CM_PER[unit or "cm"], unit or "cm"
         return lengths, unit
     name = table.label(found[0])
-    spellings = _DATRAS_UNITS if headers.squashed(name) == "lngtcode" else headers.LENGTH_UNIT_OF
+    spellings = _DATRAS_UNITS if squashed(name) == "lngtcode" else LENGTH_UNIT_OF
     units = _units_of_rows(table, found[0], lengths, spellings)
     if not isinstance(unit_column, str) and (len(found) > 1 or (shown and (units != shown).any())):
         raise InputError(
@@ -92,9 +101,9 @@ def in_one_unit(
 
 def in_years(table: Table, ages: pd.Series, column: str, age_unit: str | None) -> pd.Series:
     """The ages in years."""
-    shown = next(filter(None, map(headers.age_unit_of, table.names(table.find(column)))), None)
+    shown = next(filter(None, map(time_unit_of, table.names(table.find(column)))), None)
     if age_unit is None and (found := unit_columns(table, column, "age")):
-        units = _units_of_rows(table, found[0], ages, headers.AGE_UNIT_OF)
+        units = _units_of_rows(table, found[0], ages, TIME_UNIT_OF)
         table.notes.append(f"each row's unit of age was taken from column {table.label(found[0])!r}: {tally(units)}")
         return ages / units.map(headers.PER_YEAR).astype(float)
     unit = age_unit or shown or "years"
@@ -106,13 +115,31 @@ def in_years(table: Table, ages: pd.Series, column: str, age_unit: str | None) -
 def _units_of_rows(table: Table, position: int, values: pd.Series, spellings: Mapping[str, str]) -> pd.Series:
     """The unit of each row that has a value."""
     cells = table.body[position][values.notna()]
-    units = each_distinct(cells, lambda cell: spellings.get(code_of(cell)) or spellings.get(headers.squashed(cell)))
+    units = each_distinct(cells, lambda cell: spellings.get(code_of(cell)) or spellings.get(squashed(cell)))
     if (unknown := units.isna()).any():
         codes = each_distinct(cells[unknown], code_of)
-        fill = f", set {setting('data.fill_down', [table.label(position)])}" * bool(codes.isin(MISSING).all())
+        fill = f", set {setting('data.fill_down', [table.label(position)])}" if codes.isin(MISSING).all() else ""
         raise InputError(
             f"Column {table.label(position)!r}, {row_list(codes.index)}: {tally(codes)} is no known unit. Write one "
             f"of {', '.join(dict.fromkeys(spellings.values()))}{fill}, or leave the rows out with "
             f"{skipping(codes.index)}."
         )
     return units
+
+
+def are_band_counts(table: Table, ages: pd.DataFrame) -> bool:
+    """Whether ages are completed years: all are whole, or (with a warning) most, as in the mean of two readers."""
+    values = ages.to_numpy(float).ravel()
+    values = values[values > 0]  # a newborn is 0 either way
+    is_whole = values % 1 == 0
+    if is_whole.all():
+        return True
+    if values.size < _FEWEST_TO_TELL or is_whole.mean() <= _MOSTLY_WHOLE:
+        return False
+    table.warnings.append(
+        f"All but {(~is_whole).sum():,} of the {values.size:,} ages above 0 are whole numbers, so they were all taken "
+        "as completed years, such as band counts, and half a year is added to them. That lowers r_max by a tenth in a "
+        f"slow shark, and a fifth in a fast one. Confirm it with {setting('data.completed_years', True)}, or set that "
+        "to false if they are the time since birth."
+    )
+    return True

@@ -1,15 +1,17 @@
 """What one cell means, however it was typed."""
 
-import json
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesmat.support.advice import setting
+
+Codes = str | float | Iterable[str | float]
+"""One value that a cell may hold, or several."""
 
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nd", "n.d.", "null", "\\n", "-", "--", "?", ".", "unknown"]
@@ -49,11 +51,6 @@ def looks_numeric(text: str) -> bool:
     return bool(_NUMBER_LIKE.fullmatch(text))
 
 
-def quoted(text: object) -> str:
-    """Text in the quotation marks that Python and a model file both take."""
-    return json.dumps(str(text), ensure_ascii=False)
-
-
 def as_typed(cell: Any) -> str | int:
     """A cell as a user would write it in a setting."""
     text = text_of(cell)
@@ -68,13 +65,19 @@ def code_of(cell: Any) -> str:
     return text_of(float(text)) if PLAIN_NUMBER.fullmatch(text) and len(text) < 16 else text
 
 
-def codes_of(values: Any) -> list[str]:
-    """The codes of one value or of several."""
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return [code_of(value) for value in (values if several else [values])]
+def as_list(values: Codes) -> list[str | float]:
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def each_distinct(cells: pd.Series, convert: Any) -> pd.Series:
+def codes_of(values: Codes) -> list[str]:
+    return [code_of(value) for value in as_list(values)]
+
+
+def distinct_codes(cells: pd.Series) -> set[str]:
+    return set(map(code_of, pd.unique(cells.to_numpy())))
+
+
+def each_distinct(cells: pd.Series, convert: Callable[[Any], object]) -> pd.Series:
     """`convert` applied once to each distinct cell, which is far quicker than once to each row."""
     positions, distinct = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
     converted = np.array([convert(cell) for cell in distinct], dtype=object)
@@ -85,7 +88,11 @@ def row_list(rows: Iterable[int], most: int = 8) -> str:
     """Row numbers for a message, such as "rows 4, 9 and 120 more"."""
     numbers = list(dict.fromkeys(rows))
     rest = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{rest}"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:most]))}{rest}"
+
+
+def rows_where(mask: pd.Series, most: int = 8) -> str:
+    return row_list(mask.index[mask], most)
 
 
 def skipping(rows: Iterable[int]) -> str:
@@ -95,7 +102,7 @@ def skipping(rows: Iterable[int]) -> str:
 
 
 def tally(codes: pd.Series, most: int = 60) -> str:
-    """Codes with their counts, such as "'f' (120), 'm' (98)". More than `most` are no list of codes."""
+    """Codes with their counts, such as "'f' (120), 'm' (98)". Of more than `most`, only five are shown."""
     counts = codes.value_counts()
     listed = counts if len(counts) <= most else counts.head(5)
     shown = ", ".join(f"{repr(code[:40]) if code else 'blank'} ({n:,})" for code, n in listed.items())

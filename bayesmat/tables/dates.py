@@ -61,7 +61,8 @@ def read_dates(
             f"{setting('data.missing')}."
         )
     first, *others = fitting.values()
-    for i in (i for i in known if any(other[i] != first[i] for other in others)):
+    if ambiguous := [i for i in known if any(other[i] != first[i] for other in others)]:
+        i = ambiguous[0]
         examples = {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
         choices = ", or ".join(f"{setting('data.date_order', one)} if {examples[one]} is first" for one in fitting)
         raise InputError(
@@ -73,13 +74,16 @@ def read_dates(
 
 
 def _value(when: _When | None, role: str) -> float | None:
+    """None if the date is impossible, or lacks the part that is wanted."""
     if when is None or (when.month is not None and not 1 <= when.month <= 12):
         return None
     days = calendar.monthrange(when.year or 2000, when.month or 1)[1]
     if (when.day is not None and not 1 <= when.day <= days) or (when.year is not None and when.year not in _YEARS):
         return None
-    if role == "year" or when.month is None:
-        return when.year if role == "year" else None
+    if role == "year":
+        return when.year
+    if when.month is None:
+        return None
     return when.month + (0.5 if when.day is None else (when.day - 1) / days)
 
 
@@ -129,6 +133,6 @@ def _from_numbers(numbers: list[str], order: str) -> _When | None:
 def _year(digits: str) -> int:
     """Two digits stand for a year from 1950 to the present; 0 marks an impossible one."""
     if len(digits) != 2:
-        return int(digits) * (len(digits) == 4)
+        return int(digits) if len(digits) == 4 else 0
     year = _FIRST_SHORT_YEAR + (int(digits) - _FIRST_SHORT_YEAR) % 100
     return year if year <= datetime.date.today().year else 0

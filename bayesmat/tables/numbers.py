@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Collection
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
-from bayesmat.tables.cells import MISSING, PLAIN_NUMBER, code_of, each_distinct, row_list, skipping, text_of
+from bayesmat.tables.cells import MISSING, PLAIN_NUMBER, code_of, each_distinct, row_list, rows_where, skipping, text_of
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _CLASS = re.compile(
@@ -36,14 +37,12 @@ def read_numbers(
     scales = [percent if percent and text.endswith("%") else 1.0 for text in texts]
     texts = [text.removesuffix("%").rstrip() for text in texts] if percent else texts
     typed = [isinstance(cell, str) for cell in distinct]
-    if decimal is None:
-        doubtful = _doubtful([text for text, is_text in zip(texts, typed, strict=True) if is_text])
-        if doubtful:
-            raise InputError(
-                f"Column {column!r}, {row_list(cells.index[positions == texts.index(doubtful)])}: is the mark in "
-                f"{doubtful!r} a decimal mark or a thousands separator? Say which mark is the decimal one, with "
-                f"{setting('data.decimal', '.')} or {setting('data.decimal', ',')}."
-            )
+    if decimal is None and (ambiguous := _ambiguous(list(compress(texts, typed)))):
+        raise InputError(
+            f"Column {column!r}, {row_list(cells.index[positions == texts.index(ambiguous)])}: is the mark in "
+            f"{ambiguous!r} a decimal mark or a thousands separator? Say which mark is the decimal one, with "
+            f"{setting('data.decimal', '.')} or {setting('data.decimal', ',')}."
+        )
     values = np.full(len(texts), np.nan)
     unreadable = []
     for i, text in enumerate(texts):
@@ -79,19 +78,19 @@ def class_middles(cells: pd.Series, column: str, *, decimal: str | None, missing
         found = _CLASS.fullmatch(text_of(cell))
         return "" if not found else found[side] or found[side + 2]
 
-    low, high = (each_distinct(cells, partial(limit, side=side)) for side in (1, 2))
-    low, high = (read_numbers(limits, column, decimal=decimal) for limits in (low, high))
+    low = read_numbers(each_distinct(cells, partial(limit, side=1)), column, decimal=decimal)
+    high = read_numbers(each_distinct(cells, partial(limit, side=2)), column, decimal=decimal)
     wrong = ~(low < high) & ~each_distinct(cells, code_of).isin([*MISSING, *missing])
     if wrong.any():
         raise InputError(
-            f"Column {column!r}, {row_list(cells.index[wrong])}: {text_of(cells[wrong].iloc[0])!r} is not a class with "
+            f"Column {column!r}, {rows_where(wrong)}: {text_of(cells[wrong].iloc[0])!r} is not a class with "
             "a lower and an upper limit, as the others are, so its middle is unknown. Write both limits, as in "
             f"300-325, or leave the rows out with {skipping(cells.index[wrong])}."
         )
     return (low + high) / 2
 
 
-def _doubtful(texts: list[str]) -> str | None:
+def _ambiguous(texts: list[str]) -> str | None:
     """A cell such as 1,090 that nothing else in its column explains."""
     for mark in ",.":
         marked = [text for text in texts if mark in text and text not in MISSING]

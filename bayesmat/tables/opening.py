@@ -2,9 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -17,12 +15,12 @@ from bayesmat.tables.formats.archives import OLD_EXCEL, ZIP, unpack
 from bayesmat.tables.formats.ods import read_ods
 from bayesmat.tables.formats.xls import read_xls
 from bayesmat.tables.formats.xlsx import read_xlsx
+from bayesmat.tables.header_words import Vocabulary
 from bayesmat.tables.headings import best_header
-from bayesmat.tables.sheets import Sheet, wanted_titles
+from bayesmat.tables.sheets import Grid, Sheet, wanted_titles
 
 
-@dataclass
-class Source:
+class Source(NamedTuple):
     """`title` names the part of the file that was chosen, if it has parts."""
 
     cells: Sheet | pd.DataFrame
@@ -32,21 +30,21 @@ class Source:
 
 
 def open_source(
-    content: bytes, name: str, known: set[str], *, sheet: str | int | None, separator: str | None, encoding: str | None
+    content: bytes, name: str, known: Vocabulary, sheet: str | int | None, separator: str | None, encoding: str | None
 ) -> Source:
-    """Of several sheets or data frames, the one whose header holds the `known` names is taken."""
+    """Of several sheets or data frames, the one whose header holds the expected names is taken."""
     content, sheet, members = unpack(content, name, sheet)
     inside, notes = "".join(f"{member}/" for member in members), [f"file {member!r}" for member in members]
     if r_files.is_r_file(content):
         frames = r_files.r_tables(content, name)
-        frames = {title: frames[title] for title in wanted_titles(list(frames), sheet, name, "data frame")}
-        title = _choose(frames, lambda frame: [r_files.column_names(frame)], known, name, "data frames", inside)
-        limits.check_extent(name, max((len(column.value) for column in frames[title].value), default=0), 1)
-        notes += [f"data frame {title!r}"] * bool(title)
+        titles = wanted_titles(list(frames), sheet, name, "data frame")
+        headers = {title: [r_files.column_names(frames[title])] for title in titles}
+        if title := _choose(headers, known, name, "data frames", inside):
+            notes.append(f"data frame {title!r}")
         return Source(r_files.as_data_frame(frames[title], name), inside + title, notes)
     if content.startswith((ZIP, OLD_EXCEL)):
-        sheets = {title: one for title, one in _workbook(content, name, sheet).items() if one.rows}
-        title = _choose(sheets, lambda one: one.rows, known, name, "sheets", inside)
+        sheets = _workbook(content, name, sheet)
+        title = _choose({title: one.rows for title, one in sheets.items() if one.rows}, known, name, "sheets", inside)
         return Source(sheets[title], inside + title, [*notes, f"sheet {title!r}"])
     if sheet is not None:
         raise InputError(f"{name} is a text file, which has no sheets. Leave out {setting('data.sheet', sheet)}.")
@@ -62,8 +60,9 @@ def _workbook(content: bytes, name: str, sheet: str | int | None) -> dict[str, S
         if content.startswith(OLD_EXCEL):
             return read_xls(content, name, sheet)
         parts = zipfile.ZipFile(io.BytesIO(content)).namelist()
-        read = read_ods if "content.xml" in parts else read_xlsx if "xl/workbook.xml" in parts else _read_xlsb
-        return read(content, name, sheet)
+        if "content.xml" in parts:
+            return read_ods(content, name, sheet)
+        return read_xlsx(content, name, sheet) if "xl/workbook.xml" in parts else _read_xlsb(content, name, sheet)
     except (InputError, ImportError, MemoryError):
         raise
     except Exception:  # the libraries signal a damaged file with errors of every kind
@@ -86,12 +85,10 @@ def _read_xlsb(content: bytes, name: str, sheet: str | int | None) -> dict[str, 
     return sheets
 
 
-def _choose(
-    tables: Mapping[str, Any], rows_of: Callable[[Any], Any], known: set[str], name: str, kinds: str, inside: str
-) -> str:
+def _choose(tables: dict[str, Grid], known: Vocabulary, name: str, kinds: str, inside: str) -> str:
     if not tables:
         raise InputError(f"{name} is empty, or the chosen sheet is.")
-    fitting = [title for title, one in tables.items() if len(tables) == 1 or best_header(rows_of(one), known)[1] > 1]
+    fitting = [title for title, rows in tables.items() if len(tables) == 1 or best_header(rows, known)[1] > 1]
     if len(fitting) != 1:
         example = setting("data.sheet", inside + next(iter(fitting or tables)))
         raise InputError(f"{name} has several {kinds}: {', '.join(map(repr, tables))}. Choose one with {example}.")

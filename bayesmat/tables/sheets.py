@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bayesmat.support.errors import InputError, suggest
-from bayesmat.tables.cells import code_of
+from bayesmat.tables.cells import code_of, text_of
 from bayesmat.tables.limits import Budget
 
 Grid = list[list[Any]]
@@ -31,14 +31,20 @@ class Sheet:
     def merge(self, spans: Iterable[Span], columns: Sequence[int]) -> None:
         """Note merged cells, given by row number and by the `columns` that the positions stand for."""
         for top, left, bottom, right in spans:
-            first = bisect_left(self.numbers, top), bisect_left(columns, left)
-            last = bisect_right(self.numbers, bottom) - 1, bisect_right(columns, right) - 1
-            if (
-                first[0] <= last[0]
-                and first[1] <= last[1]
-                and (self.numbers[first[0]], columns[first[1]]) == (top, left)
-            ):
-                self.merges.append((*first, *last))
+            first_row, last_row = bisect_left(self.numbers, top), bisect_right(self.numbers, bottom) - 1
+            first, last = bisect_left(columns, left), bisect_right(columns, right) - 1
+            if first_row <= last_row and first <= last and (self.numbers[first_row], columns[first]) == (top, left):
+                self.merges.append((first_row, first, last_row, last))
+
+    def fill_merged(self) -> dict[int, set[int]]:
+        """Copy each merged cell down its column. Gives, for each column, the numbers of the rows that gained one."""
+        gained: dict[int, set[int]] = {}
+        for top, left, bottom, _ in self.merges:
+            for position in range(top + 1, bottom + 1):
+                if any(map(text_of, self.rows[position])):
+                    self.rows[position][left] = self.rows[top][left]
+                    gained.setdefault(left, set()).add(self.numbers[position])
+        return gained
 
 
 def sheet_from_cells(
@@ -58,11 +64,10 @@ def wanted_titles(titles: list[str], sheet: str | int | None, name: str, kind: s
     """The one chosen by name or by position from 1, or all of them."""
     if sheet is None:
         return titles
-    is_position = isinstance(sheet, int) and 1 <= sheet <= len(titles)
-    for simplify in () if is_position else (str, code_of):
-        for title in titles:
-            if simplify(title) == simplify(sheet):
-                return [title]
+    if isinstance(sheet, int) and 1 <= sheet <= len(titles):
+        return [titles[sheet - 1]]
+    if named := [title for simplify in (str, code_of) for title in titles if simplify(title) == simplify(sheet)]:
+        return named[:1]
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
         return [titles[int(sheet) - 1]]
     raise InputError(f"{name} has no {kind} {sheet!r} (positions count from 1). {suggest(sheet, titles)}")

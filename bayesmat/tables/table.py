@@ -2,11 +2,12 @@
 
 import gc
 import hashlib
+import os
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +16,17 @@ import pandas as pd
 
 from bayesmat.files.decoding import read_bytes
 from bayesmat.files.writing import PathLike
-from bayesmat.samples import headers
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError, suggest
 from bayesmat.tables import headings, limits
-from bayesmat.tables.cells import code_of, each_distinct, row_list, text_of
+from bayesmat.tables.cells import MISSING, code_of, distinct_codes, each_distinct, row_list, rows_where, text_of
+from bayesmat.tables.header_words import Vocabulary, loose_stem, squashed, stem
 from bayesmat.tables.opening import open_source
-from bayesmat.tables.sheets import Sheet
-from bayesmat.tables.total_rows import find_summaries
+from bayesmat.tables.sheets import Grid, Sheet
+from bayesmat.tables.total_rows import Factors, find_summaries
 
 _MOST_HEADINGS = 200
+_NO_VOCABULARY = Vocabulary()
 
 
 @dataclass
@@ -46,7 +48,7 @@ class Table:
     merged: dict[int, set[int]] = field(default_factory=dict)
     """For each column, the rows whose value comes from a merged cell above."""
     doubtful: dict[int, str] = field(default_factory=dict)
-    """The label of each row that may be a summary or an animal."""
+    """The label of each row that may be a summary or data."""
     lone_cells: dict[int, str] = field(default_factory=dict)
     """The text of each row that holds a single cell, and so may be a heading."""
     is_typed: bool = False
@@ -60,8 +62,8 @@ class Table:
         """The position of a column, whatever its case and spacing."""
         shown = list(enumerate(self.header))
         for names in (shown, [(i, name) for i, others in self.other_names.items() for name in others]):
-            for simplify in (code_of, headers.squashed, headers.stem, headers.loose_stem):
-                wanted = simplify(column) if simplify is code_of else headers.squashed(column)
+            for simplify in (code_of, squashed, stem, loose_stem):
+                wanted = simplify(column) if simplify is code_of else squashed(column)
                 found = sorted({i for i, name in names if wanted and simplify(name) == wanted})
                 if len(found) > 1:
                     raise InputError(
@@ -72,13 +74,11 @@ class Table:
                     return found[0]
         raise InputError(f"There is no column {column!r}. {suggest(column, filter(None, self.header))}")
 
-    def usual(self, role: str, *, strictly: bool = False) -> list[str]:
-        """The columns with a usual name for `role`; failing those, with a translated or decorated one."""
-        found = [name for name in self.header if headers.stem(name) in headers.USUAL[role]]
-        if found or strictly:
-            return found
-        usual = headers.USUAL[role] | headers.LESS_USUAL[role]
-        return [name for i, name in enumerate(self.header) if usual & {*map(headers.loose_stem, self.names(i))}]
+    def named_or_found(self, column: str | bool | None, search: Callable[[], list[int]]) -> list[int]:
+        """The position of a column that the user named; none for False; or else those that `search` finds."""
+        if isinstance(column, str):
+            return [self.find(column)]
+        return [] if column is False else search()
 
     def label(self, position: int) -> str:
         """What to call a column in a message."""
@@ -93,7 +93,10 @@ class Table:
     def codes_at(self, position: int) -> pd.Series:
         return each_distinct(self.body[position], code_of)
 
-    def leave_out(self, mask: Any, reason: str) -> None:
+    def known_codes(self, column: object) -> set[str]:
+        return distinct_codes(self.cells(column)) - MISSING
+
+    def leave_out(self, mask: pd.Series | np.ndarray, reason: str) -> None:
         """Drop the marked rows, and keep count."""
         marked = np.asarray(mask, dtype=bool)
         if marked.any():
@@ -105,6 +108,7 @@ def read_table(
     source: PathLike | pd.DataFrame,
     *,
     expected: Collection[str],
+    vocabulary: Vocabulary = _NO_VOCABULARY,
     sheet: str | int | None = None,
     header_row: int | None = None,
     separator: str | None = None,
@@ -118,19 +122,25 @@ def read_table(
         table = _from_frame(source, "DataFrame", 2, note, trim_foot)
         table.sha256 = hashlib.sha256(pd.util.hash_pandas_object(source.astype(str)).to_numpy().tobytes()).hexdigest()
         return table
-    if not isinstance(source, str | Path) and not hasattr(source, "__fspath__"):
+    if not isinstance(source, str | os.PathLike):
         raise InputError(f"Expected the path of a file, or a pandas DataFrame; got {type(source).__name__}.")
     content, name = read_bytes(source), Path(source).name
-    known = {headers.stem(column) for column in expected} - {""}
+    vocabulary = vocabulary._replace(expected=vocabulary.expected.union(map(stem, expected)) - {""})
     with _without_cycle_search():
-        return _from_content(
-            content, name, known, header_row, trim_foot, sheet=sheet, separator=separator, encoding=encoding
-        )
+        cells, title, notes, guessed_encoding = open_source(content, name, vocabulary, sheet, separator, encoding)
+        if isinstance(cells, pd.DataFrame):
+            table = _from_frame(cells, name, 1, "rows are numbered as R counts them: the first is row 1", trim_foot)
+        else:
+            table = _from_sheet(cells, name, vocabulary, header_row, trim_foot)
+        del cells  # or the first search for cycles would go through every row
+    table.guessed_encoding, table.notes = guessed_encoding, notes + table.notes
+    table.sha256 = hashlib.sha256(content + title.encode()).hexdigest()
+    return table
 
 
 @contextmanager
 def _without_cycle_search() -> Iterator[None]:
-    """Rows hold no reference cycles, and searching a million of them for some takes longer than reading them."""
+    """Pause the garbage collector: on a million rows it takes longer than the reading, and finds nothing."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -140,55 +150,44 @@ def _without_cycle_search() -> Iterator[None]:
             gc.enable()
 
 
-def _from_content(
-    content: bytes, name: str, known: set[str], header_row: int | None, trim_foot: bool, **options: Any
-) -> Table:
-    opened = open_source(content, name, known, **options)
-    if isinstance(opened.cells, pd.DataFrame):
-        table = _from_frame(opened.cells, name, 1, "rows are numbered as R counts them: the first is row 1", trim_foot)
-    else:
-        table = _from_sheet(opened.cells, name, known, header_row, trim_foot)
-    table.guessed_encoding, table.notes = opened.guessed_encoding, opened.notes + table.notes
-    table.sha256 = hashlib.sha256(content + opened.title.encode()).hexdigest()
-    return table
-
-
 def _from_frame(frame: pd.DataFrame, name: str, first_row: int, note: str, trim_foot: bool) -> Table:
     body = pd.DataFrame(frame.to_numpy(dtype=object), index=np.arange(len(frame)) + first_row, dtype=object)
     table = Table(name, [text_of(title) for title in frame.columns], body, notes=[note], is_typed=True)
     if trim_foot and body.size:
-        _set_aside(table, *_factorized(body), trim_foot=True)
+        _set_aside(table, *_factorized(body), [], trim_foot=True)
     return table
 
 
-def _from_sheet(sheet: Sheet, name: str, known: set[str], header_row: int | None, trim_foot: bool) -> Table:
+def _from_sheet(sheet: Sheet, name: str, vocabulary: Vocabulary, header_row: int | None, trim_foot: bool) -> Table:
     if not any(text_of(cell) for row in sheet.rows for cell in row):
         raise InputError(f"{name} is empty.")
-    merged = headings.fill_merged(sheet)
-    heading = headings.find_heading(sheet, name, known, header_row)
-    rows, index = sheet.rows[heading.last + 1 :], pd.Index(sheet.numbers[heading.last + 1 :], dtype=int)
+    merged = sheet.fill_merged()
+    first, last = headings.find_heading(sheet, name, vocabulary, header_row)
+    names = headings.column_names(sheet, first, last, vocabulary)
+    rows, index = sheet.rows[last + 1 :], pd.Index(sheet.numbers[last + 1 :], dtype=int)
     widths = pd.Series(np.fromiter(map(len, rows), int, len(rows)), index=index)
-    width = max(len(heading.names), widths.to_numpy().max(initial=1))
+    width = max(len(names), widths.to_numpy().max(initial=1))
     for position in np.flatnonzero(widths < width):
-        rows[position] = rows[position] + [""] * (width - len(rows[position]))
+        rows[position] = [*rows[position], *repeat("", width - len(rows[position]))]
     cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * width).reshape(len(rows), width)
     body = pd.DataFrame(np.asfortranarray(cells), index=index, dtype=object, copy=False)
-    table = Table(name, [names[0] for names in heading.names], body, hidden=sheet.hidden, merged=merged)
-    table.other_names = {i: names[1:] for i, names in enumerate(heading.names) if names[1:]}
-    first, last = sheet.numbers[heading.first], sheet.numbers[heading.last]
-    table.notes += [f"header in rows {first} to {last}"] if last > first else [f"header in row {first}"] * (first > 1)
-    titles = (code_of(cell).lstrip("# ") for row in sheet.rows[: heading.last] for cell in row)
+    table = Table(name, [shown for shown, *_ in names], body, hidden=sheet.hidden, merged=merged)
+    table.other_names = {i: others for i, (_, *others) in enumerate(names) if others}
+    if last > first:
+        table.notes.append(f"header in rows {sheet.numbers[first]} to {sheet.numbers[last]}")
+    elif sheet.numbers[first] > 1:
+        table.notes.append(f"header in row {sheet.numbers[first]}")
+    titles = (code_of(cell).lstrip("# ") for row in sheet.rows[:last] for cell in row)
     table.says_simulated = any(title.startswith("simulated") for title in titles)
     factors, filled = _factorized(body)
     if not (kept := filled.any(axis=1)).all():
         table.body, filled, factors = body[kept], filled[kept], [(at[kept], distinct) for at, distinct in factors]
-    header_rows = sheet.rows[heading.first : heading.last + 1]
-    aside = _set_aside(table, factors, filled, trim_foot=trim_foot, header_rows=header_rows)
-    _check_widths(table, widths[kept][~aside], filled[~aside], sheet.commas_may_be_decimal)
+    aside = _set_aside(table, factors, filled, sheet.rows[first : last + 1], trim_foot=trim_foot)
+    _check_widths(table, widths[kept][~aside], filled[~aside], sheet.commas_may_be_decimal, vocabulary)
     return table
 
 
-def _factorized(body: pd.DataFrame) -> tuple[list[Any], np.ndarray]:
+def _factorized(body: pd.DataFrame) -> tuple[Factors, np.ndarray]:
     """Each column as positions among its distinct cells, and which cells hold anything."""
     factors = [pd.factorize(body[column].to_numpy(), use_na_sentinel=False) for column in body]
     filled = [np.fromiter(map(_is_filled, distinct), bool, len(distinct))[at] for at, distinct in factors]
@@ -199,9 +198,7 @@ def _is_filled(cell: Any) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else not pd.isna(cell)
 
 
-def _set_aside(
-    table: Table, factors: list[Any], filled: np.ndarray, *, trim_foot: bool, header_rows: Collection[list[Any]] = ()
-) -> np.ndarray:
+def _set_aside(table: Table, factors: Factors, filled: np.ndarray, header_rows: Grid, *, trim_foot: bool) -> np.ndarray:
     """Leave out repeated headers, summaries, and the notes at the foot. Gives the rows that went."""
     body = table.body
     repeated = np.zeros(len(body), dtype=bool)
@@ -226,10 +223,11 @@ def _set_aside(
     return repeated
 
 
-def _check_widths(table: Table, widths: pd.Series, filled: np.ndarray, commas_may_be_decimal: bool) -> None:
+def _check_widths(table: Table, widths: pd.Series, filled: np.ndarray, commas: bool, vocabulary: Vocabulary) -> None:
+    """Account for rows with more or fewer cells than the header. `commas` is whether a comma may be a decimal mark."""
     columns = len(table.header)
     one_more = len(widths) and (widths == columns + 1).all() and filled[:, -1].any() and table.body[0].is_unique
-    if one_more and not (commas_may_be_decimal and _could_be_split_numbers(table)):
+    if one_more and not (commas and _could_be_split_numbers(table, vocabulary)):
         table.header.insert(0, "")
         table.other_names = {i + 1: names for i, names in table.other_names.items()}
         table.notes.append("the first column holds R's row names")
@@ -245,7 +243,7 @@ def _check_widths(table: Table, widths: pd.Series, filled: np.ndarray, commas_ma
     named = max((i + 1 for i, name in enumerate(table.header) if name), default=0)
     if (widths < named).any():
         table.warnings.append(
-            f"{row_list(widths.index[widths < named]).capitalize()}: fewer cells than the header. The last "
+            f"{rows_where(widths < named).capitalize()}: fewer cells than the header. The last "
             "columns were taken as blank; check that no cell has slipped to the left."
         )
     twice = [name for name, n in Counter(map(code_of, table.header)).items() if name and n > 1]
@@ -253,11 +251,11 @@ def _check_widths(table: Table, widths: pd.Series, filled: np.ndarray, commas_ma
         table.warnings.append(f"The header holds {', '.join(map(repr, twice))} more than once. Rename them.")
 
 
-def _could_be_split_numbers(table: Table) -> bool:
+def _could_be_split_numbers(table: Table, vocabulary: Vocabulary) -> bool:
     """Whether unquoted decimal commas would explain one cell too many in every row, as R's row names would."""
     sample = table.body.iloc[:200]
     digits = [sample[column].str.fullmatch(r"\s*-?\d+\s*").all() for column in sample]
     counts_rows = digits[0] and sample[0].astype(float).tolist() == list(range(1, len(sample) + 1))
-    if counts_rows and table.header[0] in table.usual("length"):  # no lengths run 1, 2, 3
+    if counts_rows and vocabulary.measurements & {stem(table.header[0]), *map(loose_stem, table.names(0))}:
         return False
     return any(map(all, pairwise(digits)))

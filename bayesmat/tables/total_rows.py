@@ -1,4 +1,4 @@
-"""Rows that cannot be animals: totals, statistics and notes. A row that could be either is never decided silently."""
+"""Rows that are not data: totals, statistics and notes. A row that could be either is never decided silently."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,6 +10,9 @@ import pandas as pd
 from bayesmat.tables.cells import MISSING, code_of, looks_numeric, text_of
 from bayesmat.tables.statistics import Label, is_statistic, label_of, number_in
 
+Factors = list[tuple[np.ndarray, np.ndarray]]
+"""Each column as pandas.factorize gives it: the position of each cell among the distinct ones, and those."""
+
 _ROWS_SAMPLED = 400
 _MOST_CHECKED_ONE_BY_ONE = 200
 _FEWEST_BEHIND_A_BARE_TOTAL = 4
@@ -17,7 +20,7 @@ _FEWEST_BEHIND_A_BARE_TOTAL = 4
 
 @dataclass
 class Findings:
-    """Positions in the body. `doubtful` gives the label of each row that may be a summary or an animal."""
+    """Positions in the body. `doubtful` gives the label of each row that may be a summary or data."""
 
     summaries: set[int] = field(default_factory=set)
     notes: set[int] = field(default_factory=set)
@@ -27,20 +30,21 @@ class Findings:
 class _Body:
     """The cells, and what an ordinary row of them looks like."""
 
-    def __init__(self, body: pd.DataFrame, factors: list[tuple[np.ndarray, np.ndarray]], filled: np.ndarray) -> None:
-        self.numbers, self.factors, self.filled = body.index, factors, filled
+    def __init__(self, body: pd.DataFrame, factors: Factors, filled: np.ndarray) -> None:
+        self.row_numbers, self.factors, self.filled = body.index, factors, filled
         self.groups = list(self._labelled_rows())
+        # A label in over a third of the rows, such as "N" for north, is data.
         self.is_labelled = np.zeros(len(body), dtype=bool)
         for _, _, rows in self.groups:
             self.is_labelled[rows] |= len(rows) <= len(body) / 3 or len(rows) == 1
         plain = np.flatnonzero(~self.is_labelled[:-1])
         sample = plain[:: len(plain) // _ROWS_SAMPLED + 1]
-        self.always = filled[sample].sum(axis=0) > 0.85 * len(sample)
-        self.seen: dict[int, np.ndarray] = {}
+        self.usually_filled = filled[sample].sum(axis=0) > 0.85 * len(sample)
+        self.numeric: dict[int, np.ndarray] = {}
         for column, (positions, distinct) in enumerate(factors):
             cells = [cell for cell in distinct[positions[sample]] if code_of(cell) not in MISSING]
             if sum(looks_numeric(text_of(cell)) for cell in cells) > 0.7 * len(cells):
-                self.seen[column] = np.array([number_in(cell) for cell in cells])
+                self.numeric[column] = np.array([number_in(cell) for cell in cells])
         self.values = cache(self._values)
 
     def _labelled_rows(self) -> Iterator[tuple[int, Label, np.ndarray]]:
@@ -59,18 +63,18 @@ class _Body:
         return distinct[positions[row]]
 
     def numbers_in(self, row: int) -> dict[int, float]:
-        found = {column: number_in(self.cell(row, column)) for column in self.seen}
+        found = {column: number_in(self.cell(row, column)) for column in self.numeric}
         return {column: value for column, value in found.items() if not np.isnan(value)}
 
     def is_like_the_others(self, row: int) -> bool:
-        """Filled where the animals are, with numbers of their size, and 0 or 1 where they have only those."""
+        """Filled where the data are, with numbers within a factor of 3 of theirs, and 0 or 1 where they are."""
         for column, value in self.numbers_in(row).items():
-            seen = self.seen[column][~np.isnan(self.seen[column])]
-            if seen.size and (
-                value not in (0, 1) if {*seen} == {0, 1} else not seen.min() / 3 <= value <= 3 * seen.max()
-            ):
+            seen = self.numeric[column][~np.isnan(self.numeric[column])]
+            if {*seen} == {0, 1} and value not in (0, 1):
                 return False
-        return bool(self.filled[row, self.always].all())
+            if seen.size and not seen.min() / 3 <= value <= 3 * seen.max():
+                return False
+        return bool(self.filled[row, self.usually_filled].all())
 
     def adds_up(self, row: int, kind: str, summaries: set[int]) -> bool:
         """Whether the row's numbers are that statistic of the block above, of all above, or of all below."""
@@ -86,17 +90,17 @@ class _Body:
         )
 
     def is_words_alone(self, row: int) -> bool:
-        """No number where the animals have numbers, and nothing that an animal above has in the same column."""
+        """No number where the data have numbers, and nothing that a row above has in the same column."""
         for column in np.flatnonzero(self.filled[row]).tolist():
             positions, text = self.factors[column][0], text_of(self.cell(row, column))
-            is_number = column in self.seen and looks_numeric(text)
+            is_number = column in self.numeric and looks_numeric(text)
             if is_number or text.casefold() in MISSING or (positions[:row] == positions[row]).any():
                 return False
-        return (bool(self.seen) and not self.filled[row, list(self.seen)].all()) or self.filled[row].sum() == 1
+        return (bool(self.numeric) and not self.filled[row, list(self.numeric)].all()) or self.filled[row].sum() == 1
 
 
-def find_summaries(body: pd.DataFrame, factors: list[tuple[np.ndarray, np.ndarray]], filled: np.ndarray) -> Findings:
-    """`factors` holds each column as pandas.factorize gives it, and `filled` marks the cells that hold anything."""
+def find_summaries(body: pd.DataFrame, factors: Factors, filled: np.ndarray) -> Findings:
+    """`filled` marks the cells that hold anything."""
     table, found = _Body(body, factors, filled), Findings()
     foot = len(body)
     while foot > 1 and (table.is_labelled[foot - 1] or table.is_words_alone(foot - 1)):
@@ -106,7 +110,7 @@ def find_summaries(body: pd.DataFrame, factors: list[tuple[np.ndarray, np.ndarra
     for column, label, rows in table.groups:
         if not table.is_labelled[rows].all() or (len(rows) > _MOST_CHECKED_ONE_BY_ONE and not label.is_sure):
             continue
-        ordinary = column not in table.seen and 2 * sum(map(table.is_like_the_others, rows[:25])) >= len(rows[:25])
+        ordinary = column not in table.numeric and 2 * sum(map(table.is_like_the_others, rows[:25])) >= len(rows[:25])
         if len(rows) <= _MOST_CHECKED_ONE_BY_ONE:
             queue += [(int(row), column, label, rows, ordinary) for row in rows]
         elif table.adds_up(rows[0], label.kind, set()) or (not ordinary and _leads(table, rows[0], column)):
@@ -125,13 +129,14 @@ def find_summaries(body: pd.DataFrame, factors: list[tuple[np.ndarray, np.ndarra
 
 
 def _leads(table: _Body, row: int, column: int) -> bool:
+    """Whether the label stands to the left of all the row's numbers."""
     return all(column < other for other in table.numbers_in(row))
 
 
 def _judge_sure_label(
     table: _Body, row: int, column: int, kind: str, rows: np.ndarray, *, ordinary: bool, foot: int, summaries: set[int]
 ) -> bool | None:
-    """True for a summary, False for an animal, None for either. "Total" may be a kind of length, "average" a grade."""
+    """True for a summary, False for data, None for either. "Total" may be a kind of length, "average" a grade."""
     if table.adds_up(row, kind, summaries):
         return True
     if not _leads(table, row, column):
@@ -147,7 +152,8 @@ def _judge_possible_label(
 ) -> bool | None:
     """The same for "Max", who may be an observer, and "SD" or "N", which may be places. The numbers must agree."""
     is_alone, follows_summary = len(rows) == 1, row - 1 in summaries
-    if ordinary and not is_alone and not table.is_labelled[(rows[:, None] + [-1, 1]) % len(table.filled)].any(1).all():
+    neighbours = (rows[:, None] + [-1, 1]) % len(table.filled)
+    if ordinary and not is_alone and not table.is_labelled[neighbours].any(axis=1).all():
         return False
     if table.adds_up(row, kind, summaries):
         next_labels = [label for _, label, others in table.groups if row + 1 in others and others is not rows]
@@ -155,12 +161,12 @@ def _judge_possible_label(
         return True if follows_summary or precedes_summary or (is_alone and not ordinary) else None
     if is_alone and row >= foot and follows_summary:
         return None if ordinary else True
-    return None if is_alone and column in table.seen and _leads(table, row, column) else False
+    return None if is_alone and column in table.numeric and _leads(table, row, column) else False
 
 
 def _is_bare_summary(table: _Body, row: int, summaries: set[int]) -> bool:
-    """A last row of sums, or of means set apart from the animals, with no label."""
-    if any(table.filled[row, column] for column in range(table.filled.shape[1]) if column not in table.seen):
+    """A last row of sums, or of means set apart from the data, with no label."""
+    if any(table.filled[row, column] for column in range(table.filled.shape[1]) if column not in table.numeric):
         return False
-    is_apart = table.numbers[row] - table.numbers[row - 1] > 1 or not table.is_like_the_others(row)
+    is_apart = table.row_numbers[row] - table.row_numbers[row - 1] > 1 or not table.is_like_the_others(row)
     return is_apart and any(table.adds_up(row, kind, summaries) for kind in ("sum", "mean"))

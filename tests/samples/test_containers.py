@@ -34,6 +34,7 @@ for (how in c("gzip", "bzip2", "xz")) saveRDS(x, paste0(how, ".rds"), compress =
 saveRDS(x, "plain.rds", compress = FALSE)
 saveRDS(x, "old.rds", version = 2)
 saveRDS(x, "ascii.rds", ascii = TRUE)
+writeBin(serialize(x, NULL, xdr = FALSE), "native.rds")
 saveRDS(list(about = "survey", parts = list(fish = x)), "list.rds")
 model <- lm(FL_cm ~ id, x)
 own_function <- function() file.create("ran")
@@ -68,6 +69,11 @@ def test_files_that_r_wrote(r_files, monkeypatch, name):
     np.testing.assert_allclose(samples.data["month"], [4.5 + day / 30 for day in range(11)] + [np.nan])
     assert set(bm.read_samples(name, month="time", where={"text": [1, 2]}).data["month"]) == {5.0}
     assert not (r_files / "ran").exists()
+
+
+def test_the_native_byte_order_is_refused_with_a_remedy(r_files):
+    with pytest.raises(bm.InputError, match=r"serialize\(xdr = FALSE\). Use saveRDS"):
+        bm.read_samples(r_files / "native.rds")
 
 
 def test_a_choice_of_object(r_files):

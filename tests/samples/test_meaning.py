@@ -172,3 +172,10 @@ def test_the_hash_follows_the_animals():
         bm.read_samples(frame).record()["sha256"] for frame in (BASE, BASE.assign(note="x"), changed("FL", 0, 91))
     ]
     assert hashes[0] == hashes[1] != hashes[2]
+
+
+def test_only_age_may_have_several_columns():
+    frame = pd.DataFrame({"FL": [90, 150], "TL": [110, 180], "first": [0, 1], "second": [1, 1]})
+    for options in ({"length": ["FL", "TL"], "mature": "first"}, {"length": "FL", "mature": ["first", "second"]}):
+        with pytest.raises(bm.InputError, match="must be the name of one column"):
+            bm.read_samples(frame, **options)

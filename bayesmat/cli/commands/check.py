@@ -66,7 +66,8 @@ def command(
     for key, is_off in {"sex": no_sex, "species": no_species, "unit_column": no_unit_column}.items():
         if is_off and key in given:
             raise InputError(f"Give {called(key)} or {called(f'no_{key}')}, not both.")
-        given |= {key: False} if is_off else {}
+        if is_off:
+            given[key] = False
     path = Path(file)
     if path.suffix.lower() != ".toml" and (path.suffix or path.is_file()):
         if data:

@@ -62,10 +62,11 @@ def command(
         return
     if decisions:
         typer.echo("It cannot run until you have settled the lines marked DECIDE:")
-        typer.echo(
-            "\n".join(textwrap.fill(text, 110, initial_indent="- ", subsequent_indent="  ") for text in decisions)
-        )
-    step = "Then" if decisions else "Read it through, then" if source else "Edit it, then"
+        for text in decisions:
+            typer.echo(textwrap.fill(text, 110, initial_indent="- ", subsequent_indent="  "))
+        step = "Then"
+    else:
+        step = "Read it through, then" if source else "Edit it, then"
     typer.echo(f"{step} try: bayesmat check {for_shell(str(path))}")
 
 

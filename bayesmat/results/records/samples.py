@@ -1,6 +1,7 @@
 """How a sample was read, and what it holds."""
 
-from typing import Any, NotRequired, TypedDict
+from collections.abc import Mapping, Sequence
+from typing import NotRequired, TypedDict
 
 CaptureMonths = list[tuple[float | None, int]]
 """Each time of capture (6.5 is mid-June; None is unknown), and the number of animals caught then."""
@@ -28,9 +29,10 @@ class SamplesRecord(TypedDict, total=False):
     unit: str | None
     kind: str | None
     columns: dict[str, str]
-    stages: dict[str, Any]
-    where: dict[str, Any]
-    missing: list[Any]
+    stages: Mapping[str, Mapping[str, Sequence[str]]]
+    """By status: the arguments of its `Stages` or `Counts`."""
+    where: dict[str, list[str]]
+    missing: list[str]
     immature_not_maternal: bool
     completed_years: bool
     sexes: Sexes | None

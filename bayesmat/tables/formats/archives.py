@@ -37,7 +37,6 @@ def unpack(content: bytes, name: str, sheet: str | int | None) -> tuple[bytes, s
                     content = _read_within_limits(stream, name)
             elif content.startswith(ZIP) and not _WORKBOOK_PARTS & {*(archive := zipfile.ZipFile(packed)).namelist()}:
                 member, sheet = _choose_member(archive, name, sheet)
-                _check_size(archive.getinfo(member).file_size, name)
                 with archive.open(member) as stream:
                     content = _read_within_limits(stream, name)
                 chosen.append(member)
@@ -50,11 +49,6 @@ def unpack(content: bytes, name: str, sheet: str | int | None) -> tuple[bytes, s
     raise InputError(f"{name} is packed more than {_MOST_LAYERS} times over. Unpack it first.")
 
 
-def _check_size(size: int, name: str) -> None:
-    if size > FILE_BYTES:
-        limits.refuse(name, f"it unpacks to more than {FILE_BYTES // 10**6} MB")
-
-
 def _read_within_limits(stream: IO[bytes], name: str) -> bytes:
     """Measure first and keep nothing, so that a refusal costs no memory."""
     size = lines = 0
@@ -63,7 +57,8 @@ def _read_within_limits(stream: IO[bytes], name: str) -> bytes:
         if is_text is None:
             is_text = not (piece.startswith((ZIP, OLD_EXCEL, *_OPENERS)) or is_r_file(piece))
         size, lines = size + len(piece), lines + (piece.count(b"\n") if is_text else 0)
-        _check_size(size, name)
+        if size > FILE_BYTES:
+            limits.refuse(name, f"it unpacks to more than {FILE_BYTES // 10**6} MB")
         limits.check_extent(name, lines - 1, 1)
     stream.seek(0)
     return stream.read()
@@ -75,11 +70,12 @@ def _choose_member(archive: zipfile.ZipFile, name: str, sheet: str | int | None)
     members = [member for member, path in paths.items() if path.suffix in (*_TABLES, ".txt", ".dat")] or list(paths)
     if not members:
         raise InputError(f"{name} holds no table.")
-    for member in members if sheet is not None else ():
-        for spelling in (member, PurePosixPath(member).name):
-            is_unique = spelling == member or sum(path.name == paths[member].name for path in paths.values()) == 1
-            if is_unique and f"{sheet}/".casefold().startswith(f"{spelling}/".casefold()):
-                return member, str(sheet)[len(spelling) + 1 :] or None
+    if sheet is not None:  # "data/fish.xlsx/2019", or "fish.xlsx/2019" if only one file has that name
+        for member in members:
+            is_unique = sum(path.name == paths[member].name for path in paths.values()) == 1
+            for spelling in (member, PurePosixPath(member).name) if is_unique else (member,):
+                if f"{sheet}/".casefold().startswith(f"{spelling}/".casefold()):
+                    return member, str(sheet)[len(spelling) + 1 :] or None
     if len(members) == 1:
         return members[0], sheet
     if sheet is None:

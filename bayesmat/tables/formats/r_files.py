@@ -4,12 +4,17 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from bayesmat.support.errors import InputError
+from bayesmat.tables import limits
+
+if TYPE_CHECKING:
+    from rdata.parser import RObject
 
 _START = re.compile(rb"(RD[XAB][23]\r?\n)?(X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n)")
 _LATIN_1 = 1 << 2  # among the flags of a string
@@ -22,15 +27,14 @@ def is_r_file(content: bytes) -> bool:
     return bool(_START.match(content))
 
 
-def r_tables(content: bytes, name: str) -> dict[str, Any]:
+def r_tables(content: bytes, name: str) -> dict[str, "RObject"]:
     """Each data frame as it is stored, by the name that R would give it, such as "survey$samples"."""
     from bayesmat.tables.formats.r_parser import parse
 
     start = _START.match(content)
     assert start is not None
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             parsed = parse(memoryview(content)[start.start(2) :], name)
         objects = _pairs(parsed.object) if start[1] else {"": parsed.object}
         tables = dict(table for title, value in objects.items() for table in _frames(title, value, 0))
@@ -55,17 +59,17 @@ def column_names(frame: Any) -> list[str]:
 
 def as_data_frame(frame: Any, name: str) -> pd.DataFrame:
     """A data frame from `r_tables`, with factors as their labels. Columns that are lists or matrices are left out."""
+    limits.check_extent(name, max((len(column.value) for column in frame.value), default=0), 1)
     try:
         columns = [(title, _column(vector)) for title, vector in zip(column_names(frame), frame.value, strict=True)]
         kept = [(title, cells) for title, cells in columns if cells is not None]
-        return pd.DataFrame(dict(enumerate(cells for _, cells in kept)), dtype=object).set_axis(
-            [title for title, _ in kept], axis=1
-        )
+        table = pd.DataFrame(dict(enumerate(cells for _, cells in kept)), dtype=object)
+        return table.set_axis([title for title, _ in kept], axis=1)
     except (ValueError, IndexError, TypeError, AttributeError, OverflowError):
         raise InputError(f"{name} holds a damaged data frame. Save it again from R.") from None
 
 
-def _pairs(pairlist: Any) -> dict[str, Any]:
+def _pairs(pairlist: Any) -> dict[str, "RObject"]:
     found = {}
     while pairlist is not None and pairlist.info.type.name == "LIST":
         symbol = pairlist.tag.referenced_object or pairlist.tag
@@ -84,8 +88,7 @@ def _frames(title: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
     if "data.frame" in _classes(value):
         yield title, value
     elif depth < _DEEPEST_LIST:
-        names = column_names(value) or [""] * len(value.value)
-        for position, (part, inner) in enumerate(zip(names, value.value, strict=True), 1):
+        for position, (part, inner) in enumerate(zip_longest(column_names(value), value.value), 1):
             yield from _frames(f"{title}${part or position}".lstrip("$"), inner, depth + 1)
 
 

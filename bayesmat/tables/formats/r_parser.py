@@ -2,14 +2,15 @@
 
 import io
 import struct
+from functools import partial
 from typing import Any
 
-from rdata.parser import DEFAULT_ALTREP_MAP, RObject
+from rdata.parser import DEFAULT_ALTREP_MAP, RData, RObject
 from rdata.parser._ascii import ParserASCII
-from rdata.parser._binary import ParserBinary
-from rdata.parser._parser import parse_r_object_info
+from rdata.parser._parser import Parser, parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
+from bayesmat.support.errors import InputError
 from bayesmat.tables import limits
 
 # The types in R's format. The markers stand for an unbound value and for the base namespace.
@@ -17,73 +18,79 @@ _STRING_TYPE, _RAW_TYPE, _NULL_TYPE, _MARKERS, _HAS_ATTRIBUTES = 9, 24, 254, (25
 _STRING_HEAD = struct.Struct(">ii")
 
 
-def parse(content: memoryview, name: str) -> Any:
+def parse(content: memoryview, name: str) -> RData:
     """R's objects as a tree, from the bytes that start with the format's letter."""
-    base = {b"X": ParserXDR, b"A": ParserASCII, b"B": ParserBinary}[bytes(content[:1])]
+    if content[:1] == b"B":
+        raise InputError(f'{name} was written by serialize(xdr = FALSE). Use saveRDS(samples, "samples.rds") instead.')
     body, budget = content[bytes(content[:3]).index(b"\n") + 1 :], limits.Budget(name)
+    constructors = {kind: partial(_expand, kind, budget) for kind in DEFAULT_ALTREP_MAP}
+    bounded = type("Bounded", (_Limits, ParserXDR if content[:1] == b"X" else ParserASCII), {"budget": budget})
+    return bounded(body, expand_altrep=True, altrep_constructor_dict=constructors).parse_all()
 
-    def expand(constructor: Any, kind: bytes) -> Any:
-        def within_limits(state: RObject) -> Any:
-            if kind.startswith(b"compact"):  # 1:n is stored as three numbers
-                limits.check_extent(name, int(state.value[0]), 1)
-                budget.add_cells(max(int(state.value[0]), 0))
-            elif kind == b"deferred_string":  # numbers that R has yet to turn into text serve as they are
-                return state.value[0].info, state.value[0].value
-            return constructor(state)
 
-        return within_limits
+def _expand(kind: bytes, budget: limits.Budget, state: RObject) -> Any:
+    if kind.startswith(b"compact"):  # 1:n is stored as three numbers
+        limits.check_extent(budget.name, int(state.value[0]), 1)
+        budget.add_cells(max(int(state.value[0]), 0))
+    elif kind == b"deferred_string":  # numbers that R has yet to turn into text serve as they are
+        return state.value[0].info, state.value[0].value
+    return DEFAULT_ALTREP_MAP[kind](state)
 
-    class Bounded(base):  # type: ignore[valid-type, misc]
-        objects = 0
 
-        def parse_R_object(self, *arguments: Any, **named: Any) -> RObject:
-            self.objects += 1
-            if self.objects > limits.MAX_R_OBJECTS:
-                limits.refuse(name, f"it holds more than {limits.MAX_R_OBJECTS:,} R objects")
-            if base is ParserXDR and named.get("info_int") is None and self.skip_unknown_kind(arguments):
-                return RObject(parse_r_object_info(_NULL_TYPE), None, None)
-            return super().parse_R_object(*arguments, **named)
+class _Limits(Parser):
+    """Mixed into the parser of R's usual format, XDR, or that of ``ascii = TRUE``."""
 
-        def skip_unknown_kind(self, references: tuple[Any, ...]) -> bool:
-            """Pass over what a workspace may hold beside its tables, and rdata cannot read."""
-            start, flags = self.file.tell(), self.parse_int()
-            if flags & 0xFF == _RAW_TYPE:
-                self.file.seek(max(self.parse_int(), 0), io.SEEK_CUR)
-                if flags & _HAS_ATTRIBUTES:
-                    self.parse_R_object(*references)
-            elif flags not in _MARKERS:
-                self.file.seek(start)
-                return False
-            return True
+    budget: limits.Budget
+    objects = 0
 
-        def _parse_array(self, dtype: Any) -> Any:
-            return self._parse_array_values(dtype, self.checked_length())
+    def parse_R_object(self, *arguments: Any, **named: Any) -> RObject:
+        self.objects += 1
+        if self.objects > limits.MAX_R_OBJECTS:
+            limits.refuse(self.budget.name, f"it holds more than {limits.MAX_R_OBJECTS:,} R objects")
+        if named.get("info_int") is None and self.skip_unknown_kind(arguments):
+            return RObject(parse_r_object_info(_NULL_TYPE), None, None)
+        return super().parse_R_object(*arguments, **named)
 
-        def checked_length(self) -> int:
-            length = self.parse_int()
-            budget.add_cells(length if length >= 0 else 2**31)  # R writes -1 before a longer one
-            return length
+    def skip_unknown_kind(self, references: tuple[Any, ...]) -> bool:
+        """Pass over what a workspace may hold beside its tables, and rdata cannot read."""
+        if not isinstance(self, ParserXDR):
+            return False
+        start, flags = self.file.tell(), self.parse_int()
+        if flags & 0xFF == _RAW_TYPE:
+            self.file.seek(max(self.parse_int(), 0), io.SEEK_CUR)
+            if flags & _HAS_ATTRIBUTES:
+                self.parse_R_object(*references)
+        elif flags not in _MARKERS:
+            self.file.seek(start)
+            return False
+        return True
 
-        def _parse_vector_value(self, *references: Any) -> list[RObject]:
-            length = self.checked_length()
-            limits.check_extent(name, length, 1)
-            strings: dict[tuple[int, bytes | None], RObject] = {}
-            return [self.element(strings, references) for _ in range(length)]
+    def _parse_array(self, dtype: Any) -> Any:
+        return self._parse_array_values(dtype, self.checked_length())
 
-        def element(self, strings: dict[Any, RObject], references: tuple[Any, ...]) -> RObject:
-            """Strings are most of a table, so they are read directly, and equal ones are built once."""
-            if base is ParserXDR:
-                start = self.file.tell()
-                flags, length = _STRING_HEAD.unpack(self.file.read(8).ljust(8))
-                if flags & 0xFFF == _STRING_TYPE:
-                    key = flags, self.file.read(length) if length >= 0 else None
-                    if key not in strings:
-                        strings[key] = RObject(parse_r_object_info(flags), key[1], None)
-                    return strings[key]
-                self.file.seek(start)
-            found = self.parse_R_object(*references)
-            self.objects -= found.info.type.value == _STRING_TYPE
-            return found
+    def checked_length(self) -> int:
+        length = self.parse_int()
+        self.budget.add_cells(length if length >= 0 else 2**31)  # R writes -1 before a longer one
+        return length
 
-    constructors = {kind: expand(constructor, kind) for kind, constructor in DEFAULT_ALTREP_MAP.items()}
-    return Bounded(body, expand_altrep=True, altrep_constructor_dict=constructors).parse_all()
+    def _parse_vector_value(self, *references: Any) -> list[RObject]:
+        length = self.checked_length()
+        limits.check_extent(self.budget.name, length, 1)
+        strings: dict[tuple[int, bytes | None], RObject] = {}
+        return [self.element(strings, references) for _ in range(length)]
+
+    def element(self, strings: dict[Any, RObject], references: tuple[Any, ...]) -> RObject:
+        """Strings are most of a table, so they are read directly, and equal ones are built once."""
+        if isinstance(self, ParserXDR):
+            start = self.file.tell()
+            flags, length = _STRING_HEAD.unpack(self.file.read(8).ljust(8))
+            if flags & 0xFFF == _STRING_TYPE:
+                key = flags, self.file.read(length) if length >= 0 else None
+                if key not in strings:
+                    strings[key] = RObject(parse_r_object_info(flags), key[1], None)
+                return strings[key]
+            self.file.seek(start)
+        found = self.parse_R_object(*references)
+        if found.info.type.value == _STRING_TYPE:
+            self.objects -= 1
+        return found
