@@ -15,6 +15,11 @@ ROOT = Path(__file__).parent.parent
 REAL_DATA = os.environ.get("BAYESMAT_REAL_DATA")
 
 
+def pytest_itemcollected(item):
+    if item.path.suffix == ".ipynb" or "real_data" in getattr(item, "fixturenames", ()):
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """A function from a file name to other people's data, which are not part of the project."""

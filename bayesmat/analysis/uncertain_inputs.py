@@ -10,13 +10,14 @@ from bayesmat.analysis.running import Analysis
 from bayesmat.distributions import as_spec, is_number, lognormal, quantile
 from bayesmat.distributions.uncertain import Draws
 from bayesmat.fits.priors import checked_prior
+from bayesmat.fits.table import MATERNITY
 from bayesmat.life.description import leaves, variable_name
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.parts import Lifespan
 from bayesmat.population.demography import DEFAULT_DRAWS
-from bayesmat.results.names import NAMES
+from bayesmat.results.names import NAMES, Variable
 from bayesmat.support.doubts import already_warned
 
 _LEVELS = {"median": 0.5, "2.5%": 0.025, "97.5%": 0.975}
@@ -37,10 +38,10 @@ def uncertain_inputs(analysis: Analysis, life: LifeHistory | None) -> pd.DataFra
     return pd.DataFrame.from_dict(found, orient="index", columns=[*_LEVELS, "units"])
 
 
-def _units(name: str, **known: str | None) -> str:
+def _units(name: str, variables: Mapping[str, Variable] = NAMES, /, **known: str | None) -> str:
     """Nothing for a ratio, or where they are not known."""
     try:
-        units = NAMES[name].units.format(**{key: unit for key, unit in known.items() if unit})
+        units = variables[name].units.format(**{key: unit for key, unit in known.items() if unit})
     except KeyError:
         return ""
     return "" if units == "1" else units
@@ -49,17 +50,16 @@ def _units(name: str, **known: str | None) -> str:
 def _priors(analysis: Analysis) -> Iterator[Row]:
     tables = analysis.tables
     season = {name: getattr(tables.fit, name) for name in ("gestation_months", "birth_month")}
-    sources = {
-        "priors": (analysis.model.priors() if analysis.has_status() else None, analysis.samples),
-        "fit": (season, analysis.samples),
-    }
-    sources |= {
-        f"{kind.key}.priors": (table.priors, analysis.samples_for(kind)) for kind, table in tables.side_fits().items()
-    }
-    for table, (priors, samples) in sources.items():
-        for name, value in (priors or {}).items():
+    sources = [
+        ("priors", MATERNITY, analysis.model.priors() if analysis.has_status() else {}),
+        ("fit", MATERNITY, season),
+    ]
+    sources += [(f"{kind.key}.priors", kind, table.priors or {}) for kind, table in tables.side_fits().items()]
+    for table, kind, priors in sources:
+        for name, value in priors.items():
             if value is not None and not is_number(value):
-                yield f"{table}.{name}", checked_prior(name, value), _units(name, length=samples.unit)
+                units = _units(name, kind.variables, length=analysis.samples_for(kind).unit)
+                yield f"{table}.{name}", checked_prior(name, value, kind.variables), units
 
 
 def _life_units(analysis: Analysis, key: str) -> str:

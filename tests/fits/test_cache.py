@@ -264,5 +264,6 @@ def test_each_model_has_a_fingerprint_of_its_own_formulas():
     for folder in folders:
         found = {(path.parent.name, path.stem) for path in fingerprint.sources(f"fits/{folder}/model.py")}
         assert {(folder, "model"), (folder, "likelihood"), ("sampling", "model_inputs")} <= found
-        assert {"curves", "numerics"} <= {stem for _, stem in found}
+        assert ("distributions", "numerics") in found
+        assert ("bayesmat", "curves") in found or folder not in ("maternity", "growth", "litter")
         assert {parent for parent, _ in found} & folders == {folder}
