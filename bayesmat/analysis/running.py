@@ -128,9 +128,9 @@ class Analysis:
     def has_status(self) -> bool:
         return isinstance(self.samples, Samples) and any(map(self.samples.has, CURVE_OF))
 
-    def ogives(self) -> InferenceData | None:
-        """The fit of maturity and maternity, if the data hold either."""
-        priors = self.model.priors()
+    def ogives(self, priors: Priors | None = None, *, quiet: bool = False, **changes: Any) -> InferenceData | None:
+        """The fit of maturity and maternity, if the data hold either. `priors` and `changes` replace the file's."""
+        priors = self.model.priors() if priors is None else priors
         if not self.has_status():
             own = [name for name, prior in priors.items() if not hasattr(prior, "elicitation")]
             if unused := [*own, *self.tables.given().keys() & {"fit", "cycles", "ml"}]:
@@ -139,11 +139,9 @@ class Analysis:
                     "data, give the curves in [life.maturity] or [life.maternity]."
                 )
             return None
-        return self._fit(priors, self.sampling)
-
-    def _fit(self, priors: Priors, sampling: Sampling) -> InferenceData:
+        sampling = replace(self.sampling, progress=False) if quiet else self.sampling
         with self.model.naming():
-            return run_maternity(self.samples, priors, self.tables.fit, sampling)
+            return run_maternity(self.samples, priors, self.tables.fit.replace(**changes), sampling)
 
     def life(self, **fitted: Any) -> LifeHistory:
         """[life], with the experts' maternity curve where there are no statuses to fit."""
@@ -214,7 +212,7 @@ class Analysis:
         with already_warned():  # the table says whether each converged
             for name in ("annual", "biennial", "triennial"):
                 fixed = self.model.priors() | {"P_Max": 1 / weighing.CYCLES[name][0]}
-                fits[name] = self._fit(fixed, replace(self.sampling, progress=False))
+                fits[name] = self.ogives(fixed, quiet=True)
         return _ranked(fits)
 
     def _with_maximum_likelihood(self, idata: InferenceData) -> InferenceData:
@@ -292,7 +290,7 @@ def run(
     --------
     >>> idata = bm.run("blacktip", progress=False)
     >>> print(f"steepness is {bm.summary(idata).loc['h', 'median']:.1f}")
-    steepness is 0.4
+    steepness is 0.3
     """
     return Analysis(read_model(source), data=data, seed=seed, progress=progress).result()
 

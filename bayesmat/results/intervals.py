@@ -76,10 +76,9 @@ def summary(
 
     Examples
     --------
-    >>> bm.summary(bm.run("blacktip", progress=False), variables="h")[["median", "lower", "upper"]].round(1)
-              median  lower  upper
-    variable
-    h            0.4    0.3    0.6
+    >>> table = bm.summary(bm.run("blacktip", progress=False))
+    >>> print("r_max is probably from {lower:.2f} to {upper:.2f}".format(**table.loc["r_max"]))
+    r_max is probably from 0.04 to 0.06
     """
     if variables is None:
         variables = _scalar_variables(idata, prior)

@@ -64,7 +64,8 @@ def from_trace(
         ours = _curve_draws(model, posterior)
         _refuse_other_animals(model, found.get("constant_data", xr.Dataset()))
         record |= timing_record(model, ours, record)
-        curves = curve_dataset(model, ours, chains, record)
+        curves = curve_dataset(model, {k: v for k, v in ours.items() if k not in _SHAPES}, chains, record)
+        curves = curve_dataset(model, ours, chains, record).assign(curves)  # the trace's own points are kept
         statistics = _statistics(found.get("sample_stats"), chains * draws)
         datasets = {"posterior": curves.merge(_extras(posterior.drop_vars(list(ours))))}
         if _is_unchanged(model, ours, statistics):
@@ -165,7 +166,6 @@ def _is_unchanged(model: OgiveModel, draws: Values, statistics: Values) -> bool:
         return False
     if not all(np.allclose(draws[name], spec) for name, spec in model.priors.items() if is_number(spec)):
         return False
-    draws = {name: draws[name] for name in model.priors}
     with np.errstate(all="ignore"):
         slopes = [from_unbounded(*scale)[1] for scale in problem.on_sampler_scale(draws).values()]
         terms = [term.reshape(len(term), -1).sum(axis=1) for term in (*problem.log_priors(draws).values(), *slopes)]

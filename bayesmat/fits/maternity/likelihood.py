@@ -14,19 +14,19 @@ SEASON = ("gestation_months", "birth_month", "birth_sd")
 
 
 def curve_points(values: Arrays, by: str, named: Callable[[str, Any], Any] = lambda _, point: point) -> dict[str, Any]:
-    """`values` with the 50% and 95% points that they lack, each passed through `named`.
+    """`values` with the 50% and 95% points that follow from the others, each passed through `named`.
 
     ``L95 = L50 (1 + width)``, ``L50' = L50 (1 + lag)`` and ``L95' - L50' = width_ratio (L95 - L50)``.
     """
     (x50, x95), (m50, m95) = point_names("maturity", by), point_names("maternity", by)
     points = dict(values)
-    if "width" in points and x95 not in points:
+    if "width" in points:
         points[x95] = named(x95, points[x50] * (1 + points["width"]))
-    if "lag" in points and m50 not in points:
+    if "lag" in points:
         points[m50] = named(m50, points[x50] * (1 + points["lag"]))
-    if "width_ratio" in points and m95 not in points:
+    if "width_ratio" in points:
         points[m95] = named(m95, points[m50] + points["width_ratio"] * (points[x95] - points[x50]))
-    if "width_maternity" in points and m95 not in points:
+    if "width_maternity" in points:
         points[m95] = named(m95, points[m50] * (1 + points["width_maternity"]))
     return points
 

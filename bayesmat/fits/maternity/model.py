@@ -54,11 +54,15 @@ def maternity_model(given: "Inputs", *, by: str, observe: Collection[str]) -> An
     import pytensor.tensor as pt
 
     (L50, L95), (L50_maternity, L95_maternity) = point_names("maturity", by), point_names("maternity", by)
+
+    def named(name: str, point: Any) -> Any:
+        return values[name] if name in values else given.derived(name, point)
+
     with pm.Model() as model:
         # Maturity rises from L50 to L95. The prior is on the width between them, or on L95 itself.
         values = given.parameters(L50, "width")
         values |= given.parameters(L95, lower=values.get(L50))
-        values = likelihood.curve_points(values, by, given.derived)
+        values = likelihood.curve_points(values, by, named)
 
         # A pregnant female gives birth at one of the pulses within a gestation. No more than all can be pregnant.
         values |= given.parameters(*likelihood.SEASON)
@@ -67,7 +71,7 @@ def maternity_model(given: "Inputs", *, by: str, observe: Collection[str]) -> An
 
         # Maternity follows maturity after a lag, and levels off at P_Max.
         values |= given.parameters("lag", L50_maternity, "width_ratio", "width_maternity")
-        values = likelihood.curve_points(values, by, given.derived)
+        values = likelihood.curve_points(values, by, named)
         values |= given.parameters(L95_maternity, lower=values.get(L50_maternity))
         values |= given.parameters("P_Max", upper=None if pulses is None else pregnancy.ceiling(pulses.max()))
         values |= given.parameters("P_Max_trend")

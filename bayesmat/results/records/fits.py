@@ -49,6 +49,7 @@ class Timing(TypedDict):
     status: str
     wait: float
     since_pulse: float
+    since_births: NotRequired[float]  # stored by result format 2, and not read
 
 
 class EarlierSample(TypedDict):
