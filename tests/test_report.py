@@ -25,7 +25,7 @@ from bayesmat.plots import style, words
 from bayesmat.population.schedules import estimator_table, schedule_table
 from bayesmat.reporting import exhibits
 from bayesmat.reporting.back_matter import REFERENCES
-from bayesmat.reporting.exhibits import EXHIBITS, Exhibit, Exhibits
+from bayesmat.reporting.exhibits import EXHIBITS, Exhibit, Exhibits, Needs
 from bayesmat.reporting.page import report_text
 from bayesmat.results.container import assemble, extend, groups
 from tests.conftest import ROOT
@@ -321,8 +321,7 @@ def test_one_new_exhibit_gets_its_files_its_check_for_clashes_and_its_place(head
 
     entry = Exhibit(
         "survivors",
-        needs_key="life",
-        applies=lambda shown: shown.demography,
+        Needs("life", in_result=lambda shown: shown.demography),
         table=lambda shown: pd.DataFrame({"alive": [100, 86]}),
         table_figure=draw,
         section=heading,

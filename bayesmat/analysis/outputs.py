@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bayesmat.analysis.running import Analysis
 from bayesmat.files.spreadsheets import csv_text
-from bayesmat.reporting.exhibits import EXHIBITS, Exhibit, Exhibits
+from bayesmat.reporting.exhibits import EXHIBITS, Exhibits, Needs
 from bayesmat.results.container import InferenceData, is_simulated
 
 RESULT, REPORT = "posterior.nc", "report.html"
@@ -33,11 +33,11 @@ def _has_column(analysis: Analysis, *roles: str) -> bool:
     return analysis.samples is not None and any(map(analysis.samples.has, roles))
 
 
-def _is_asked_for(entry: Exhibit, analysis: Analysis) -> bool:
+def _meets(needs: Needs, analysis: Analysis) -> bool:
     value: object = analysis.tables
-    for key in filter(None, entry.needs_key.split(".")):
+    for key in filter(None, needs.key.split(".")):
         value = value and getattr(value, key)
-    return bool(value) and (not entry.needs_column or _has_column(analysis, *entry.needs_column))
+    return bool(value) and (not needs.columns or _has_column(analysis, *needs.columns))
 
 
 def may_write(analysis: Analysis, name: str, figures: str = "png") -> bool:
@@ -46,7 +46,7 @@ def may_write(analysis: Analysis, name: str, figures: str = "png") -> bool:
         return name in _MAIN
     if found["ending"] not in ("csv", figures) or (found["group"] and not _has_column(analysis, "group")):
         return False
-    return found["name"] in [entry.name for entry in EXHIBITS if _is_asked_for(entry, analysis)]
+    return found["name"] in [entry.name for entry in EXHIBITS if _meets(entry.needs, analysis)]
 
 
 def places_at_risk(analysis: Analysis, out: Path, figures: str = "png") -> list[Path]:

@@ -34,17 +34,24 @@ _Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
+class Needs:
+    """When an exhibit applies. `key` and `columns` tell before the fit whether its files may be written."""
+
+    key: str = ""
+    """A key that the model file must have, such as "life" or "fit.trend"."""
+    columns: Sequence[str] = ()
+    """Roles, of which the samples must have at least one."""
+    in_result: Callable[["Exhibits"], object] = lambda _: True
+    """Whether a result has what `table` and `figure` are made from."""
+
+
+@dataclass(frozen=True)
 class Exhibit:
     """A table, a figure or both. ``bayesmat run`` writes them as ``name.csv`` and ``name.png``."""
 
     name: str
+    needs: Needs = Needs()
     by_group: bool = False
-    needs_key: str = ""
-    """The key of a model file without which it is never written, such as "life" or "fit.trend"."""
-    needs_column: Sequence[str] = ()
-    """Likewise the roles, of which the samples must have one. These two foresee a clash of files before the fit."""
-    applies: Callable[["Exhibits"], object] = lambda _: True
-    """Whether `table` and `figure` can be made from a result."""
     table: Callable[["Exhibits"], pd.DataFrame | None] | None = None
     """A table that the result stores under this name is used instead."""
     figure: Callable[["Exhibits"], style.Drawn | None] | None = None
@@ -118,7 +125,7 @@ class Exhibits:
         """None if it does not apply."""
         if name not in self._tables:
             entry, table = self.entries[name], stored_table(self.idata, name)
-            if table is None and entry.table and entry.applies(self):
+            if table is None and entry.table and entry.needs.in_result(self):
                 table = entry.table(self)
             self._tables[name] = table
         return self._tables[name]
@@ -127,7 +134,7 @@ class Exhibits:
         """A figure in each format: none if it does not apply."""
         if name not in self._images:
             entry, drawn = self.entries[name], None
-            if entry.figure and entry.applies(self):
+            if entry.figure and entry.needs.in_result(self):
                 drawn = entry.figure(self)
             elif entry.table_figure and (table := self.table(name)) is not None:
                 drawn = entry.table_figure(table, self.idata)
@@ -164,10 +171,13 @@ def _side_fit(kind: FitKind) -> Exhibit:
         origin = shown.side_fits.get(kind, {})
         return drawing(origin["sketch"], origin) if drawing and "sketch" in origin else None
 
-    return Exhibit(kind.name, needs_key=kind.key, figure=figure, spread="The band is its 95% interval.")
+    return Exhibit(kind.name, Needs(kind.key), figure=figure, spread="The band is its 95% interval.")
 
 
 _STATUS = tuple(CURVE_OF)
+_FIT = Needs(columns=_STATUS, in_result=lambda shown: shown.fit)
+_PRIOR_DRAWS = Needs(columns=_STATUS, in_result=lambda shown: shown.fit and "prior" in shown.draws)
+_LIFE = Needs("life", in_result=lambda shown: shown.demography)
 _BANDS_AND_BARS = "Bands and bars are 95% intervals."
 
 EXHIBITS = [
@@ -175,90 +185,74 @@ EXHIBITS = [
     Exhibit("doubts", table=lambda shown: doubts(shown.idata)),
     Exhibit(
         "ogives",
-        applies=lambda shown: shown.fit or shown.demography,
+        Needs(in_result=lambda shown: shown.fit or shown.demography),
         figure=lambda shown: plots.ogives(shown.idata),
         spread="Lines are medians, within their 95% intervals.",
     ),
-    Exhibit(
-        "prior_curves",
-        needs_column=_STATUS,
-        applies=lambda shown: shown.fit and "prior" in shown.draws,
-        figure=lambda shown: plots.ogives(shown.idata, prior=True),
-    ),
+    Exhibit("prior_curves", _PRIOR_DRAWS, figure=lambda shown: plots.ogives(shown.idata, prior=True)),
     Exhibit(
         "prior_posterior",
-        needs_column=_STATUS,
-        applies=lambda shown: shown.fit and "prior" in shown.draws,
+        _PRIOR_DRAWS,
         figure=lambda shown: _unless_refused(plots.prior_posterior, shown),
         caption="What the data changed: each posterior over its prior. A wide prior runs off the sides.",
     ),
-    Exhibit(
-        "least_credible",
-        needs_column=_STATUS,
-        applies=lambda shown: shown.fit,
-        table=lambda shown: checks.least_credible(shown.idata, top=None),
-    ),
+    Exhibit("least_credible", _FIT, table=lambda shown: checks.least_credible(shown.idata, top=None)),
     Exhibit(
         "headline",
-        needs_key="life",
-        applies=lambda shown: shown.demography and not shown.is_exact,
+        Needs("life", in_result=lambda shown: shown.demography and not shown.is_exact),
         figure=lambda shown: plots.headline(shown.idata),
     ),
     Exhibit(
         "contrasts",
-        needs_column=["group"],
-        applies=lambda shown: shown.fit and len(shown.parts) > 1,
+        Needs(columns=["group"], in_result=lambda shown: shown.fit and len(shown.parts) > 1),
         table=lambda shown: _unless_refused(comparing.contrasts, shown),
         table_figure=_draw_contrasts,
     ),
     Exhibit(
-        "ml", needs_key="ml", applies=lambda shown: shown.ml_fits, figure=lambda shown: plots.ml_curve(shown.ml_fits[0])
+        "ml", Needs("ml", in_result=lambda shown: shown.ml_fits), figure=lambda shown: plots.ml_curve(shown.ml_fits[0])
     ),
-    Exhibit("ml_estimates", needs_key="ml"),
-    Exhibit("loo", needs_key="cycles.loo"),
+    Exhibit("ml_estimates", Needs("ml")),
+    Exhibit("loo", Needs("cycles.loo")),
     *map(_side_fit, SIDE_FITS),
-    Exhibit("growth_loo", needs_key="growth_fit"),
+    Exhibit("growth_loo", Needs("growth_fit")),
     Exhibit(
         "cycles",
+        Needs(columns=_STATUS, in_result=lambda shown: shown.fit and weighing.can_weigh(shown.fit)),
         by_group=True,
-        needs_column=_STATUS,
-        applies=lambda shown: shown.fit and weighing.can_weigh(shown.fit),
         table=lambda shown: weighing.cycles(shown.idata, progress=False),
         table_figure=lambda table, _: plots.cycles(table),
         caption="The probability of each breeding cycle. “Other” is none of these, as when females skip years.",
     ),
     Exhibit(
         "scenarios",
+        Needs("scenarios"),
         by_group=True,
-        needs_key="scenarios",
         table_figure=lambda table, _: plots.scenarios(table),
         spread="Intervals are 95%.",
     ),
     Exhibit(
         "shortcut",
+        Needs("shortcut"),
         by_group=True,
-        needs_key="shortcut",
         table_figure=lambda table, _: plots.scenarios(table),
         caption="r_max by the maternity curve and by the shortcut.",
         spread="Bars are 95% intervals.",
     ),
     Exhibit(
         "mortality",
+        _LIFE,
         by_group=True,
-        needs_key="life",
-        applies=lambda shown: shown.demography,
         table=lambda shown: estimator_table(shown.idata),
         table_figure=lambda table, _: plots.mortality(table),
         caption="Natural mortality at age by each estimator.",
         spread="The band is the 95% interval of that in use.",
     ),
-    Exhibit("r_max_methods", by_group=True, needs_key="compare.r_max_methods"),
-    Exhibit("predictions", by_group=True, needs_key="predict"),
+    Exhibit("r_max_methods", Needs("compare.r_max_methods"), by_group=True),
+    Exhibit("predictions", Needs("predict"), by_group=True),
     Exhibit(
         "predictive_check",
+        _FIT,
         by_group=True,
-        needs_column=_STATUS,
-        applies=lambda shown: shown.fit,
         table=lambda shown: predictive.predictive_check(shown.idata),
         table_figure=ogive_plots.draw_predictive_check,
         intro=lambda table: f"Do the curves fit the animals? {table.attrs['verdict']}",
@@ -266,26 +260,25 @@ EXHIBITS = [
     ),
     Exhibit(
         "pregnancy",
+        Needs(columns=["pregnant"], in_result=lambda shown: shown.fit and "birth_month" in shown.draws["posterior"]),
         by_group=True,
-        needs_column=["pregnant"],
-        applies=lambda shown: shown.fit and "birth_month" in shown.draws["posterior"],
         figure=lambda shown: plots.pregnancy(shown.idata),
         caption="The share pregnant in each month, among females beyond the 50% point of maternity, against the fit.",
     ),
     Exhibit(
         "trend",
+        Needs("fit.trend", in_result=lambda shown: shown.fit.get("trend")),
         by_group=True,
-        needs_key="fit.trend",
-        applies=lambda shown: shown.fit.get("trend"),
         table=lambda shown: p_max_trend(shown.idata),
         table_figure=breeding_plots.draw_trend,
         intro=lambda table: table.attrs["verdict"],
     ),
     Exhibit(
         "sensitivity",
+        Needs(
+            columns=_STATUS, in_result=lambda shown: shown.fit and not shown.fit.keys() & {"cycle_weights", "changed"}
+        ),
         by_group=True,
-        needs_column=_STATUS,
-        applies=lambda shown: shown.fit and not shown.fit.keys() & {"cycle_weights", "changed"},
         table=lambda shown: checks.sensitivity(shown.result, group=shown.group),
         table_figure=posterior_plots.draw_sensitivity,
         intro=lambda table: f"Do the priors of the curves matter? {table.attrs['verdict']}",
@@ -295,9 +288,8 @@ EXHIBITS = [
     ),
     Exhibit(
         "life_table",
+        _LIFE,
         by_group=True,
-        needs_key="life",
-        applies=lambda shown: shown.demography,
         table=lambda shown: schedule_table(shown.idata),
         table_figure=life_plots.draw_life_table,
         caption="Shares of females at each age.",
@@ -305,27 +297,24 @@ EXHIBITS = [
     ),
     Exhibit(
         "fishing",
+        Needs("fishing", in_result=lambda shown: "fishing" in shown.records),
         by_group=True,
-        needs_key="fishing",
-        applies=lambda shown: "fishing" in shown.records,
         figure=lambda shown: plots.fishing(shown.idata),
         caption="The stock's growth (a) and spawning potential (b) under fishing. The line in (b) is at SPR_MER.",
         spread=_BANDS_AND_BARS,
     ),
     Exhibit(
         "yield_curve",
+        Needs("reference_points", in_result=lambda shown: "reference_points" in shown.records),
         by_group=True,
-        needs_key="reference_points",
-        applies=lambda shown: "reference_points" in shown.records,
         figure=lambda shown: plots.yield_curve(shown.idata),
         caption="Sustainable yield (a) and spawning output (b) at each F, per unfished recruit. The dot is at MSY.",
         spread=_BANDS_AND_BARS,
     ),
     Exhibit(
         "elasticities",
+        _LIFE,
         by_group=True,
-        needs_key="life",
-        applies=lambda shown: shown.demography,
         figure=lambda shown: plots.elasticities(shown.idata),
         caption="Elasticities: the proportional change in the stock's yearly growth factor for a proportional change "
         "in each rate (Caswell 2001), by age (a) and summed by stage (b). They add up to 1.",
@@ -333,9 +322,8 @@ EXHIBITS = [
     ),
     Exhibit(
         "drivers",
+        _LIFE,
         by_group=True,
-        needs_key="life",
-        applies=lambda shown: shown.demography,
         table=lambda shown: _unless_refused(drivers, shown),
         table_figure=population_plots.draw_drivers,
         section="Drivers of uncertainty",
