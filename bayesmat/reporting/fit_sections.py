@@ -1,5 +1,7 @@
 """The report's sections on the data, the two curves and the breeding cycle."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from bayesmat import pages
@@ -28,7 +30,7 @@ _WEIGHTS = {
 }
 
 
-def _codes(codes: list[str]) -> str:
+def _codes(codes: Sequence[str]) -> str:
     return ", ".join(code or "(blank)" for code in codes) or "none"
 
 
