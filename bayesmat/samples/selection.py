@@ -1,4 +1,4 @@
-"""Which rows are wanted, and which cannot be told apart without the user's word."""
+"""Choosing the rows to use, and refusing those that only the user can judge."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping

@@ -72,12 +72,13 @@ def check_sexes(table: Table, stock: Stock, data: pd.DataFrame) -> Sexes | None:
     _, meanings, group_at, chosen = stock
     if not meanings:
         return None
-    # Of a code and its description, the description says more.
+    # Of two columns, such as 1/2 and male/female, take the one whose meaning is certain.
     position = min(meanings, key=lambda at: ("?" in meanings[at].values(), at != group_at))
     column, are_groups = table.label(position), group_at in meanings
     if set(meanings[position].values()) == {"f"} and not are_groups:
         return Sexes(column=column, both=False, only_males=False, are_groups=False)
     codes, females_only = table.codes_at(position), bool({"maternal", "pregnant", "litter"} & set(data))
+    # Each row's sex is "f", "m", "" for unsexed, or such as "?2" for a code of unknown meaning.
     meaning = {code: meanings[position][code] for code in codes.unique()}
     sexes = each_distinct(codes, lambda code: f"?{code}" if meaning[code] == "?" else meaning[code])
     found = set(sexes.unique()) - {""}
@@ -95,7 +96,7 @@ def check_sexes(table: Table, stock: Stock, data: pd.DataFrame) -> Sexes | None:
         if position not in chosen:
             remedy += f" If the column is not the sex, set {setting('data.sex', False)}."
         raise InputError(f"{holds}; see {rows_where(suspect)}. Males would count as females that never breed. {remedy}")
-    if both and not are_groups and not chosen & {*meanings}:
+    if both and not chosen & {*meanings}:
         table.warnings.append(
             f"{holds}, and all were kept; see {rows_where(sexes != sexes.mode()[0])}. The sexes mature and grow "
             f"differently. Keep the females with {keep}, or set {setting('data.group', column)}."

@@ -1,4 +1,4 @@
-"""The units of lengths and ages: from a setting, from the header, or from a column that gives each row's."""
+"""The units of lengths and ages: from a setting, from the header, or from a column of units."""
 
 import re
 from collections.abc import Mapping

@@ -115,7 +115,10 @@ def read_table(
     encoding: str | None = None,
     trim_foot: bool = True,
 ) -> Table:
-    """Read a file or DataFrame. The header is the row that holds most of the `expected` column names."""
+    """Read a file or DataFrame. The header is the row that holds most of the `expected` column names.
+
+    `trim_foot` sets aside totals and statistics, wherever they stand, and notes at the foot.
+    """
     if isinstance(source, pd.DataFrame):
         limits.check_extent("The DataFrame", *source.shape)
         note = "rows are numbered as in a spreadsheet: the first is row 2"

@@ -40,7 +40,7 @@ class _Body:
         plain = np.flatnonzero(~self.is_labelled[:-1])
         sample = plain[:: len(plain) // _ROWS_SAMPLED + 1]
         self.usually_filled = filled[sample].sum(axis=0) > 0.85 * len(sample)
-        self.numeric: dict[int, np.ndarray] = {}
+        self.numeric: dict[int, np.ndarray] = {}  # a sample of the numbers in each column of numbers
         for column, (positions, distinct) in enumerate(factors):
             cells = [cell for cell in distinct[positions[sample]] if code_of(cell) not in MISSING]
             if sum(looks_numeric(text_of(cell)) for cell in cells) > 0.7 * len(cells):
@@ -110,6 +110,7 @@ def find_summaries(body: pd.DataFrame, factors: Factors, filled: np.ndarray) -> 
     for column, label, rows in table.groups:
         if not table.is_labelled[rows].all() or (len(rows) > _MOST_CHECKED_ONE_BY_ONE and not label.is_sure):
             continue
+        # Ordinary: the label is in a column of text, and at least half of its rows look like data.
         ordinary = column not in table.numeric and 2 * sum(map(table.is_like_the_others, rows[:25])) >= len(rows[:25])
         if len(rows) <= _MOST_CHECKED_ONE_BY_ONE:
             queue += [(int(row), column, label, rows, ordinary) for row in rows]

@@ -51,7 +51,7 @@ def _likeliest_separator(text: str) -> str:
     def regularity(separator: str) -> float:
         widths = Counter(len(row) for row in _split(lines, separator) if len(row) > 1)
         commonest = max(widths.values(), default=0)
-        # Ragged rows still count for something, and spaces must win clearly.
+        # A row of the commonest width counts twice, and any other once. Spaces are often just part of the text.
         return (commonest + widths.total()) * (0.6 if separator == " " else 1)
 
     scores = {separator: regularity(separator) for separator in _SEPARATORS}

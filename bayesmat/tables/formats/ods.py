@@ -1,4 +1,4 @@
-"""OpenDocument sheets, read as a stream: a few bytes can stand for billions of cells, and none is built unasked."""
+"""OpenDocument sheets, read as a stream. One tag can repeat a cell a billion times, so sizes are checked first."""
 
 import datetime
 import io

@@ -68,7 +68,7 @@ def read_xlsx(content: bytes, name: str, sheet: str | int | None) -> dict[str, S
 
 
 def _parsed(archive: zipfile.ZipFile, member: str) -> ElementTree.Element:
-    limits.Budget(member).add_bytes(20 * archive.getinfo(member).file_size)  # a tree outweighs its text
+    limits.Budget(member).add_bytes(20 * archive.getinfo(member).file_size)  # parsed, XML takes up to 20 times its size
     return ElementTree.fromstring(archive.read(member))
 
 
@@ -111,7 +111,7 @@ def _survey(
         survey.filled += len(cells)
         survey.rows.update(map(int, {row for _, row in cells}))
         survey.columns.update(map(_column, {letters for letters, _ in cells}))
-        if not cells and _CELL_WITH_NO_PLACE.search(piece):  # some programs leave the places to be counted
+        if not cells and _CELL_WITH_NO_PLACE.search(piece):  # some programs omit each cell's r="B7"
             widths = [len(_CELL_WITH_NO_PLACE.findall(row)) for row in _ROW.split(piece)[1:]]
             rows_seen, survey.filled = rows_seen + len(widths), survey.filled + sum(widths)
             survey.rows.update(range(rows_seen - len(widths) + 1, rows_seen + 1))
