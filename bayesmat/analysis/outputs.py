@@ -6,7 +6,7 @@ from pathlib import Path
 from bayesmat.analysis.running import Analysis
 from bayesmat.files.spreadsheets import csv_text
 from bayesmat.reporting.exhibits import EXHIBITS, Exhibits, Needs
-from bayesmat.results.container import InferenceData, is_simulated
+from bayesmat.results.container import is_simulated
 
 RESULT, REPORT = "posterior.nc", "report.html"
 _MAIN = (RESULT, "summary.csv", REPORT)
@@ -14,9 +14,8 @@ _MAIN = (RESULT, "summary.csv", REPORT)
 _EXHIBIT_FILE = re.compile(r"(?P<name>.+?)(?P<group>_\d+_[A-Za-z0-9-]*)?\.(?P<ending>csv|png|svg|pdf)")
 
 
-def files(analysis: Analysis, result: InferenceData | Exhibits, figures: str = "png") -> dict[str, str | bytes]:
-    """Tables as CSV, and plots in the format `figures`, by name. Pass `Exhibits` to share them with the report."""
-    shown = result if isinstance(result, Exhibits) else Exhibits(result, formats=[figures], ml_fits=analysis.ml_fits)
+def files(shown: Exhibits, figures: str = "png") -> dict[str, str | bytes]:
+    """Tables as CSV, and plots in the format `figures`, by name."""
     label = {"data": "simulated"} if is_simulated(shown.idata) else {}
     contents: dict[str, str | bytes] = {}
     for entry in EXHIBITS:

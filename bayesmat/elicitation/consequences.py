@@ -143,8 +143,6 @@ class Consequences:
             return life, Biology(plan, values)
         defaults = default_priors(self._by, self.reference, maturity=True, maternity=True)
         names = ["P_Max"] if keeps_curve else [*FIT_QUANTITIES, "width_ratio"]
-        if not keeps_curve:  # these are still the maturity curve's points, and curve_points adds only missing ones
-            values = {key: value for key, value in values.items() if key not in point_names("maternity", self._by)}
         values = curve_points(values | {n: self._drawn(n, specs.get(n, defaults[n])) for n in names}, self._by)
         if "P_Max" not in specs and (own.maternity is not None or own.cycle is not None):
             stated = draw_life(own, self._draws, self._seed)[0]

@@ -52,7 +52,7 @@ SIDE_FITS: tuple[FitKind, ...] = FITS[1:]
 
 def fits_behind(records: Records) -> dict[FitKind, Origin]:
     """The records of each fit that fed a result: the side fits first, then the result's own."""
-    life = records.get("demography", {}).get("life", {})
+    life: Any = records.get("demography", {}).get("life", {})
     found: dict[FitKind, Any] = {
         kind: life.get(kind.name, {}).get("origin") or records.get(f"{kind.name}_origin") for kind in SIDE_FITS
     }

@@ -45,7 +45,7 @@ class GrowthFitTable(GrowthSettings, SideFitTable):
 if TYPE_CHECKING:
     _SideFitTables = Checked
 else:
-    _tables = {kind.key: create_model(kind.key, __base__=(kind.settings, SideFitTable)) for kind in SIDE_FITS}
+    _tables = {kind.key: create_model(kind.key, __base__=(SideFitTable, kind.settings)) for kind in SIDE_FITS}
     _fields = {key: (table | None, None) for key, table in _tables.items()}
     _SideFitTables = create_model("_SideFitTables", __base__=Checked, **_fields)
 

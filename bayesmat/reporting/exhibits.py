@@ -1,8 +1,5 @@
 """The one list of tables and figures. The report, the output files and the check for clashes all go through it."""
 
-# mypy reads the list before it knows the types of the `public` functions that its lambdas call.
-# mypy: disable-error-code="has-type"
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property

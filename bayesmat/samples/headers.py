@@ -3,7 +3,6 @@
 import re
 
 from bayesmat.tables.header_words import Vocabulary, loose_stem, stem, words_of
-from bayesmat.tables.header_words import squashed as squashed
 from bayesmat.tables.table import Table
 
 _KINDS = {

@@ -3,14 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, ParamSpec, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 import numpy as np
 
 from bayesmat.support.argument_docs import completed_docstring
 
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _types_in(annotation: Any) -> list[Any]:
@@ -35,7 +34,7 @@ def _as_whole(value: Any) -> Any:
     return _as_whole(np.asarray(value).tolist()) if is_float_array else value
 
 
-def public(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+def public(function: _Function) -> _Function:
     """Complete the function's docstring, and let it take 4000.0 for each of its `whole_arguments`.
 
     R sends its 4000 as 4000.0. The fields of a `Checked` take that already.
@@ -44,14 +43,14 @@ def public(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     positions = {names.index(name) for name in whole}
 
     @functools.wraps(function)
-    def converted(*args: Any, **kwargs: Any) -> _Result:
-        unnamed: Any = [_as_whole(value) if i in positions else value for i, value in enumerate(args)]
-        named: Any = {name: _as_whole(value) if name in whole else value for name, value in kwargs.items()}
+    def converted(*args: Any, **kwargs: Any) -> Any:
+        unnamed = [_as_whole(value) if i in positions else value for i, value in enumerate(args)]
+        named = {name: _as_whole(value) if name in whole else value for name, value in kwargs.items()}
         return function(*unnamed, **named)
 
     converted.__doc__ = completed_docstring(function)
     vars(converted)["is_public"] = True
-    return converted
+    return cast(_Function, converted)
 
 
 def is_public(value: object) -> bool:

@@ -155,7 +155,7 @@ def _judge_possible_label(
     is_alone, follows_summary = len(rows) == 1, row - 1 in summaries
     neighbours = (rows[:, None] + [-1, 1]) % len(table.filled)
     if ordinary and not is_alone and not table.is_labelled[neighbours].any(axis=1).all():
-        return False
+        return None if follows_summary and table.adds_up(row, kind, summaries) else False
     if table.adds_up(row, kind, summaries):
         next_labels = [label for _, label, others in table.groups if row + 1 in others and others is not rows]
         precedes_summary = any(table.adds_up(row + 1, label.kind, summaries | {row}) for label in next_labels)

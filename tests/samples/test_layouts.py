@@ -154,6 +154,15 @@ def test_subtotals_and_bare_totals(read_rows):
         assert read_rows(sheet, age="age").data["length"].tolist() == LENGTHS
 
 
+def test_a_statistic_is_not_taken_for_the_animal_that_shares_its_name(read_rows):
+    rows = [
+        [f"T{number}", length, age] for number, (length, age) in enumerate([(183, 12), (161, 10), (78, 2), (86, 2)])
+    ]
+    rows += [["Min", 97, 3], ["T5", 150, 9], ["T6", 119, 5], ["T7", 84, 1], ["Median", 108, 4], ["Min", 78, 1]]
+    with pytest.raises(bm.InputError, match="11.*Min"):
+        read_rows([["id", "FL", "age"], *rows], length="FL", age="age", unit="cm")
+
+
 def test_a_row_that_may_be_either_is_put_to_the_user(read_rows):
     with pytest.raises(bm.InputError, match=r"Row 14: 'Max' may label a summary or an animal.*skip_rows=\[14\]"):
         read_rows([*AGED, ["Max", 181.4, 12]], age="age")

@@ -42,7 +42,7 @@ def command(
     idata = analysis.result()
     shown = Exhibits(idata, formats=[figures], ml_fits=analysis.ml_fits)
     with progress_bar("Writing tables, plots and the report", total=None, show=not quiet):
-        contents = files(analysis, shown, figures)
+        contents = files(shown, figures)
         contents[REPORT], contents[RESULT] = report_text(shown), netcdf_bytes(idata)
         written = write_all(out, contents, overwrite=overwrite)
     others = {path for ending in ("csv", *FORMATS) for path in out.glob(f"*.{ending}")} - set(written)

@@ -36,7 +36,6 @@ def consequences_for(file: "ModelFile", data: Path | None) -> "Consequences":
     from bayesmat.analysis.running import Analysis
     from bayesmat.distributions import lognormal
     from bayesmat.elicitation import Consequences
-    from bayesmat.fits.maternity.fitting import run_maternity
     from bayesmat.samples.sexes import groups_are_sexes
 
     analysis = Analysis(replace(file, workshop=None), data=data)  # the record is still being made
@@ -46,11 +45,9 @@ def consequences_for(file: "ModelFile", data: Path | None) -> "Consequences":
             return Consequences(life, analysis.ogives())  # None, or a refusal of a [fit] that has no data
     if samples.has("pregnant") and file.tables.fit.gestation_months is None:
         priors.setdefault("gestation_months", lognormal(12, 0.25))  # yet to be elicited, and maturity hardly needs it
-    settings = file.tables.fit.replace(pooling="separate" if groups_are_sexes(samples.record()) else "complete")
+    pooling = "separate" if groups_are_sexes(samples.record()) else "complete"
     with already_warned():  # doubts about P_Max would tell the room what the data say
-        with file.naming():
-            fitted = run_maternity(samples, priors, settings, analysis.sampling)
-        return Consequences(life, fitted)
+        return Consequences(life, analysis.ogives(priors, pooling=pooling))
 
 
 def command(

@@ -21,11 +21,12 @@ from bayesmat.elicitation.judgement.questions import (
 from bayesmat.files.decoding import read_bytes
 from bayesmat.files.spreadsheets import csv_text, xlsx_bytes
 from bayesmat.files.writing import PathLike, write_bytes
-from bayesmat.samples.headers import squashed
+from bayesmat.samples.headers import VOCABULARY
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, require_choice
 from bayesmat.support.public import public
 from bayesmat.tables.cells import row_list, text_of
+from bayesmat.tables.header_words import squashed
 from bayesmat.tables.numbers import read_numbers
 from bayesmat.tables.table import read_table
 
@@ -109,7 +110,8 @@ def read_form(
     list of Judgement
         One for each row with an answer. Save them with ``workshop.add(*judgements)``.
     """
-    table = read_table(source, expected=(*_TEXTS, *_NUMBERS), sheet=sheet, encoding=encoding, trim_foot=False)
+    keys = (*_TEXTS, *_NUMBERS)
+    table = read_table(source, expected=keys, vocabulary=VOCABULARY, sheet=sheet, encoding=encoding, trim_foot=False)
     present = set(map(squashed, table.header))
     try:
         texts = [key for key in _TEXTS if squashed(key) in present or key in ("expert", "quantity")]

@@ -13,6 +13,7 @@ from bayesmat.results.records.fits import Newborns
 from bayesmat.results.records.samples import CaptureMonths
 from bayesmat.samples import Samples
 from bayesmat.samples.animals import capture_months, usable_animals
+from bayesmat.samples.headers import VOCABULARY
 from bayesmat.samples.units import length_scale
 from bayesmat.support import limits
 from bayesmat.support.advice import setting
@@ -120,7 +121,7 @@ def _newborn_lengths(newborns: Any, samples: Samples) -> tuple[pd.Series, str]:
         source, unit, kind = newborns.record()["source"], newborns.unit, newborns.kind
     elif isinstance(newborns, str | os.PathLike | pd.DataFrame):
         column = samples.record()["columns"]["length"]
-        table = read_table(newborns, expected=[column])
+        table = read_table(newborns, expected=[column], vocabulary=VOCABULARY)
         try:
             column = table.header[0 if len(table.header) == 1 else table.find(column)]
             lengths = read_numbers(table.cells(column), column, decimal=None, missing=[]).dropna()

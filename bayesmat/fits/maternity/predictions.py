@@ -22,12 +22,13 @@ def curve_draws(draws: Mapping[str, np.ndarray], fit: CurveFitRecord, x: np.ndar
     A trend by year is read at its centre.
     """
     trend, curve = fit.get("trend"), CurvePlan(by=fit["by"], map=(0, 1))
-    along_size = trend if trend and trend["by"] != "year" else None
     plan: Plan = {}
     if point_names("maturity", fit["by"])[0] in draws:
         plan["maturity"] = curve
     if point_names("maternity", fit["by"])[0] in draws:
-        plan["maternity"] = {**curve, "capped": bool(fit.get("staging_error")), "trend": along_size}
+        plan["maternity"] = {**curve, "capped": bool(fit.get("staging_error"))}
+        if trend and trend["by"] != "year":
+            plan["maternity"]["trend"] = trend
     biology = Biology(plan, dict(draws))
     return {name: biology.ogive(name, x[:, None], x[:, None]).T for name in ("maturity", "maternity") if name in plan}
 
