@@ -11,13 +11,16 @@ os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
+SLOW_FIXTURES = {"real_data", "browser", "r_files"}
 ROOT = Path(__file__).parent.parent
 REAL_DATA = os.environ.get("BAYESMAT_REAL_DATA")
 
 
-def pytest_itemcollected(item):
-    if item.path.suffix == ".ipynb" or "real_data" in getattr(item, "fixturenames", ()):
-        item.add_marker(pytest.mark.slow)
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.suffix == ".ipynb" or SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -124,6 +124,7 @@ def test_a_mistake_names_its_key(command, tmp_path, old, new, message):
     assert (code, text[:6]) == (2, "Error:")
 
 
+@pytest.mark.slow
 def test_the_rest_of_inference_is_reachable_from_a_model_file(command, tmp_path):
     females(1200).to_csv(tmp_path / "females.csv", index=False)
     females(200, seed=9).assign(stage=lambda frame: 1 + frame.pop("maternal")).to_csv(tmp_path / "old.csv", index=False)
@@ -151,6 +152,7 @@ def test_the_rest_of_inference_is_reachable_from_a_model_file(command, tmp_path)
     assert bm.stored_table(result, "predictions").loc[("maternity", 140), "median"] == pytest.approx(0.5, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Group .*P_Max", "ignore:(One|The life table uses one) .* all the groups")
 def test_groups_growth_and_litter_from_one_file(command, tmp_path):
     model = (
@@ -168,6 +170,7 @@ def test_groups_growth_and_litter_from_one_file(command, tmp_path):
     assert table.loc["r_max[north]", "median"] == pytest.approx(table.loc["r_max[south]", "median"], abs=0.02)
 
 
+@pytest.mark.slow
 def test_plan_and_study_commands(command, tmp_path):
     code, text = command("plan", "sandbar", "--sizes", "50,100", "--datasets", 10, "--workers", 1)
     assert (code, "more than 100 females" in text, (tmp_path / "plan/plan.png").exists()) == (0, True, True)

@@ -386,6 +386,7 @@ def test_result_tables_keep_their_accents_in_excel_and_pandas(tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(accented), ACCENTED)
 
 
+@pytest.mark.slow
 def test_result_tables_keep_their_accents_in_r(tmp_path):
     needs(shutil.which("Rscript"), "R")
     write_text(tmp_path / "a.csv", csv_text(ACCENTED), overwrite=False)

@@ -222,6 +222,7 @@ def stated_error(path, name):
     return float(admitted[2]) + 0.005 if admitted else POOR_FIT
 
 
+@pytest.mark.slow
 def test_jabba_and_spict_in_real_r(blue_shark, tmp_path):
     r_max, shape = (variable(blue_shark, name).values.ravel() for name in ("r_max", "shape_m"))
     for convention, r in (("r_max", r_max), ("matched", r_max * (shape - 1))):
@@ -261,6 +262,7 @@ def test_tables_agree_with_each_other_and_with_the_draws(sandbar, tmp_path):
     assert "SIMULATED" in content["about"]["data"]
 
 
+@pytest.mark.slow
 def test_a_stock_name_stays_text_everywhere(blue_shark, tmp_path):
     named = bm.load(bm.save(extend(blue_shark, records={"name": HOSTILE}), tmp_path / "posterior.nc"))
     assert ss3(named, tmp_path).keys() == ss3(blue_shark, tmp_path / "plain").keys()

@@ -105,6 +105,7 @@ def test_the_equilibrium_convention_gives_the_reference_points(name, tmp_path):
     assert production.max() / biomass[production.argmax()] == pytest.approx(variable(result, "F_MSY").item(), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "printed", "said"),
     [
@@ -137,6 +138,7 @@ fit <- fit_jabba(input, ni = 4000, nb = 1000, nt = 1, nc = 2, verbose = FALSE);
 cat('\\n', with(fit$pars_posterior, quantile(r / (m - 1), c(0.5, 0.025, 0.975))))"""
 
 
+@pytest.mark.slow
 def test_in_jabba_itself(sandbar, tmp_path):
     done = in_r(bm.export(sandbar, "jabba", tmp_path)[0], FLAT + IN_JABBA.replace("\n", " "), package="JABBA")
     assert "Fitted with the prior from jabba.R" in done.stderr, done.stderr
@@ -144,6 +146,7 @@ def test_in_jabba_itself(sandbar, tmp_path):
     assert (np.abs(growth / r_max_points(sandbar) - 1) < [0.05, 0.15, 0.15]).all(), growth
 
 
+@pytest.mark.slow
 def test_in_spict_itself(tmp_path):
     with warnings.catch_warnings(action="ignore"):
         (path,) = bm.export(stock("fast"), "spict", tmp_path)

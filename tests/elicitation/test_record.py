@@ -97,6 +97,7 @@ def test_a_model_file_uses_the_record_and_the_report_names_it(workshop, tmp_path
         bm.run(tmp_path / "model.toml")
 
 
+@pytest.mark.slow
 def test_beliefs_against_the_data(tmp_path, sandbar_samples, model_with_data):
     workshop = Workshop(tmp_path / "model-workshop.json", made_up=True)
     workshop.add(quartiles("near", 30, 44, 50, 56, 70), quartiles("far", 80, 87, 89, 91, 96))

@@ -107,6 +107,7 @@ def test_the_page_and_the_life_table_keep_both_limits(tmp_path, consequences, va
     assert np.quantile(drawn, [0.05, 0.5, 0.95]) == pytest.approx(values, abs=1)
 
 
+@pytest.mark.slow
 def test_the_fit_keeps_both_limits_and_does_not_diverge(tmp_path, sandbar_samples):
     workshop = Workshop(tmp_path / "workshop.json", made_up=True)
     workshop.add(said(15, 50, 55), said(1, 6, 7, quantity="lag", question="percent"))

@@ -95,12 +95,14 @@ def test_a_divergence_brings_smaller_steps_unless_the_user_chose_them(runs):
         bm.fit(SAMPLES, target_accept=0.95, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 3, 5])
 def test_growth_with_ageing_error_and_no_young_converges(seed):
     samples = bm.read_samples(Path(__file__).parent / "faults" / "no_young.csv", age=["reader1", "reader2"])
     assert bm.metadata(bm.fit_growth(samples, seed=seed))["diagnostics"]["converged"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Separate runs .* \\(R-hat 1.0")  # the chains are short
 def test_no_chain_starts_where_the_trend_and_the_curve_have_swapped_roles():
     frame = females(2500)
@@ -121,6 +123,7 @@ def unrounded(size, width):
     return read(pd.DataFrame({"FL": length} | {name: chance < share for name, share in shares.items()}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [12, 2])
 def test_rounding_is_recorded_and_moves_no_estimate(width):
     samples = unrounded(6000, width)
@@ -146,6 +149,7 @@ def test_rounding_is_recorded_and_moves_no_estimate(width):
     assert 0 < moved.abs().max() < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The fitted curve misses")  # as it does, by chance, in one sample in 100
 def test_rounding_can_be_refused_and_spares_a_small_sample():
     for samples, options in ((unrounded(1100, 12), {"round_sizes": False}), (unrounded(1000, 12), {})):
@@ -153,6 +157,7 @@ def test_rounding_can_be_refused_and_spares_a_small_sample():
         assert (groups(fitted)["constant_data"]["length"].values == samples.data["length"]).all()
 
 
+@pytest.mark.slow
 def test_a_litter_curve_is_rounded_alike():
     rng = np.random.default_rng(1)
     length = rng.uniform(100, 160, 3000)

@@ -64,6 +64,7 @@ def test_maturity_alone():
     assert "P_Max" not in assert_recovers(result, L50=100, L95=110).index
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The fitted curve misses")  # as it does, by chance, in one sample in 100
 def test_a_published_L50_anchors_the_curve_and_its_absence_is_said():
     samples = read(females(), maternal="maternal")

@@ -51,6 +51,7 @@ def test_pymc_works_on_the_model_without_warnings(plain):
     assert float(totals.mean()) == pytest.approx(FRAME["maternal"].sum(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_covariate_reaches_demography_plots_report_and_exports(tmp_path):
     rng = np.random.default_rng(2)
     warmth = rng.choice([-1.0, 1.0], 400)
@@ -79,6 +80,7 @@ def test_a_covariate_reaches_demography_plots_report_and_exports(tmp_path):
             question(result)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The data pull P_Max|The fitted curve misses")
 def test_arviz_power_scaling_and_predictive_plots():
     result = bm.demography(LIFE, bm.fit(SAMPLES, priors={"P_Max": {"estimate": 0.3, "se": 0.03}}, seed=1), seed=1)

@@ -56,6 +56,7 @@ def test_pregnancy_gives_the_yearly_share_that_give_birth(name, p_max):
         assert bm.summary(result).loc["r_max", "median"] == pytest.approx(stock.r_max(), rel=0.12)
 
 
+@pytest.mark.slow
 def test_one_season_is_corrected_for_and_an_uncertain_gestation_is_carried():
     name, gestation = "annual, 5 months", {"estimate": 5, "se": 0.5}
     fitted = bm.fit(

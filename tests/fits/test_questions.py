@@ -85,6 +85,7 @@ def test_averaged_draws_match_the_sampler_and_loo_ranks_the_cycles(sandbar_sampl
         bm.cycles(fits["biennial"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pooling", ["separate", "partial"])
 def test_groups(pooling, tmp_path):
     parts = [females(700, 1, 100, 0.7).assign(site="north"), females(700, 2, 106, 0.35).assign(site="$south")]

@@ -30,6 +30,7 @@ def test_the_sheet_is_what_the_script_simulates():
     assert bm.example_path(simulate_field_sheet.NAME).read_text() == simulate_field_sheet.sheet()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:No family fits well")
 def test_the_walkthrough(command, tmp_path):
     model, seen = tmp_path / "shark.toml", ""
@@ -55,6 +56,7 @@ def test_the_walkthrough(command, tmp_path):
     assert {"export.xlsx", "jabba.R", "ss3.txt"} <= {file.name for file in (tmp_path / "exports").iterdir()}
 
 
+@pytest.mark.slow
 def test_the_page_for_r(tmp_path):
     needs(shutil.which("Rscript"), "R")
     ask = ["Rscript", "-e", 'cat(format(packageVersion("reticulate")))']
