@@ -64,7 +64,7 @@ def fitted_litter(idata: InferenceData) -> Litter:
 
 
 def fitted_growth(idata: InferenceData) -> Growth:
-    """The females' curve. Its origin holds the ``spread`` of length about it, with the CV that this comes to."""
+    """The females' curve. Its origin holds the ``spread`` of length about it, as fitted and as a CV."""
     origin = _origin(idata, "growth")
     draws, settings = groups(idata)["posterior"], origin["growth_fit"]
     if "years_added" in settings:

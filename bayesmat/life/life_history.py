@@ -138,7 +138,7 @@ class LifeHistory(LifeInputs):
         return 0.0
 
     def growth_from_birth(self, values: dict[str, Drawn]) -> dict[str, Drawn]:
-        """Values of Linf, K, t0 and L0, moved to time since birth. A fit has added half a year of that itself."""
+        """Linf, K, t0 and L0, moved to time since birth, less the half year that a growth fit has already added."""
         if self.growth is None or not self.convert_ages:
             return values
         years = self.growth_months_early() / 12 - part_origin(self.growth).get("years_added", 0)

@@ -67,7 +67,7 @@ class _Scenario:
 
 def _ml_task(scenario: _Scenario, numbers: range, bootstrap: int, bootstrapped: int) -> pd.DataFrame:
     datasets, seeds = zip(*map(scenario.dataset, numbers), strict=True)
-    resamples = [bootstrap * (number < bootstrapped) for number in numbers]
+    resamples = [bootstrap if number < bootstrapped else 0 for number in numbers]
     return scenario.table(numbers, datasets, estimators.maximum_likelihood(scenario.stock, datasets, resamples, seeds))
 
 
