@@ -55,13 +55,10 @@ def test_the_main_steps_have_examples():
     assert {f"bayesmat.{name}" for name in main.split()} <= set(WITH_EXAMPLES)
 
 
-@pytest.mark.parametrize("name", WITH_EXAMPLES)
+@pytest.mark.parametrize("name", ["bayesmat", *WITH_EXAMPLES])
 def test_the_example_runs(name, tmp_path, monkeypatch):
-    import preliz as pz
-
     monkeypatch.chdir(tmp_path)
-    known = {"bm": bm, "np": np, "pd": pd, "pz": pz}
-    example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), known, name, None, 0)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC.get(name, bm)), {"bm": bm}, name, None, 0)
     report = []
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert not runner.run(example, out=report.append).failed, "".join(report)

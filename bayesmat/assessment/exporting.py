@@ -65,7 +65,9 @@ def export(
         priors; ``beta`` of survival-based recruitment (1); ``zfrac_matches``, "growth" or "steepness"; ``old_ages``,
         "match_growth" to keep R0 and r_max, "match" to keep R0, or "extend" to let the plus group breed.
 
-        For "jabba" and "spict": ``r_convention``, one of "growth", "annual", "equilibrium", "r_max" and "matched".
+        For "jabba" and "spict": ``r_convention``. "growth" (the default) has m = 2 and r = r_max; "annual" allows for
+        JABBA's yearly step; "equilibrium" takes both from `reference_points`; "r_max" and "matched" use Fowler's m,
+        with r = r_max or r_max (m - 1). Draws that cannot grow are left out, with a warning.
 
         For "ss3" and the tables: the ``quantiles`` of the states of nature.
 

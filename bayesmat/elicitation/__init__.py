@@ -1,4 +1,8 @@
-"""Prior elicitation: experts' judgements, their pool, what they imply, and the record of it all."""
+"""Prior elicitation: experts' judgements, their pool, what they imply, and the record of it all.
+
+Add each `Judgement` to a `Workshop`, or let experts answer on the page that `serve` opens. Give ``workshop.priors()``
+to `fit`.
+"""
 
 import lazy_loader
 

@@ -77,7 +77,8 @@ def checked_prior(name: str, value: Any, variables: Mapping[str, Variable] = NAM
         spec = _smoothed(name, spec.values, *variable.domain) if isinstance(spec, Draws) else spec
         if not is_number(spec) and is_discrete(spec):
             how = phrase(python="see cycles()", model_file="give weights under [cycles]")
-            raise InputError(f"needs a continuous distribution. To weigh breeding cycles, {how}.")
+            cycles = f" To weigh breeding cycles, {how}." if name == "P_Max" else ""
+            raise InputError(f"needs a continuous distribution.{cycles}")
         spec = restrict(name, spec, *variable.domain)
         if support(spec)[1] == 0 and not can_be_zero:
             raise InputError("cannot be fixed at 0.")

@@ -1,4 +1,7 @@
-"""Simulated fisheries: the study of the method, its calibration, and planning a sample."""
+"""Simulated fisheries: the study of the method, its calibration, and planning a sample.
+
+`plan` says how many females to sample. `study` and `field_study` test the methods where the truth is known.
+"""
 
 import lazy_loader
 

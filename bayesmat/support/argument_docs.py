@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 _SHARED = {
-    "idata": ("InferenceData", "A result from `fit`, `demography`, `run` or `load`."),
+    "idata": ("InferenceData", "A result, from `run`, `load` or the step that this one follows."),
     "group": ("str, optional", "Which group, for a result that was fitted by group."),
     "probability": ("float", "The width of the equal-tailed interval."),
     "seed": ("int, optional", "The same seed gives the same result. By default a fresh one is used, and recorded."),
@@ -14,7 +14,7 @@ _SHARED = {
     "overwrite": ("bool", "Replace files that are already there."),
     "ax": (
         "Axes, optional",
-        "Where to draw: an array of Axes if the plot has several panels. By default a new figure.",
+        "A new figure by default. Several panels take and return an array: save with ``ax[0].figure.savefig(path)``.",
     ),
     "tune": ("int", "The steps that each chain takes to tune itself before any is kept."),
     "chains": ("int", "The number of separate runs of the sampler."),

@@ -15,7 +15,8 @@ def example_path(name: str) -> Path:
     Parameters
     ----------
     name : str
-        A model such as "sandbar", a sample such as "sandbar_simulated.csv", or the folder "made_up_ss3".
+        A model ("sandbar", "sandbar_dissertation", "spottail", "blacktip", "blue_shark_north", "blue_shark_south"), a
+        simulated sheet ("sandbar_simulated.csv", "spottail_simulated.csv", "field_sheet.csv"), or "made_up_ss3".
 
     Returns
     -------

@@ -48,7 +48,8 @@ def public(function: _Function) -> _Function:
         named = {name: _as_whole(value) if name in whole else value for name, value in kwargs.items()}
         return function(*unnamed, **named)
 
-    converted.__doc__ = completed_docstring(function)
+    if function.__doc__:  # a constructor is described by its class
+        converted.__doc__ = completed_docstring(function)
     vars(converted)["is_public"] = True
     return cast(_Function, converted)
 

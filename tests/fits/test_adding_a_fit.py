@@ -47,11 +47,11 @@ def copy(tmp_path_factory):
     return folder
 
 
-def python(folder, *arguments):
+def python(folder, *arguments, status=0):
     environment = os.environ | {"PYTHONPATH": str(folder)}
     done = subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+    assert done.returncode == status, done.stderr
+    return done.stdout + done.stderr
 
 
 def test_alone_and_beside_a_life_history_and_from_python(copy):
@@ -68,3 +68,8 @@ def test_alone_and_beside_a_life_history_and_from_python(copy):
         assert "mean length at age 0" in report.casefold()
     code = "import bayesmat as bm; s = bm.read_samples('sharks.csv', length='FL', age='age', unit='cm')"
     assert "length_sd" in python(copy, "-c", f"{code}; print(bm.summary(bm.fit_young(s)))")
+
+
+def test_a_prior_in_another_unit_is_refused(copy):
+    (copy / "mm.toml").write_text(DATA + YOUNG.replace("60", "600"))
+    assert "in the unit of the data" in python(copy, "-m", "bayesmat", "check", "mm.toml", status=2)

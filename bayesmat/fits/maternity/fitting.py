@@ -132,9 +132,11 @@ def fit(
     samples : Samples
         From `read_samples`, with a mature, maternal or pregnant status.
     by : {"length", "age"}
+        What the curves rise with.
     priors : dict, optional
-        A PreliZ distribution, or a number that fixes the value, for any of P_Max, L50 (A50 by age), width,
-        lag and width_ratio; or for L95, L50_maternity and L95_maternity in place of the last three. Where the
+        As in ``{"L50": {"estimate": 150, "se": 3}}``; a PreliZ distribution, or a number that fixes the value, also
+        serves. For any of P_Max, L50 (A50 by age), width (L95 / L50 - 1), lag and width_ratio (the rise of maternity
+        over that of maturity); or for L95, L50_maternity and L95_maternity in place of the last three. Where the
         model has them, also for false_mature, false_immature, false_maternal, birth_sd and P_Max_trend.
     pooling : {"separate", "partial", "complete"}
         For samples with groups: a curve for each, curves that borrow from each other, or one for all.
