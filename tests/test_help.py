@@ -5,11 +5,10 @@ import inspect
 import pydoc
 import re
 
-import numpy as np
-import pandas as pd
 import pytest
 
 import bayesmat as bm
+from bayesmat.life.estimators import ESTIMATORS
 from bayesmat.support.argument_docs import completed_docstring
 from bayesmat.support.checked import Checked
 
@@ -95,3 +94,9 @@ def test_shared_arguments_join_a_docstring_in_order_unless_it_has_its_own():
     margin = re.findall(r"^\w[\w, ]*?(?= :|$)", completed_docstring(example), re.MULTILINE)
     assert margin == ["Parameters", "idata", "L50, L95", "seed", "progress", "Returns", "float"]
     assert "paragraph.\n\n    Second.\nseed : int\n    Its own.\n" in completed_docstring(example)
+
+
+def test_the_help_names_every_estimator_of_mortality_and_every_example():
+    assert [name for name in ESTIMATORS if f'"{name}"' not in bm.Mortality.__doc__] == []
+    examples = [path.name.removesuffix(".toml") for path in bm.example_path("sandbar").parent.iterdir()]
+    assert [name for name in examples if f'"{name}"' not in bm.example_path.__doc__] == []

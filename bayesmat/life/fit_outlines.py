@@ -13,7 +13,7 @@ MOST_ANIMALS = 2000
 _POINTS = 60
 
 
-def sketch(idata: InferenceData) -> dict[str, Any]:
+def stored_outline(idata: InferenceData) -> dict[str, Any]:
     """The ``estimates`` and the curves of a growth or litter fit, with at most `MOST_ANIMALS` of its animals."""
     outlines = {"growth_fit": growth_outline, "litter_fit": litter_outline}
     drawn = next((outlines[key](idata, most=MOST_ANIMALS) for key in outlines.keys() & metadata(idata).keys()), {})

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesmat.life.fit_outlines import sketch
+from bayesmat.life.fit_outlines import stored_outline
 from bayesmat.life.parts import Growth, Litter
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import with_doubts
@@ -36,9 +36,9 @@ def ages_are_completed(idata: InferenceData, settings: FitRecord) -> bool:
 
 
 def origin_of(idata: InferenceData) -> Origin:
-    """What a result keeps of a growth or litter fit behind it: its records, and a sketch for the report."""
+    """What a result keeps of a growth or litter fit behind it: its records, and its outline for the report."""
     records: FitRecords = with_doubts(metadata(idata), [])
-    return {**records, "sketch": sketch(idata)}
+    return {**records, "sketch": stored_outline(idata)}
 
 
 def _origin(idata: InferenceData, part: str) -> Origin:

@@ -71,6 +71,7 @@ class LifeHistory(LifeInputs):
 
     Examples
     --------
+    >>> import preliz as pz
     >>> life = bm.LifeHistory(
     ...     growth=bm.Growth(Linf=181, K=0.12, t0=-3.1, unit="cm"),
     ...     maternity=bm.Maternity(L50=160, L95=174, P_Max=pz.Beta(mu=0.48, sigma=0.05)),

@@ -46,7 +46,9 @@ class Mortality(Checked):
     at_age : list of float
         From age 0. The last value holds at all later ages.
     estimators : name, function, or a list of them
-        "six" stands for the six of Cortés and Taylor (2023).
+        "six" stands for the six of Cortés and Taylor (2023): "jensen_growth", "jensen_maturity", "then_growth",
+        "then_longevity", "chen_yuan" and "peterson_wroblewski". The others are "hamel_cope", "hoenig", "dureuil",
+        "dureuil_longevity", "pardo", "frisk_growth", "frisk_maturity", "lorenzen" and "chen_watanabe".
     combine : {"random", "minimum", "mean", "weighted"}
         For several estimators: one picked for each draw, the lowest at each age, their mean, or the mean of log M
         weighted by precision, with estimators that share a predictor counted as one (Hamel 2015).

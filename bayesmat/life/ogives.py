@@ -143,6 +143,7 @@ class Maternity(Maturity):
 
     Examples
     --------
+    >>> import preliz as pz
     >>> maternity = bm.Maternity(L50=160, L95=174, P_Max=pz.Beta(mu=0.48, sigma=0.05))
     """
 

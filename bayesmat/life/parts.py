@@ -85,6 +85,7 @@ class Growth(Estimates):
 
     Examples
     --------
+    >>> import preliz as pz
     >>> growth = bm.Growth(Linf=pz.Normal(181, 1.5), K={"estimate": 0.12, "se": 0.01}, L0=56, unit="cm", kind="FL")
     """
 

@@ -10,7 +10,7 @@ from bayesmat.fits.growth.fitting import GrowthSettings
 from bayesmat.fits.maternity.cycles.beliefs import cycle_weights
 from bayesmat.fits.maternity.fitting import MaternitySettings
 from bayesmat.fits.table import SIDE_FITS, FitKind
-from bayesmat.life.life_history import LifeInputs
+from bayesmat.life.inputs import LifeInputs
 from bayesmat.life.parts import Weight
 from bayesmat.modelfile.data import DataTable, EarlierSampleTable
 from bayesmat.population.fishing import Selectivity

@@ -97,7 +97,7 @@ def ogives(
 
 
 def _curves(idata: InferenceData, prior: bool, probability: float, ax: Axes) -> Axes:
-    if "fit" not in metadata(idata):
+    if "demography" in metadata(idata) and "fit" not in metadata(idata):
         return _published(idata, probability, ax)
     model, found, fit = OgiveModel.of(idata), groups(idata), fit_record(idata)
     prior = prior or "posterior" not in found

@@ -81,6 +81,7 @@ def demography(
 
     Examples
     --------
+    >>> import preliz as pz
     >>> maternity = bm.Maternity(A50=13, A95=16, P_Max=0.5)
     >>> life = bm.LifeHistory(maternity=maternity, litter=pz.Normal(9.6, 0.5), lifespan=30, mortality=0.12)
     >>> result = bm.demography(life, draws=2000, seed=1)

@@ -15,7 +15,7 @@ from bayesmat.fits.maternity.cycles import weighing
 from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.trends import p_max_trend
 from bayesmat.fits.table import SIDE_FITS, FitKind, fits_behind
-from bayesmat.life.fit_outlines import sketch
+from bayesmat.life.fit_outlines import stored_outline
 from bayesmat.maximum_likelihood.result import MLFit
 from bayesmat.plots import breeding_plots, life_plots, ogive_plots, population_plots, posterior_plots, style, words
 from bayesmat.population.drivers import drivers
@@ -115,7 +115,7 @@ class Exhibits:
         """The records of each side fit, with its ``sketch`` unless an early release stored it without one."""
         found = {kind: origin for kind, origin in fits_behind(self.records).items() if kind in SIDE_FITS}
         if self.lone_fit:
-            found[self.lone_fit] = found[self.lone_fit] | {"sketch": sketch(self.idata)}
+            found[self.lone_fit] = found[self.lone_fit] | {"sketch": stored_outline(self.idata)}
         return found
 
     def table(self, name: str) -> pd.DataFrame | None:

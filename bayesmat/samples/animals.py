@@ -20,7 +20,11 @@ def usable_animals(samples: Samples, by: str | None, outcomes: list[str]) -> tup
             if role == "maternal" and samples.has("pregnant"):
                 raise InputError("This needs a maternal status. Only the Bayesian fit can allow for a gestation.")
             other = "age" if by == "length" else "length"
-            instead = f", or set {setting('fit.by', other)}" if role == by and samples.has(other) and other not in outcomes else ""
+            instead = (
+                f", or set {setting('fit.by', other)}"
+                if role == by and samples.has(other) and other not in outcomes
+                else ""
+            )
             raise InputError(
                 f"These samples have no {role}. Name its column with {setting(f'data.{role}', 'COLUMN')}{instead}."
             )

@@ -111,6 +111,7 @@ def read_samples(
 
     Examples
     --------
+    >>> import pandas as pd
     >>> sheet = pd.DataFrame({"FL_cm": [90, 120, 150, 140], "mature": [0, 0, 1, 1], "sex": ["f", "f", "f", "m"]})
     >>> samples = bm.read_samples(sheet, where={"sex": "f"})
     >>> len(samples), samples.unit, samples.kind

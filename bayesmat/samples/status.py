@@ -41,6 +41,7 @@ class Stages:
 
     Examples
     --------
+    >>> import pandas as pd
     >>> sheet = pd.DataFrame({"TL_cm": [80, 95, 110, 120], "stage": [1, 2, 3, 4]})
     >>> bm.read_samples(sheet, mature=bm.Stages("stage", yes=[3, 4], no=[1, 2])).data["mature"].tolist()
     [0.0, 0.0, 1.0, 1.0]

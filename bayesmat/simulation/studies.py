@@ -123,7 +123,9 @@ def study(
     p_max, sizes : list
         The true values of P_Max, and the numbers of females.
     methods : list of str
-        Of "3PLF-estimated", "3PLF-fixed", "2PLF-maternity", "2PLF-maturity", "Bayes" and "Bayes-cycles".
+        By maximum likelihood: "3PLF-estimated" (P_Max estimated), "3PLF-fixed" (P_Max from the largest females),
+        "2PLF-maternity" (P_Max is 1) and "2PLF-maturity" (the maturity curve in its place). "Bayes" is `fit`, and
+        "Bayes-cycles" adds `average_cycles`.
     datasets : int
         For each scenario.
     bootstrap, bootstrapped : int

@@ -208,3 +208,13 @@ def test_predictions(sandbar_fit, sandbar):
     assert bm.predict(sandbar, age=[14.5]).loc[("maternity", 14.5), "median"] == pytest.approx(at_age)
     with pytest.raises(bm.InputError, match="growth curve is needed"):
         bm.predict(sandbar_fit, age=[15])
+
+
+def test_a_growth_fit_is_told_what_it_lacks(sandbar_samples):
+    with pytest.raises(bm.InputError, match=r'no age. Name its column with age="COLUMN"\.$'):
+        bm.fit_growth(sandbar_samples)
+    females = bm.read_samples(
+        bm.example_path("spottail_simulated.csv"), length="STL", age="AgeAgree", where={"Sex": "f"}
+    )
+    with pytest.raises(bm.InputError, match="holds no fit"):
+        bm.plots.ogives(bm.fit_growth(females, error="normal", seed=1, progress=False))

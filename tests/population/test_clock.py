@@ -88,6 +88,7 @@ def test_everything_read_through_growth_agrees(growths, parts):
     assert banded == pytest.approx(exact, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_length_at_birth_is_one_whichever_way_the_animals_were_aged(all_year, growths):
     banded = both_ways(all_year)[1]
     for fitted in (
@@ -213,6 +214,7 @@ def test_a_few_fractions_among_band_counts_do_not_switch_the_conversion_off(all_
     assert not bm.read_samples(to_half_years, length="length", age="age", unit="cm").completed_years
 
 
+@pytest.mark.slow
 def test_pregnancy_by_band_count_in_the_pupping_season_is_doubted():
     stock = bm.simulation.individual_stocks()["annual, 11 months"]
     roles = {role: role for role in ("age", "mature", "pregnant", "month")}

@@ -13,6 +13,7 @@ from bayesmat.analysis.outputs import files
 from bayesmat.analysis.running import Analysis
 from bayesmat.fits.growth.likelihood import over_true_ages
 from bayesmat.modelfile.reading import read_model
+from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.results.container import groups, life_tables
 from tests.population.test_demography import logistic
 
@@ -133,6 +134,7 @@ def test_pooled_sexes_get_a_warning_and_males_no_life_table():
         bm.LifeHistory(growth=bm.fit_growth(read(frame, where={"sex": "M"}), seed=1), **LIFE)
 
 
+@pytest.mark.slow
 def test_other_groups_give_the_life_table_one_curve_unless_one_is_chosen():
     samples = read(
         pd.concat([animals(150).assign(area="north"), animals(150, Linf=200).assign(area="south")]), group="area"
@@ -168,6 +170,7 @@ def test_the_fitted_spread_is_shown_and_one_setting_uses_it():
     )
 
 
+@pytest.mark.slow
 def test_a_tiny_length_at_birth_is_refused_only_where_the_animals_deny_it():
     larval = read(animals(150, Linf=300, K=0.6, L0=0.3, ages=(0.5, 10)))
     for L0 in (0, 3):
@@ -176,6 +179,7 @@ def test_a_tiny_length_at_birth_is_refused_only_where_the_animals_deny_it():
         bm.fit_growth(read(animals()), priors={"L0": 5})
 
 
+@pytest.mark.slow
 def test_a_model_file_with_growth_alone_ranks_the_forms(tmp_path):
     rng = np.random.default_rng(1)
     age = rng.uniform(0, 25, 200)
@@ -190,7 +194,7 @@ def test_a_model_file_with_growth_alone_ranks_the_forms(tmp_path):
     table = bm.stored_table(result, "growth_loo")
     assert table.index.tolist() == ["logistic", "gompertz", "von_bertalanffy"]
     assert table["converged"].all()
-    assert {"growth.png", "growth_loo.csv", "summary.csv"} <= files(analysis, result).keys()
+    assert {"growth.png", "growth_loo.csv", "summary.csv"} <= files(Exhibits(result)).keys()
     assert bm.LifeHistory(growth=result, **LIFE).growth.form == "logistic"
     assert "A logistic growth curve" in bm.report(result, tmp_path / "report.html").read_text("utf-8")
 

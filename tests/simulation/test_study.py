@@ -76,6 +76,7 @@ def fits():
     return study(GUMMY, methods=EVERY_METHOD, workers=1, **SMALL)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_where_they_are_computed(fits):
     pd.testing.assert_frame_equal(study(GUMMY, methods=EVERY_METHOD, workers=2, **SMALL), fits, check_exact=True)
     options = {
@@ -96,6 +97,7 @@ def empty_cluster():
     return LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None)
 
 
+@pytest.mark.slow
 def test_a_scheduler_with_no_workers_is_not_waited_for_for_ever(monkeypatch):
     monkeypatch.setattr(runner, "_SECONDS_WITHOUT_WORKERS", 0)
     with empty_cluster() as cluster, Client(cluster, set_as_default=False) as client:
@@ -104,6 +106,7 @@ def test_a_scheduler_with_no_workers_is_not_waited_for_for_ever(monkeypatch):
         assert client.status == "running"
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_stops_ends_the_study(monkeypatch):
     with empty_cluster() as cluster, Client(cluster.scheduler_address, timeout=5, set_as_default=False) as client:
         waiting = runner._wait_for_a_worker
@@ -112,6 +115,7 @@ def test_a_scheduler_that_stops_ends_the_study(monkeypatch):
             run_tasks({"a": pd.DataFrame}, "", workers=None, scheduler=client, progress=False)
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_killed_ends_the_study():
     with pytest.raises(bm.InputError, match="worker process was stopped"):
         run_tasks({"a": pd.DataFrame, "b": partial(os._exit, 1)}, "", workers=2, progress=False)
@@ -130,6 +134,7 @@ def test_plots(fits):
         assert first.get_xlabel()
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
     settings = {"methods": list(ML_METHODS), "sizes": [50], "datasets": 50, "bootstrapped": 1, "workers": 1}
     script = f"import bayesmat as bm; bm.simulation.study(checkpoint='.', **{settings})"
@@ -175,6 +180,7 @@ def test_maximum_likelihood_errors_match_the_published_table(real_data):
     assert ratios.loc[["P_Max", "L50_maternity"], "median_ratio"].between(0.85, 1.15).all()
 
 
+@pytest.mark.slow
 def test_calibration_passes_and_could_fail():
     assert calibrate(datasets=100, seed=1, workers=1)["passed"].all()
     overconfident = special.ndtr(2 * np.random.default_rng(1).standard_normal(100))
