@@ -2,6 +2,7 @@
 
 import types
 import typing
+from collections.abc import Mapping, Sequence
 
 import pytest
 
@@ -25,9 +26,9 @@ def mismatches(value, kind, path=""):
             one for key in value.keys() & hints.keys() for one in mismatches(value[key], hints[key], f"{path}.{key}")
         ]
         return [f"{path}.{key} is missing or has no type" for key in odd] + found
-    if origin is dict and isinstance(value, dict):
+    if origin in (dict, Mapping) and isinstance(value, dict):
         return [one for key, item in value.items() for one in mismatches(item, inner[1], f"{path}.{key}")]
-    if origin in (list, tuple) and isinstance(value, list):
+    if origin in (list, tuple, Sequence) and isinstance(value, Sequence if origin is Sequence else list):
         kinds = inner if origin is tuple else inner * len(value)
         return [one for item, each in zip(value, kinds, strict=True) for one in mismatches(item, each, f"{path}[]")]
     fits = value in inner if origin is typing.Literal else type(value) in ((int, float) if kind is float else (kind,))

@@ -67,6 +67,7 @@ def test_an_elicited_gestation_is_left_aside_without_pregnancy_data(model):
         assert bm.metadata(bm.run(model))["demography"]["life"]["gestation_lag"] == 1
 
 
+@pytest.mark.slow
 def test_gestation_can_be_elicited_for_pregnancy_data(model_with_data):
     model = model_with_data
     model.write_text(model.read_text().replace("maternal =", "pregnant ="))

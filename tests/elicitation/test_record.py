@@ -77,6 +77,7 @@ def test_the_export_hides_names_and_keeps_text_as_text(workshop, tmp_path):
     assert tomllib.loads(priors)["priors"]["P_Max"]["weights"] == pytest.approx([1 / 3, 2 / 3])
 
 
+@pytest.mark.slow
 def test_a_model_file_uses_the_record_and_the_report_names_it(workshop, tmp_path):
     workshop.add(quartiles("Expert A", 7, 9, 9.6, 10.2, 12, quantity="litter"))
     workshop.choose_pool("P_Max", method="quantile_average")

@@ -107,9 +107,9 @@ def test_a_prior_from_another_sample():
             pz.Mixture([pz.Beta(90, 210), pz.Beta(210, 90)], [0.3, 0.7]),
             lambda p: 0.3 * stats.beta.pdf(p, 90, 210) + 0.7 * stats.beta.pdf(p, 210, 90),
         ),
-        (pz.BetaScaled(2, 3, 0.2, 0.9), stats.beta(2, 3, 0.2, 0.7).pdf),
-        (pz.LogNormal(np.log(0.4), 0.3), stats.lognorm(0.3, scale=0.4).pdf),
-        (pz.Triangular(0.1, 0.3, 0.9), stats.triang(0.25, 0.1, 0.8).pdf),
+        pytest.param(pz.BetaScaled(2, 3, 0.2, 0.9), stats.beta(2, 3, 0.2, 0.7).pdf, marks=pytest.mark.slow),
+        pytest.param(pz.LogNormal(np.log(0.4), 0.3), stats.lognorm(0.3, scale=0.4).pdf, marks=pytest.mark.slow),
+        pytest.param(pz.Triangular(0.1, 0.3, 0.9), stats.triang(0.25, 0.1, 0.8).pdf, marks=pytest.mark.slow),
     ],
     ids=["Beta", "two peaks", "BetaScaled", "LogNormal", "Triangular"],
 )

@@ -102,6 +102,7 @@ def test_a_gestation_has_no_use_with_a_maternal_status():
         bm.fit(read(females()), gestation_months=11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("along", ["year", "length"])
 def test_a_trend_is_recovered_and_demography_uses_it(along):
     rng, frame = np.random.default_rng(3), females(2500)

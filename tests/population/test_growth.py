@@ -85,6 +85,7 @@ def two_readers():
     return bm.fit_growth(samples, newborns=stats.lognorm(0.05, scale=50).ppf((np.arange(30) + 0.5) / 30), seed=1)
 
 
+@pytest.mark.slow
 def test_ageing_error_and_both_sexes_are_recovered(two_readers):
     truth = {"Linf[F]": 180, "Linf[M]": 150, "K[F]": 0.15, "K[M]": 0.2, "L0": 50, "sigma": 0.05, "ageing_cv": 0.12}
     assert_recovers(two_readers, truth)
@@ -92,6 +93,7 @@ def test_ageing_error_and_both_sexes_are_recovered(two_readers):
     assert len(bm.plots.growth(two_readers).get_legend().texts) == 3
 
 
+@pytest.mark.slow
 def test_fits_that_score_different_data_are_not_ranked():
     frame = animals(60).assign(second=lambda frame: frame["age"] * np.random.default_rng(1).normal(1, 0.1, 60))
     samples = read(frame, ["age", "second"])
@@ -101,6 +103,7 @@ def test_fits_that_score_different_data_are_not_ranked():
     assert bm.compare_loo({"one": fits["error True"], "same": fits["error True"]})["difference"].tolist() == [0, 0]
 
 
+@pytest.mark.slow
 def test_the_life_table_takes_the_females_curve(two_readers):
     found = life_tables(bm.demography(bm.LifeHistory(growth=two_readers, **LIFE), draws=4000, seed=1))
     for name in ("Linf", "K", "t0"):
