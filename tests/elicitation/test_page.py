@@ -96,6 +96,7 @@ def test_two_rounds_with_three_experts_and_a_crash(browser, model):
         lead.choose("Topic", "How often they breed")
         lead.sees("Round 2, open")
         a.sees("Round 2 is open")
+        b.sees("Round 2 is open")  # it must have heard before the server is killed
         a.fill(Best=44, Highest=60, Rationale="Persuaded")
         a.click("Save for round 2")
         a.sees("Saved, round 2")
