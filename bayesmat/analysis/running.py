@@ -119,7 +119,7 @@ class Analysis:
             inherited += doubts_in(metadata(fitted))
             if kind not in fits_behind(records):
                 added[f"{kind.name}_origin"] = origin_of(fitted)
-            if getattr(self.tables.side_fits()[kind], "compare", False):
+            if kind.name == "growth" and self.tables.growth_fit and self.tables.growth_fit.compare:
                 with collecting("growth forms") as raised, coming_from(MODEL_FILE):
                     added |= table_record("growth_loo", self._growth_forms(kind))
                 inherited += raised

@@ -77,8 +77,9 @@ def fit_ml(
     else:
         refuse_empty_status(animals[[outcome]])
         height = 1.0 if curve == "maturity" else _fixed_height(p_max, samples, animals, by)
-        found = _fit_ogive(curve, by, tally_by_size(x, y), height)
-        resamples = _bootstrap(tally_by_size(x, y), height, found, bootstrap, rng, progress)
+        tally = tally_by_size(x, y)
+        found = _fit_ogive(curve, by, tally, height)
+        resamples = _bootstrap(tally, height, found, bootstrap, rng, progress)
     for message in filter(None, [*notes, found.problem]):
         warn(message)
     covariance, estimate = (

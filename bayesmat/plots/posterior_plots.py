@@ -13,7 +13,8 @@ from bayesmat.distributions import is_number, log_density
 from bayesmat.fits import comparing
 from bayesmat.fits.maternity import checks
 from bayesmat.plots import style, words
-from bayesmat.results.container import InferenceData, group_names, groups, variable
+from bayesmat.results.container import InferenceData, group_names, groups
+from bayesmat.results.container import variable as draws_of
 from bayesmat.results.intervals import HEADLINE, PROBABILITY, bands
 from bayesmat.support.errors import InputError
 from bayesmat.support.public import public
@@ -44,7 +45,7 @@ def _histogram(ax: Axes, values: np.ndarray, edges: np.ndarray, **look: Any) -> 
 
 
 def _by_group(idata: InferenceData, name: str, *, prior: bool = False) -> dict[str, np.ndarray]:
-    draws = variable(idata, name, prior=prior)
+    draws = draws_of(idata, name, prior=prior)
     if "group" not in draws.dims:
         return {"": draws.to_numpy().ravel()}
     return {group: draws.sel(group=group).to_numpy().ravel() for group in group_names(idata)}
@@ -118,7 +119,7 @@ def prior_posterior(
         for position, (group, values) in enumerate(after.items()):
             label = style.literal(group or "posterior")
             _histogram(panel, values, edges, linewidth=1.6, label=label, **style.series(position))
-        label = words.with_units(words.quantity(name), variable(idata, name).attrs.get("units", "1"))
+        label = words.with_units(words.quantity(name), draws_of(idata, name).attrs.get("units", "1"))
         panel.set_xlabel(style.typeset(_on_two_lines(label)))
     return style.marked(style.with_legend(panels), idata)
 
@@ -163,7 +164,7 @@ def contrasts(idata: InferenceData, *, variable: str = "P_Max", ax: Axes | None 
     chances = zip(table.index, table["probability_above_0"], strict=True)
     style.intervals(ax, table, [f"{one} minus {other}\nchance above 0: {p:.2f}" for (_, one, other), p in chances])
     ax.axvline(0, color=style.INK, linewidth=0.8)
-    draws = comparing.draws_of(idata, variable)
+    draws = draws_of(idata, variable)
     label = words.with_units(words.quantity(str(draws.name)), draws.attrs.get("units", "1"))
     ax.set_xlabel(f"{style.typeset(label)}: difference")
     return style.marked(ax, idata)

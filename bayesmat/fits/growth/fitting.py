@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bayesmat.curves import GROWTH_FORMS, t0_from_birth_length
-from bayesmat.fits.assembly import checked_result, data_groups, log_prior, per_animal
+from bayesmat.fits.assembly import checked_result, data_groups, log_prior, per_animal, scale_record
 from bayesmat.fits.converging import Run, Sampling
 from bayesmat.fits.diagnostics import divergences_at_draws
 from bayesmat.fits.growth.animals import GrowthAnimals, growth_animals
@@ -143,9 +143,7 @@ def run_growth(samples: Samples, priors: Priors | None, settings: GrowthSettings
             "years_added": animals.years_added,
             "completed_years": bool(animals.offset),
             "capture_months": animals.capture_months,
-            "unit": samples.unit,
-            "kind": samples.kind,
-            "animals": len(animals.frame),
+            **scale_record(samples, animals.frame, by_age=False),
             "priors": merged,
             **run.record,
         }
