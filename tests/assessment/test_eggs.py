@@ -1,16 +1,19 @@
 """Exports of an egg layer."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import bayesmat as bm
+from bayesmat.assessment.ss3.expected import read_expected
 from tests.assessment.small_models import PLAIN, SELECTIVITY
-from tests.assessment.ss3_runs import LIFE, needs_ss3, patched, reported
+from tests.assessment.ss3_runs import LIFE, needs_ss3, patched, reported, warnings_of
 
 NO_EGG_STAGE = "no egg stage"
+LIVE_BEARING = re.compile(r"(?i)\bpups?\b|litter|birth|gestation|maternity|P_Max")
 
 
 def egg_layer(months, **changes):
@@ -31,10 +34,10 @@ def test_the_pasted_rows_are_a_stock_with_the_same_growth(tmp_path, months, plus
         written = bm.export(idata, "ss3", tmp_path, nages=40)
     text = next(path for path in written if path.name == "ss3.txt").read_text()
     rows = {line.partition(" # ")[2]: line.partition(" # ")[0].split() for line in text.splitlines() if " # " in line}
-    M, pups, maternity = (np.array(rows[name], float) for name in ("M females", "fecundity at age", "maternity at age"))
-    table = bm.life_table(M, pups / 2, plus_group=True)
+    M, young, laying = (np.array(rows[name], float) for name in ("M females", "fecundity at age", "laying at age"))
+    table = bm.life_table(M, young / 2, plus_group=True)
     assert [table["r_max"], table["R0"]] == pytest.approx([value(idata, "r_max"), value(idata, "R0")], rel=1e-4)
-    assert maternity * float(rows["Eggs_intercept_Fem"][2]) == pytest.approx(pups, rel=1e-4, abs=1e-6)
+    assert laying * float(rows["Eggs_intercept_Fem"][2]) == pytest.approx(young, rel=1e-4, abs=1e-6)
     assert NO_EGG_STAGE in text
 
 
@@ -43,6 +46,34 @@ def test_a_patched_model_says_what_it_leaves_out(tmp_path):
     assert NO_EGG_STAGE in (patched(PLAIN, tmp_path, idata) / "bayesmat_changes.txt").read_text()
     growth = pd.read_csv(tmp_path / "out/index.csv")["growth_at_low_biomass"]
     assert growth.tolist() == pytest.approx([value(idata, "r_max")] * 3, rel=0.0051)
+
+
+@pytest.mark.parametrize("steepness", ["h_R0", "h"])
+def test_the_blocks_speak_of_eggs_and_can_be_verified(tmp_path, steepness):
+    idata = egg_layer(17)
+    with pytest.warns(bm.BayesmatWarning, match=NO_EGG_STAGE):
+        bm.export(idata, "ss3", tmp_path, nages=40, length_bins=range(60, 200, 10), steepness=steepness)
+    assert not LIVE_BEARING.findall((tmp_path / "ss3.txt").read_text())
+    assert read_expected(tmp_path / "ss3.txt").pups_per_recruit == pytest.approx(value(idata, "R0"), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        (PLAIN.but(sexes=1, settlements=((1, 7, 1, 0),)), {}),
+        (PLAIN.but(recruitment=7), {"zfrac": "life_table"}),
+        (PLAIN, {"keep": ["M"]}),
+        (PLAIN, {"keep": ["fecundity"]}),
+    ],
+)
+def test_a_patch_speaks_of_eggs(tmp_path, model, options):
+    text = (patched(model, tmp_path, egg_layer(17), **options) / "bayesmat_changes.txt").read_text()
+    assert not LIVE_BEARING.findall(text)
+
+
+def test_a_model_s_own_count_is_not_taken_for_hatchlings(tmp_path):
+    said = warnings_of(egg_layer(17), tmp_path / "out", model=PLAIN.write(tmp_path / "model"))
+    assert "Spawning output was in eggs or hatchlings, and is now in hatchlings." in said
 
 
 def test_the_tables_hold_the_incubation(tmp_path):

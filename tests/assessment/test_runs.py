@@ -110,7 +110,7 @@ def test_a_kept_M_that_rises_in_the_fit_may_not_leave_more_recruits_than_pups(tm
     steepness = read_model(copy).control.recruitment[1].value
     for pups, is_named in ((2.2, False), (1.5, True)):
         write_report(copy, pups_per_recruit=pups, recruitment=[3, steepness])
-        assert ("each pup gives 1.27 recruits" in bm.verify(copy).attrs["verdict"]) is is_named
+        assert ("1.27 times as many recruits as newborns" in bm.verify(copy).attrs["verdict"]) is is_named
 
 
 def test_a_report_from_before_the_export_is_not_passed(tmp_path):

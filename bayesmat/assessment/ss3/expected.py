@@ -40,9 +40,9 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content.replace(b"\r", b"")).hexdigest()
 
 
-def expected_line(pups_per_recruit: float, alpha: float) -> str:
+def expected_line(young: str, per_recruit: float, alpha: float) -> str:
     """For a file of blocks to paste."""
-    return f"# Expected: pups per recruit = {pups_per_recruit:.7g}; alpha = {alpha:.7g}"
+    return f"# Expected: {young} per recruit = {per_recruit:.7g}; alpha = {alpha:.7g}"
 
 
 def read_expected(path: Path) -> Expected:
@@ -52,7 +52,7 @@ def read_expected(path: Path) -> Expected:
         stored = read_versioned_json(path, _FORMAT, _FORMAT_VERSION, "Export the model again.")
         return Expected._make(map(stored.get, Expected._fields))
     text = Reader(path).content.decode(errors="replace")
-    stated = re.search(r"^# Expected: pups per recruit = ([\d.e+-]+); alpha = ([\d.e+-]+)\s*$", text, re.MULTILINE)
+    stated = re.search(r"^# Expected: \w+ per recruit = ([\d.e+-]+); alpha = ([\d.e+-]+)\s*$", text, re.MULTILINE)
     M = re.search(r"^([\d.e+ -]+) # M females\s*$", text, re.MULTILINE)
     if not stated or not M:
         raise InputError(f"{path} does not say what to expect. Name a patched copy, or export ss3.txt again.")

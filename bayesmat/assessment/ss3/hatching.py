@@ -43,7 +43,7 @@ def doubt_lost_eggs(idata: InferenceData) -> None:
     generation, maturity = (float(tables[name].median()) for name in ("generation_time_cohort", "age_at_maturity"))
     all_ages, adults = years / generation, years / max(generation - maturity, years)
     warn(
-        "Stock Synthesis has no egg stage, so its pups are the hatchlings, and its births their hatching. The model "
+        "Stock Synthesis has no egg stage, so its spawning output is the hatchlings, counted as they hatch. The model "
         "grows at r_max, but loses the eggs of a female who is caught while they incubate.",
         f"Its F_MSY is too low by about {all_ages:.0%} if all ages are caught, and {adults:.0%} if only adults are.",
         "reference_points and rebuilding have no such error. For a model with the right F_MSY, which then grows "

@@ -18,6 +18,7 @@ from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.population.biology import Biology
 from bayesmat.population.euler_lotka import steepness as steepness_of
 from bayesmat.results.container import InferenceData, demography_record, variable
+from bayesmat.results.names import young
 from bayesmat.support.advice import setting
 from bayesmat.support.checked import NotNegative, Positive, Whole, one_of
 from bayesmat.support.doubts import collecting
@@ -41,6 +42,10 @@ class SS3Options(StateOptions):
         return edges
 
 
+def _words(biology: Biology) -> steps.Breeding:
+    return steps.EGG_LAYING if "eggs" in biology.plan else steps.LIVE_BEARING
+
+
 def _length_lines(biology: Biology, state: Draw) -> list[str]:
     """The Mat50, slope and egg lines, which a control file needs whichever option is used."""
     oldest = float(state["lifespan"])
@@ -54,7 +59,7 @@ def _length_lines(biology: Biology, state: Draw) -> list[str]:
         eggs = np.polyfit(in_cm, litters, 1) if np.ptp(litters) else eggs
     values = {"Mat50%_Fem": mat50, "Mat_slope_Fem": slope, "Eggs_intercept_Fem": eggs[1], "Eggs_slope_Fem": eggs[0]}
     lines = [parameter_line(name, (x - abs(x) - 1, x + abs(x) + 1), x) for name, x in values.items()]
-    return ["", *prose(steps.EGG_LINES), *lines]
+    return ["", *prose(steps.EGG_LINES, _words(biology).egg_lines), *lines]
 
 
 def _maternity_in_bins(biology: Biology, lower_edges_cm: np.ndarray) -> np.ndarray:
@@ -65,7 +70,7 @@ def _maternity_in_bins(biology: Biology, lower_edges_cm: np.ndarray) -> np.ndarr
     if not maternity[0] < 0.5 * biology.plateau().item() < maternity[-1]:
         raise InputError(
             f"The length bins run from {lower_edges_cm[0]:g} to {lower_edges_cm[-1]:g}, which does not span the rise "
-            f"in maternity. Give {setting('length_bins')} the lower edges of the population length bins, in cm."
+            f"in breeding. Give {setting('length_bins')} the lower edges of the population length bins, in cm."
         )
     return maternity
 
@@ -81,17 +86,18 @@ def _plus_group(state: Draw, vectors: Vectors, old_ages: str) -> list[str]:
     return prose(
         ours,
         "So that the plus group adds nothing to that, the last values of blocks 4 and 5 are scaled or set to 0.",
-        "The last value of M is set so that its births also come as early as in the life table." if M_moved else "",
+        "The last value of M is set so that it also breeds as early as in the life table." if M_moved else "",
     )
 
 
 def _schedules(biology: Biology, state: Draw, vectors: Vectors, options: SS3Options, old_ages: str) -> list[str]:
     males = [row(vectors.M, "M males, copied from the females")] if options.sexes == 2 else []
     lines = ["", *prose(steps.MORTALITY, steps.MALES if males else ""), row(vectors.M, "M females"), *males]
-    lines += ["", *prose(steps.MATURITY), *_plus_group(state, vectors, old_ages)]
-    lines += ["", *prose(steps.FECUNDITY), row(vectors.fecundity / biology.plan["female_share"], "fecundity at age")]
-    lines += ["", *prose(steps.MATERNITY_AT_AGE), row(vectors.maternity, "maternity at age")]
-    lines += ["", *prose(steps.MATERNITY_AT_LENGTH)]
+    words, fecundity = _words(biology), vectors.fecundity / biology.plan["female_share"]
+    lines += ["", *prose(steps.MATURITY, words.rows_hold), *_plus_group(state, vectors, old_ages)]
+    lines += ["", *prose(steps.FECUNDITY.format(young=young(biology.plan))), row(fecundity, "fecundity at age")]
+    lines += ["", *prose(words.at_age), row(vectors.maternity, f"{words.share} at age")]
+    lines += ["", *prose(words.at_length)]
     if options.length_bins is None:
         return lines + prose(f"Export again with {setting('length_bins')} to get this block.")
     if "Linf" not in biology.values:
@@ -101,16 +107,16 @@ def _schedules(biology: Biology, state: Draw, vectors: Vectors, options: SS3Opti
     edges = np.array(options.length_bins)
     lines += prose(
         f"At the middles of {edges.size} bins from {edges[0]:g} to {edges[-1]:g} cm",
-        f"({biology.plan['kind'] or 'as growth'}), which must be the model's. These are lengths at the birth.",
-        "Lengths have no lifespan, so the plus group breeds in full: pups per recruit may be far above R0.",
+        f"({biology.plan['kind'] or 'as growth'}), which must be the model's.",
+        "Lengths have no lifespan, so the plus group breeds in full: output per recruit may be far above R0.",
     )
-    return [*lines, row(_maternity_in_bins(biology, edges), "maternity at length")]
+    return [*lines, row(_maternity_in_bins(biology, edges), f"{words.share} at length")]
 
 
-def _expected(state: Draw, vectors: Vectors, steepness: str) -> list[str]:
+def _expected(biology: Biology, state: Draw, vectors: Vectors, steepness: str) -> list[str]:
     alpha, r_max = max(float(state[LIFETIME_RATE[steepness]]), 1.0), float(state["r_max"])
     if not vectors.pups_per_recruit():
-        return prose("This draw bears no pups.")
+        return prose("This draw has no young.")
     growth = growth_rate(vectors.births(), vectors.M[-1], alpha)
     sentences = [
         f"This draw has r_max = {r_max:.4g}, h_R0 = {state['h_R0']:.4g} and h = {state['h']:.4g}.",
@@ -118,7 +124,7 @@ def _expected(state: Draw, vectors: Vectors, steepness: str) -> list[str]:
     ]
     if steepness == "h" and r_max > 0:
         sentences.append(f"That is {1 - growth / r_max:.0%} below r_max; {setting('steepness', 'h_R0')} avoids it.")
-    return [*prose(*sentences), expected_line(vectors.pups_per_recruit(), alpha)]
+    return [*prose(*sentences), expected_line(young(biology.plan), vectors.pups_per_recruit(), alpha)]
 
 
 def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict[str, str]:
@@ -127,7 +133,7 @@ def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict
     settings, nages = demography_record(idata), options.nages or int(variable(idata, "lifespan").median())
     if nages <= (age := float(states["age_at_maternity"].sel(state="reference"))):
         raise InputError(
-            f"Nages = {nages} is below the age at 50% maternity, {age:.3g}. Give {setting('nages')} the model's own."
+            f"Nages = {nages} is below the age at first breeding, {age:.3g}. Give {setting('nages')} the model's own."
         )
     # Steepness h is chosen to reproduce published reports, so by default it brings their other conventions too.
     old_ages = options.old_ages or ("match" if steepness == "h" else "match_growth")
@@ -148,8 +154,8 @@ def ss3_files(idata: InferenceData, steepness: str, options: SS3Options) -> dict
                 f"For any other, export again with {setting('nages')}.",
             )
         lines += prose(f"{which_draw(state)} at the {level:.1%} point of {steepness}.")
-        lines += [line for doubt in doubts for line in prose(str(doubt), steps.EGG_LAYER)]
-        lines += _expected(state, vectors, steepness)
+        lines += [line for doubt in doubts for line in prose(str(doubt))]
+        lines += _expected(biology, state, vectors, steepness)
         lines += ["", *steps.before_pasting(nages, options.sexes, biology.plan["female_share"], name)]
         lines += beverton_holt(h, fit_prior(idata, steepness, family=options.family) if estimated else None)
         lines += survival_based(

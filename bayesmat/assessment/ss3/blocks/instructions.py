@@ -1,5 +1,7 @@
 """The instructions that go with the blocks to paste. Stock Synthesis reads by position, so each says what to delete."""
 
+from typing import NamedTuple
+
 from bayesmat.assessment.provenance import comments, prose
 from bayesmat.support.advice import setting
 
@@ -12,8 +14,8 @@ SURVIVAL_BASED = (
     f"option to 7. {_REPLACE} Paste these two lines after SR_LN(R0)."
 )
 ZFRAC_FOR_GROWTH = (
-    "CAUTION: zfrac = 1 is a ceiling, not an estimate. There every pup of a depleted stock survives as M allows, and "
-    "the stock grows at r_max. A life table does not say how near to that a stock comes, and pasting this over a "
+    "CAUTION: zfrac = 1 is a ceiling, not an estimate. There all the young of a depleted stock survive as M allows, "
+    "and the stock grows at r_max. A life table does not say how near to that a stock comes, and pasting this over a "
     "model's own zfrac can overturn the assessment. This zfrac gives the growth of block 1, at any Beta."
 )
 MORTALITY = (
@@ -29,21 +31,41 @@ MALES = (
 MATURITY = (
     "Use ONE of blocks 4 to 6. Set maturity_option as it says, delete any vector between that and First_Mature_Age, "
     "and paste the row there, once for each growth pattern. Set First_Mature_Age to 1. Keep the Mat50%, Mat_slope and "
-    "two Eggs lines, which every option reads, and make their PHASE negative. Each row holds P_Max, or the cycle, and "
-    "the wait until birth already: do not divide by a cycle again."
+    "two Eggs lines, which every option reads, and make their PHASE negative."
 )
-FECUNDITY = "4. maturity_option 4: pups of both sexes per female at age. Only this one is exact. Skip block 7."
-MATERNITY_AT_AGE = "5. maturity_option 3: share of females that give birth, at age. It needs block 7."
-MATERNITY_AT_LENGTH = "6. maturity_option 6: share of females that give birth, in each length bin. It needs block 7."
-EGG_LAYER = (
-    "Maternity at age may pass 1, since it makes up for the mothers that die during the incubation. Maternity at "
-    "length cannot hold the incubation, so with it the model grows faster than r_max."
-)
+FECUNDITY = "4. maturity_option 4: {young} of both sexes per female at age. Only this one is exact. Skip block 7."
 EGG_LINES = (
     "7. With block 5 or 6 only. Set the fecundity option to 4. Put these four lines IN PLACE OF the Mat50%, Mat_slope "
-    "and two Eggs lines of each growth pattern. The first two are not used, and are no estimate of maturity. The last "
-    "two give pups per litter as a + b L (L in cm, at the birth), which only approximates a litter that is not linear "
-    "in length, and holds only if the model's growth is the life history's."
+    "and two Eggs lines of each growth pattern. The first two are not used, and are no estimate of maturity."
+)
+
+
+class Breeding(NamedTuple):
+    """The sentences that differ between live-bearers and egg layers. `share` names the rows of blocks 5 and 6."""
+
+    share: str
+    rows_hold: str
+    at_age: str
+    at_length: str
+    egg_lines: str
+
+
+LIVE_BEARING = Breeding(
+    "maternity",
+    "Each row holds P_Max, or the cycle, and the wait until birth already: do not divide by a cycle again.",
+    "5. maturity_option 3: share of females that give birth, at age. It needs block 7.",
+    "6. maturity_option 6: share of females that give birth, in each bin of length at the birth. It needs block 7.",
+    "The last two give pups per litter as a + b L (L in cm, at the birth), which only approximates a litter that is "
+    "not linear in length, and holds only if the model's growth is the life history's.",
+)
+EGG_LAYING = Breeding(
+    "laying",
+    "The rows count only the eggs that hatch: do not allow for their deaths again.",
+    "5. maturity_option 3: share of females whose eggs hatch, at age. It needs block 7. It may pass 1, since it makes "
+    "up for the mothers that die during the incubation.",
+    "6. maturity_option 6: share of females that lay, in each length bin. It needs block 7. It cannot hold the "
+    "incubation, so with it the model grows faster than r_max.",
+    "The last two give the hatchlings from a year's eggs, as a + b L (L in cm).",
 )
 
 
@@ -52,7 +74,7 @@ def file_name(state: str) -> str:
 
 
 def before_pasting(nages: int, sexes: int, female_share: float, state: str) -> list[str]:
-    Nsexes = "Nsexes is 2" if sexes == 2 else "Nsexes is -1 (change it from 1, which doubles pups per recruit)"
+    Nsexes = "Nsexes is 2" if sexes == 2 else "Nsexes is -1 (change it from 1, which doubles output per recruit)"
     checks = (
         f"Data file: Nages is {nages}, {Nsexes}, and the spawning month is 1. No fleet is a predator (type 4).",
         "Control file: the first value (wtatage.ss) is 0, every settlement is in month 1 at age 0, and each FracFemale "

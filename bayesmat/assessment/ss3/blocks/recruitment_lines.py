@@ -70,8 +70,8 @@ def survival_based(
         return [*lines, parameter_line("SR_surv_zfrac", (0.0, 1.0), fixed[0]), beta_line]
     ceiling = recruitment.highest_steepness(pups, beta)
     lines += prose(
-        f"The vectors below give {pups:.7g} pups per recruit, so at Beta = {beta:g} h cannot exceed "
-        f"{ceiling:.4g}. This zfrac gives {name} at a fifth of unfished pups.",
+        f"The vectors below give an output of {pups:.7g} per recruit, so at Beta = {beta:g} h cannot exceed "
+        f"{ceiling:.4g}. This zfrac gives {name} at a fifth of the unfished output.",
         "Growth at low biomass is then below r_max, which zfrac = 1 gives and which is a ceiling.",
     )
     if not 0.2 < h < ceiling:

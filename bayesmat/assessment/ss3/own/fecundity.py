@@ -7,7 +7,7 @@ from bayesmat.assessment.ss3.own import growth
 from bayesmat.assessment.ss3.reading.model import Model
 
 BY_LENGTH, BY_AGE, MATURITY_AT_AGE, FECUNDITY_AT_AGE, FROM_FILE, MATURITY_AT_LENGTH = range(1, 7)
-PUPS, BIOMASS, FEMALES, UNKNOWN = "pups", "biomass", "mature females", "not known"
+NOT_YOUNG = BIOMASS, FEMALES, UNKNOWN = "biomass", "mature females", "not known"
 
 
 def _vectors(model: Model) -> np.ndarray:
@@ -59,14 +59,14 @@ def output_at_age(model: Model) -> np.ndarray | None:
     return np.array([_over_mature_females(model, row, _output_at_length(model, row)) for row in patterns])
 
 
-def unit(model: Model) -> str:
-    """Whatever is neither weight nor a count of females is taken for pups."""
+def unit(model: Model, young: str) -> str:
+    """Whatever is neither weight nor a count of females is taken for a count of `young`."""
     if not is_known(model):
         return UNKNOWN
     if is_exact(model):
-        return PUPS
+        return young
     output = _output_at_length(model, 0)
-    return BIOMASS if np.allclose(output, _weights(model, 0)) else FEMALES if np.allclose(output, 1) else PUPS
+    return BIOMASS if np.allclose(output, _weights(model, 0)) else FEMALES if np.allclose(output, 1) else young
 
 
 def age_at_maturity(model: Model) -> float | None:

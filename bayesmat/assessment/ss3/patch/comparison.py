@@ -8,14 +8,13 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from bayesmat.assessment.ss3.own.fecundity import PUPS
+from bayesmat.assessment.ss3.own.fecundity import NOT_YOUNG
 from bayesmat.assessment.ss3.recruitment import Curve
 from bayesmat.assessment.ss3.vectors import growth_rate
 from bayesmat.support.doubts import warn
 
 _LARGE_RATIO, _LARGE_STEP = 1.25, 0.05
-_GROWTH, _OUTPUT, _ADULT_M = "Growth at low biomass (per year)", "Pups per recruit", "M of adult females"
-_AGE = "Age at 50% maturity or maternity"
+_GROWTH, _ADULT_M, _AGE = "Growth at low biomass (per year)", "M of adult females", "Age at first breeding (50%)"
 _SHARES = ("steep", "zfrac")
 
 
@@ -50,11 +49,11 @@ class Productivity:
             growth = growth_rate(births, M[0, -1], alpha) if births is not None and output and alpha > 0 else None
         return cls(growth, output, unit, curve, M, age, estimated)
 
-    def numbers(self, adult_age: int) -> dict[str, float | None]:
+    def numbers(self, adult_age: int, young: str) -> dict[str, float | None]:
         males = {"M of adult males": float(self.M[1, adult_age])} if len(self.M) > 1 else {}
         return {
             _GROWTH: self.growth,
-            _OUTPUT: self.output if self.unit == PUPS else None,
+            f"{young.capitalize()} per recruit": None if self.unit in NOT_YOUNG else self.output,
             **self.curve.by_label(),
             "M of females at age 0": float(self.M[0, 0]),
             _ADULT_M: float(self.M[0, adult_age]),
@@ -69,22 +68,23 @@ def _text(value: float | None) -> str:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Adults are females of `adult_age`, on both sides."""
+    """Adults are females of `adult_age`, on both sides. `young` names what either side may count."""
 
     before: Productivity
     adult_age: int
+    young: str
 
     def table(self, copies: Mapping[str, Productivity], r_max: Mapping[str, float]) -> list[str]:
         columns = {}
         for name, one in {"original": self.before, **copies}.items():
-            numbers = {"r_max of the life table (a ceiling)": r_max.get(name)} | one.numbers(self.adult_age)
+            numbers = {"r_max of the life table (a ceiling)": r_max.get(name)} | one.numbers(self.adult_age, self.young)
             columns[name] = {label: _text(value) for label, value in numbers.items()}
             columns[name] |= {label: f"{columns[name][label]} (estimated)" for label in one.estimated}
             columns[name] |= {"Stock-recruit option": str(one.curve.option), "Unit of spawning output": one.unit}
         return pd.DataFrame(columns).fillna("-").to_string().splitlines()
 
     def _large_changes(self, after: Productivity) -> Iterator[str]:
-        old, new = self.before.numbers(self.adult_age), after.numbers(self.adult_age)
+        old, new = (one.numbers(self.adult_age, self.young) for one in (self.before, after))
         for label, was in old.items():
             if was is None or (now := new.get(label)) is None:
                 continue
@@ -107,7 +107,7 @@ class Comparison:
             )
         if after.unit != self.before.unit:
             warn(
-                f"Spawning output was in {self.before.unit}, and is now in pups.",
+                f"Spawning output was in {self.before.unit}, and is now in {after.unit}.",
                 "The two models can be compared by depletion, but not by spawning output.",
                 "Rescale any input in the old unit, such as a prior for the q of a spawning index.",
             )

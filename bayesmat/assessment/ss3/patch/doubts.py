@@ -64,7 +64,7 @@ def refuse_early_plus_group(model: Model, keep: Collection[str], age_at_maternit
     if "fecundity" not in keep and model.data.nages <= age_at_maternity:
         raise model.data.file.refusal(
             model.data.last_age,
-            f"Nages is {model.data.nages}, and the age at 50% maternity is {age_at_maternity:.3g}, so most females "
+            f"Nages is {model.data.nages}, and the age at first breeding is {age_at_maternity:.3g}, so most females "
             "would first breed inside the plus group. Raise Nages, or check that this is the same stock.",
         )
 
@@ -123,19 +123,19 @@ def warn_of_fixing(names: Collection[str]) -> None:
         )
 
 
-def warn_of_fecundity(model: Model, spawning: Spawning, female_share: float) -> None:
+def warn_of_fecundity(model: Model, spawning: Spawning, female_share: float, young: str) -> None:
     control = model.control
     if not np.allclose(spawning.counted, female_share):
         warn(
             f"The model counts {', '.join(f'{share:g}' for share in dict.fromkeys(spawning.counted))} of its recruits "
-            f"as spawning females (Nsexes = {model.data.Nsexes}), and the life table {female_share:g} of the pups.",
-            "Fecundity is scaled to match, so that pups per recruit is R0.",
+            f"as spawning females (Nsexes = {model.data.Nsexes}), and the life table {female_share:g} of the {young}.",
+            f"Fecundity is scaled to match, so that {young} per recruit is R0.",
             level="note",
         )
     if not spawning.born_at_new_year:
         warn(
             "The model does not spawn and settle at age 0 on 1 January.",
-            "M is moved to its calendar ages, and fecundity counts the pups that live to settle.",
+            f"M is moved to its calendar ages, and fecundity counts the {young} that live to settle.",
             level="note",
         )
     fractions = control.fraction_female if model.data.Nsexes != 1 else []
@@ -143,7 +143,7 @@ def warn_of_fecundity(model: Model, spawning: Spawning, female_share: float) -> 
     if moving := [line for line in fractions + settlements if line.estimated or line.varies]:
         warn(
             f"{control.file.place(moving[0].first)}: this share of the recruits is estimated or varies with time.",
-            "Pups per recruit is R0 at its starting value, and moves with it.",
+            f"{young.capitalize()} per recruit is R0 at its starting value, and moves with it.",
             "Fix it, or see how far it moved with bayesmat verify.",
         )
 

@@ -64,7 +64,7 @@ def write_models(
             for name, draw in draws.items():
                 patched[name] = patcher.patch(name, draw, float(draw[LIFETIME_RATE[steepness]]))
                 advance(1)
-        comparison = Comparison(patcher.original(), round(min(age, model.data.nages - 1)))
+        comparison = Comparison(patcher.original(), round(min(age, model.data.nages - 1)), patcher.own_young)
         _say_what_changed(comparison, patcher, patched, draws, show=progress or on_command_line())
     about = heading(f"Patched from {model.folder}", idata, steepness)
     contents: dict[str, str | bytes] = {}
@@ -164,10 +164,11 @@ def _changes(name: str, draw: Draw, patched: Patched, about: list[str], doubts: 
     if kept := [part for part in PARTS if part not in parts]:
         lines += prose(f"Left as in the model: {' and '.join(kept)}.")
     lines += ["#"]
-    if (pups := patched.expected.pups_per_recruit) is None:
-        lines += prose("Pups per recruit depends on the parts left alone, and only a run can tell it exactly.")
+    if (output := patched.expected.pups_per_recruit) is None:
+        lines += prose("Output per recruit depends on the parts left alone, and only a run can tell it exactly.")
     else:
-        lines += prose(f"Stock Synthesis should report pups per recruit (SSB_Virgin / Recr_Virgin) = {pups:.7g}.")
+        per_recruit = f"{patched.stock.unit} per recruit (SSB_Virgin / Recr_Virgin)"
+        lines += prose(f"Stock Synthesis should report {per_recruit} = {output:.7g}.")
     lines += prose("Fit this copy and the original, and compare them with: bayesmat verify FOLDER --original FOLDER")
     for doubt in doubts:
         lines += ["#", *prose(f"{doubt.level.capitalize()}: {doubt}")]

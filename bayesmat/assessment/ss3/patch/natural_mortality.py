@@ -35,7 +35,7 @@ class MortalityPatch:
         if female_M[-1] != life_table_M:
             writer.changes.append(
                 f"The plus group stands for all later ages of the life table, so its M is {female_M[-1]:.4g}, not "
-                f"{life_table_M:.4g}. That keeps the timing of their births, and so r_max."
+                f"{life_table_M:.4g}. That keeps the timing of their breeding, and so r_max."
             )
         for name, lines in zip(writer.labels("NatM"), control.mortality, strict=True):
             for line in lines:

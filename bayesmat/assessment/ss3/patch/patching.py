@@ -19,6 +19,7 @@ from bayesmat.assessment.ss3.reading.model import Model
 from bayesmat.assessment.ss3.recruitment import ALPHA_BETA, LABELS, SURVIVAL
 from bayesmat.assessment.ss3.vectors import Vectors
 from bayesmat.assessment.states import Draw
+from bayesmat.results.names import young
 from bayesmat.results.records import DemographyRecord
 from bayesmat.support.advice import setting
 from bayesmat.support.doubts import already_warned
@@ -53,7 +54,10 @@ class Patcher:
         doubts.refuse_unsuitable(model, options.keep, self.parts)
         self.spawning, self.M = Spawning.of(model), MortalityPatch(model, options.males)
         self.own_M = np.r_[self.M.own_females, self.M.own[model.control.patterns :]]
-        self.own_output, self.own_unit = own_fecundity.output_at_age(model), own_fecundity.unit(model)
+        self.young = young(settings["plan"])
+        # Nothing in the model of an egg layer says which of the two it counts.
+        self.own_young = "eggs or hatchlings" if "eggs" in settings["plan"] else self.young
+        self.own_output, self.own_unit = own_fecundity.output_at_age(model), own_fecundity.unit(model, self.own_young)
         self.own_age, self.own_curve = own_fecundity.age_at_maturity(model), stock_recruit.own_curve(model)
         self.writes_M_at_age = "M" in self.parts and not self.M.varies
         self.knows_M = self.writes_M_at_age or own_mortality.is_known(model)
@@ -68,7 +72,7 @@ class Patcher:
             if self.M.varies:
                 doubts.warn_of_varying_M(self.model)
         if "fecundity" in self.parts:
-            doubts.warn_of_fecundity(self.model, self.spawning, settings["plan"]["female_share"])
+            doubts.warn_of_fecundity(self.model, self.spawning, settings["plan"]["female_share"], self.young)
         has_pup_survival = "M" in self.parts and "pup_survival" in settings["life"]
         stock_recruit.warn_of_curve(self.model, self.options, has_pup_survival=has_pup_survival)
         doubts.warn_of_files(self.model)
@@ -89,13 +93,11 @@ class Patcher:
         writer, has_ours = Writer(self.model), "fecundity" in self.parts
         M, output = self._schedules(writer, state)
         births = self._births(M, output) if self.knows_M else None
-        unit, age = (
-            (own_fecundity.PUPS, float(state["age_at_maternity"])) if has_ours else (self.own_unit, self.own_age)
-        )
+        unit, age = (self.young, float(state["age_at_maternity"])) if has_ours else (self.own_unit, self.own_age)
         stock = Stock(
             alpha,
             output=None if births is None else float(births.sum()),
-            in_pups=unit == own_fecundity.PUPS,
+            unit=unit,
             is_exact=self.is_exact,
             first_year_survival=math.exp(-(state["M"][0] if self.writes_M_at_age else M[0, 0])),
         )
@@ -151,7 +153,7 @@ class Patcher:
 
     def _write_fecundity(self, writer: Writer, rows: np.ndarray) -> None:
         control = self.model.control
-        labels = writer.labels("bayesmat_pups_at_age")[: control.patterns]
+        labels = writer.labels(f"bayesmat_{self.young}_at_age")[: control.patterns]
         writer.set_rows(control.maturity, "maturity_option", own_fecundity.FECUNDITY_AT_AGE, rows, labels)
         is_maunder = "M" not in self.parts and control.M.option == own_mortality.MAUNDER
         first_unused = 2 if is_maunder and control.M.extras[0].value < 3 else 0  # that M follows the maturity lines

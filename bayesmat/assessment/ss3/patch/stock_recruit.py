@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 from bayesmat.assessment.ss3 import recruitment
+from bayesmat.assessment.ss3.own.fecundity import NOT_YOUNG
 from bayesmat.assessment.ss3.patch.options import FOR_SURVIVAL_BASED, LIFE_TABLE, OWN, ModelOptions
 from bayesmat.assessment.ss3.patch.writer import Writer
 from bayesmat.assessment.ss3.reading.model import Model
@@ -22,20 +23,20 @@ _ROUNDING = 1 + 1e-6
 
 @dataclass(frozen=True)
 class Stock:
-    """What recruitment must fit in one copy. `output` is spawning output per recruit: None where only a run can tell.
+    """What recruitment must fit in one copy. `output` is spawning output per recruit, in `unit`, if it is known.
 
     `alpha` is the life table's lifetime reproductive rate, and `first_year_survival` is under the copy's M.
     """
 
     alpha: float
     output: float | None
-    in_pups: bool
+    unit: str
     is_exact: bool
     first_year_survival: float
 
     @property
     def pups(self) -> float | None:
-        return self.output if self.in_pups else None
+        return None if self.unit in NOT_YOUNG else self.output
 
     @property
     def allowed_alpha(self) -> float:
@@ -80,13 +81,13 @@ def warn_of_curve(model: Model, options: ModelOptions, *, has_pup_survival: bool
     elif option == SURVIVAL and not options.sets_zfrac and has_pup_survival:
         warn(
             f"{place}: the copies keep the model's zfrac, and the life history gives pup_survival.",
-            "Pups then die at both rates, and the stock grows more slowly than either source says.",
+            "The young then die at both rates, and the stock grows more slowly than either source says.",
             f"If that pup_survival is of a depleted stock, use {setting('zfrac', LIFE_TABLE)}.",
         )
     elif option == SURVIVAL and (options.zfrac == 1 or (options.zfrac == LIFE_TABLE and not has_pup_survival)):
         warn(
             "zfrac = 1, at which the stock grows at r_max, is a ceiling and not an estimate.",
-            "In a depleted stock every pup then survives as M allows. That can overturn an assessment.",
+            "In a depleted stock all the young then survive as M allows. That can overturn an assessment.",
             "Fit the original too, and compare the two with bayesmat verify.",
         )
 
@@ -100,8 +101,9 @@ def refuse_dying_stock(model: Model, options: ModelOptions, stock: Stock, name: 
     ):
         kept = " and ".join(part for part in options.keep if part != "recruitment")
         raise InputError(
-            f"With the model's own {kept}, each recruit of the copy {name} bears {stock.pups:.3g} pups in its life, so "
-            f"the stock would die out unfished. Let {kept} be patched too, or check the rest of the life history."
+            f"With the model's own {kept}, each recruit of the copy {name} gives {stock.pups:.3g} {stock.unit} in its "
+            f"life, so the stock would die out unfished. Let {kept} be patched too, or check the rest of the life "
+            "history."
         )
 
 
@@ -110,12 +112,13 @@ def warn_of_recruits(curve: Curve, stock: Stock, *, is_patched: bool) -> None:
     alpha, pups = curve.alpha(stock.output), stock.pups
     if is_patched and curve.option != SURVIVAL and stock.allowed_alpha < stock.alpha:
         warn(
-            f"The parts left alone give {pups:.3g} pups per recruit, and the life table has {stock.alpha:.3g}.",
-            "Steepness is lowered to match, since there cannot be more recruits than pups.",
+            f"The parts left alone give {pups:.3g} {stock.unit} per recruit, and the life table has {stock.alpha:.3g}.",
+            f"Steepness is lowered to match, since there cannot be more recruits than {stock.unit}.",
         )
     elif pups and alpha and curve.option != CONSTANT and alpha > pups * _ROUNDING:
         warn(
-            f"The model's own stock-recruit curve gives {alpha / pups:.3g} recruits for each pup at low biomass.",
+            f"The model's own stock-recruit curve gives {alpha / pups:.3g} times as many recruits as {stock.unit} at "
+            "low biomass.",
             "More than 1 is impossible, so the stock recovers faster than its biology allows.",
             f"Leave recruitment out of {setting('keep')}, to have the life table's steepness.",
         )
@@ -143,7 +146,7 @@ def _matching(model: Model, stock: Stock) -> dict[int, float]:
     if (fixed := recruitment.values_for(own.option, own.values, stock.allowed_alpha, output)) is None:
         raise model.control.file.refusal(
             model.control.recruitment_option,
-            "stock-recruit option 10 can be set only where pups per recruit is known before the run. Let M and "
+            "stock-recruit option 10 can be set only where output per recruit is known before the run. Let M and "
             f"fecundity be patched too, or use {setting('curve', 'beverton_holt')}.",
         )
     return fixed
@@ -158,7 +161,7 @@ def _survival_based(model: Model, options: ModelOptions, stock: Stock) -> dict[i
     if stock.pups is None:
         raise model.control.file.refusal(
             model.control.recruitment_option,
-            "zfrac follows from pups per recruit, which only a run can tell with the parts left alone. Let M and "
+            "zfrac follows from output per recruit, which only a run can tell with the parts left alone. Let M and "
             f"fecundity be patched too, or give a number, as in {setting('zfrac', 0.5)}.",
         )
     alpha = stock.allowed_alpha

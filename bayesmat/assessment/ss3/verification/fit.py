@@ -109,7 +109,8 @@ def in_words(quantity: str, finding: Finding) -> str:
         return "the original's control file is not the one that was patched, so the patch is not the only difference"
     if quantity == RECRUITS:
         return (
-            f"each pup gives {finding.found:.3g} recruits at low biomass, so recovery is too fast: lower the steepness"
+            f"there are {finding.found:.3g} times as many recruits as newborns at low biomass, so recovery is too "
+            "fast: lower the steepness"
         )
     if quantity == GRADIENT:
         return f"the largest gradient is {finding.found:.2g}, so it may not have converged"
