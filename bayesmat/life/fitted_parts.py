@@ -88,7 +88,7 @@ def fitted_growth(idata: InferenceData) -> Growth:
 
 def _curve_of_females(draws: xr.Dataset, settings: GrowthFitRecord, samples: SamplesRecord) -> Any:
     group = settings.get("group")
-    if sexes.only_males(samples) or group in sexes.male_groups(samples):
+    if sexes.are_males(samples, group):
         raise InputError("this curve is for males, and the life table is for females. Fit the females' curve.")
     if "group" not in draws.dims:
         return draws

@@ -36,7 +36,7 @@ _LAYS_EGGS = (
 )
 _HOW_CAUGHT = (
     "How were the aged animals caught? A gillnet or a size limit biases growth, and r_max with it. Give the gear as "
-    "selectivity under [growth_fit], and leave no # before that heading."
+    "selectivity under [growth_fit]. If that heading starts with a #, remove the #."
 )
 _GEARS = (
     "# selectivity = { peak = ..., sd = ... }  # a gillnet: the length that it catches best, and the spread about that",
@@ -149,7 +149,9 @@ class Draft(DraftLines):
             self.put("unit", "cm", "from the header, which is in inches")
         elif unit:
             self.put("unit", unit, "from the header")
-        elif not (length and units.unit_columns(self.table, length)):
+        elif length and (found := units.unit_columns(self.table, length)):
+            self.used.add(self.table.header[found[0]])
+        else:
             held = f"; the column holds {contents(self.table, length)}" if length else ""
             self.offer("unit", ..., f'"mm", "cm" or "m", which [life] needs{held}')
         if kind:
@@ -340,7 +342,9 @@ class Draft(DraftLines):
             self.lines.append('by = "age"')
         if self.breeding == "pregnant":
             birth = ", and in which month do most give birth" if "month" in self.keys else ""
-            no_season = " If births have no season, leave birth_month, and delete month under [data]." if birth else ""
+            no_season = (
+                " If births have no season, give only the gestation, and delete month under [data]." if birth else ""
+            )
             self.ask(
                 f"For how many months do females carry their young{birth}? Remove the # below, and fill in the dots."
                 + no_season

@@ -104,9 +104,9 @@ def females_only(idata: InferenceData | None) -> InferenceData | None:
     records, names = metadata(idata), group_names(idata)
     samples = records.get("samples", {})
     remedy = f"Keep the females alone, as with {setting('data.where', {'sex': 'f'})}, and fit again."
-    if sexes.only_males(samples) or records.get("group") in sexes.male_groups(samples):
+    if sexes.are_males(samples, records.get("group")):
         raise InputError(f"These curves are for males, and the life table is for females. {remedy}")
-    if not sexes.groups_are_sexes(samples) or len(samples["groups"]) < 2 or "group" in records:
+    if not sexes.recorded(samples)["are_groups"] or len(samples["groups"]) < 2 or "group" in records:
         return idata
     if not names:
         raise InputError(f"One curve was fitted to both sexes, and the life table is for females. {remedy}")

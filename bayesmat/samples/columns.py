@@ -9,7 +9,7 @@ from bayesmat.samples import classes, doubts, units
 from bayesmat.samples.groups import read_groups
 from bayesmat.samples.status import MEANINGS, STATUSES, Counts, Role, columns_of, read_status, rows_from_counts
 from bayesmat.support.errors import InputError
-from bayesmat.tables.cells import row_list, skipping
+from bayesmat.tables.cells import each_distinct, row_list, skipping, text_of
 from bayesmat.tables.dates import read_dates
 from bayesmat.tables.numbers import class_middles, read_numbers
 from bayesmat.tables.table import Table
@@ -67,6 +67,8 @@ class RoleReader:
         # Where 0 stands for an unknown length, it is still a real age, litter or count.
         unknown = [code for code in self.missing if code != "0" or role == "length"]
         cells, is_size = self.table.cells(column), role in ("length", "age")
+        if role == "age":  # the young of the year; any other plus may mark the oldest class, or a doubtful count
+            cells = each_distinct(cells, lambda cell: 0 if text_of(cell) == "0+" else cell)
         values = class_middles(cells, column, decimal=self.decimal, missing=unknown) if is_size else None
         if values is None:
             values = read_numbers(cells, column, decimal=self.decimal, missing=unknown)

@@ -170,7 +170,7 @@ def read_samples(
     }
     for message in table.warnings:
         warn(f"{table.name}: {message}")
-    return tallied(table, data.filter([*ROLES, *readings]), positions_of(table, roles), choices)
+    return tallied(table, data.filter([*ROLES, *readings]), positions_of(table, roles) | table.unit_columns, choices)
 
 
 def open_table(source: PathLike | pd.DataFrame, roles: dict[str, Role], where: Collection[str], **layout: Any) -> Table:

@@ -126,12 +126,17 @@ def settle_repeats(
     found = f"{again.sum():,} of {len(data):,} rows repeat another's {name!r} ({row_list(again.index[again])})"
     if changed := (sizes - 1).clip(0).sum():
         by_trip = setting("data.id", ["TRIP", table.label(positions[-1])])
-        found += f", {changed:,} of them with another {size.name}. If the numbers restart each trip, set {by_trip}"
+        found += f", {changed:,} of them with another {size.name}"
+        found += f". If the numbers restart on each trip, name the trip's column too, as in {by_trip}"
+    # A tag with many sizes may stand for none. So may a word among numbered tags, such as "lost".
+    is_word = ~(last := sizes.index.get_level_values(-1).astype(str)).str.contains(r"\d")
+    if untagged := list(last[(sizes > 5) | ((sizes > 1) & is_word & (is_word.mean() < 0.2))].unique()[:5]):
+        listing = setting("data.missing", [*missing, *untagged])
+        found += f". If {' or '.join(map(repr, untagged))} means no tag, first set {listing}"
     if keep:
         table.leave_out(again, f"the same {name} as another row; each animal's {keep} row in the sheet was kept")
-        if sizes.max() > 5 or changed > len(data) / 4:
-            untagged = f"If {sizes.idxmax()!r} means no tag, list it in {setting('data.missing')}."
-            table.warnings.append(f"{found}. {untagged} That is many for recaptures, but all were left out.")
+        if untagged or changed > len(data) / 4:
+            table.warnings.append(f"{found}. They may not be recaptures, but all were left out.")
     elif again.mean() > (0 if ids else 0.02):
         table.warnings.append(
             f"{found}. An animal counted twice weighs too much, and makes intervals too narrow: here by up to "
@@ -145,19 +150,22 @@ def settle_repeats(
 
 
 def animals_repeated(table: Table, at: int, size: pd.Series) -> int:
-    """The repeats in a column that looks like tags: so headed, or rows that share a value share a size."""
+    """The repeats in a column that looks like tags: so headed, or rows that share a value are of about one size."""
     is_headed = TAG_HEADER.fullmatch(loose_stem(table.header[at]))
     if not max(5, len(size) / 50) <= table.body[at].nunique() < (np.inf if is_headed else len(size)):
         return 0
     tags = labels_of(table.body[at], simplify=plain_tag).dropna()
     again = tags.index[tags.duplicated()]
-    copies = int((size == size.groupby(tags).transform("first"))[again].sum())
+    gaps = ((ranks := size.rank(pct=True)) - ranks.groupby(tags).transform("first"))[again].abs()
+    copies, near = int((gaps == 0).sum()), int((gaps <= 0.2).sum())  # by chance, 36% would be so near
     if is_headed:  # recaptures, unless the numbers start again from 1
         are_few = len(again) <= 2 / 3 * len(tags) and (tags == "1").sum() < 2
         return len(again) if are_few or copies > 0.8 * len(again) else 0
-    if copies <= max(2, 0.95 * len(again)) or tags.str.contains(_DATE).mean() > 0.5:
+    are_recaptures = 12 <= len(again) <= len(tags) / 2 and near > 0.8 * len(again)
+    alike = copies if copies > max(2, 0.95 * len(again)) else near if are_recaptures else 0
+    if not alike or tags.str.contains(_DATE).mean() > 0.5:
         return 0
     # A second length or a size class repeats with the size too, but it also rises with it.
     digits = tags.drop_duplicates().iloc[:2000].str.replace(r"\D(?=\d{3}\b)", "", regex=True)  # "1,200" is 1200
     pairs = digits.str.extract(r"([0-9]+[.]?[0-9]*)").astype(float).assign(size=size.reindex(digits.index))
-    return 2 * copies - len(again) if abs(pairs.corr("spearman").to_numpy()[0, 1]) < 0.8 else 0
+    return 2 * alike - len(again) if abs(pairs.corr("spearman").to_numpy()[0, 1]) < 0.8 else 0

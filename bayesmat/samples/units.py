@@ -138,6 +138,7 @@ def in_years(table: Table, ages: pd.Series, column: str, age_unit: str | None) -
 def _units_of_rows(table: Table, position: int, values: pd.Series, spellings: Mapping[str, str]) -> pd.Series:
     """The unit of each row that has a value."""
     cells, name = table.codes_at(position)[values.notna()], table.label(position)
+    table.unit_columns.add(position)
     units = each_distinct(cells, lambda code: spellings.get(code) or spellings.get(squashed(code)))
     if not (codes := cells[units.isna()]).empty:
         fill = f", set {setting('data.fill_down', [name])}" if (codes == "").all() else ""

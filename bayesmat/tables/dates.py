@@ -25,6 +25,7 @@ _WEEKDAYS = "mon|tue|wed|thu|fri|sat|sun|lun|martes|mardi|mie|mer|jue|jeu|vie|ve
 _WEEKDAY_OR_TIME = re.compile(rf"^({_WEEKDAYS})[a-z-]*\W+|[ t]\d\d?:\d\d.*")
 _DAY_NUMBER = re.compile(r"(\d{5})([.,]\d+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d{2,4}( .*)?")
+_SEASON = re.compile(r"(\d{4}) ?[/-] ?(?:\d\d)?(\d\d)")
 _EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 _YEARS = range(1800, 2200)
 _FIRST_SHORT_YEAR = 1950
@@ -44,6 +45,9 @@ def read_dates(
     known = {i: cell for i, cell in enumerate(distinct) if code_of(cell) not in MISSING | {"nat", *missing}}
     if not any(re.fullmatch(r"\d{1,4}([.,]\d+)?", code_of(cell)) for cell in known.values()):  # no months or years
         known = {i: _from_day_number(cell) for i, cell in known.items()}
+    seasons = [_SEASON.fullmatch(text_of(cell)) for cell in known.values()]
+    if (len(known) > 1 or role == "year") and all(one and (int(one[1]) + 1) % 100 == int(one[2]) for one in seasons):
+        known = {i: text_of(cell)[:4] for i, cell in known.items()}  # 2008-09 is then a season, not a September
     if role == "month":
         _refuse_swapped(list(known.values()), column)
     orders = [order] if order else ORDERS
@@ -55,7 +59,7 @@ def read_dates(
         wanted = "a month from 1 to 12, its name," if role == "month" else "a year of four digits"
         raise InputError(
             f"Column {column!r}, {row_list(cells.index[np.isin(positions, bad)])}: "
-            f"{', '.join(repr(text_of(known[i])[:40]) for i in bad[:4])} cannot be read as a {role}. Write {wanted} "
+            f"{', '.join(repr(text_of(distinct[i])[:40]) for i in bad[:4])} cannot be read as a {role}. Write {wanted} "
             f"or a date such as 2024-02-28, in one order throughout, or list codes that mean unknown in "
             f"{setting('data.missing')}."
         )

@@ -1,6 +1,5 @@
 """The table inside a file: its header and its body, without titles, notes and totals."""
 
-import gc
 import hashlib
 import os
 from collections.abc import Collection
@@ -50,6 +49,7 @@ class Table:
     is_typed: bool = False
     """Whether the source tells a missing value from the text NA, as a data frame does."""
     meanings: dict[int, Meaning] = field(default_factory=dict)
+    unit_columns: set[int] = field(default_factory=set)  # those that gave each row's unit
 
     def names(self, position: int) -> list[str]:
         """Every name of a column, the one shown first."""
@@ -129,18 +129,11 @@ def read_table(
         raise InputError(f"Expected the path of a file, or a pandas DataFrame; got {type(source).__name__}.")
     content, name = read_bytes(source), Path(source).name
     vocabulary = vocabulary._replace(expected=vocabulary.expected.union(map(stem, expected)) - {""})
-    was_collecting = gc.isenabled()
-    gc.disable()  # on a million rows the search for cycles takes longer than the reading, and finds nothing
-    try:
-        cells, title, notes, meanings = open_source(content, name, vocabulary, sheet, separator, encoding)
-        if isinstance(cells, pd.DataFrame):
-            table = _from_frame(cells, name, 1, "as R counts them: the first is row 1", trim_foot)
-        else:
-            table = _from_sheet(cells, name, vocabulary, header_row, trim_foot)
-        del cells  # or the first search for cycles would go through every row
-    finally:
-        if was_collecting:
-            gc.enable()
+    cells, title, notes, meanings = open_source(content, name, vocabulary, sheet, separator, encoding)
+    if isinstance(cells, pd.DataFrame):
+        table = _from_frame(cells, name, 1, "as R counts them: the first is row 1", trim_foot)
+    else:
+        table = _from_sheet(cells, name, vocabulary, header_row, trim_foot)
     table.notes, table.meanings = notes + table.notes, meanings
     table.other_names |= {i: [f"{table.header[i]} ({one.unit})"] for i, one in meanings.items() if one.unit}
     for i, one in meanings.items():  # such rows look blank, so a column of sexes, say, would go unchecked

@@ -92,7 +92,8 @@ def test_a_filter_that_needs_judgement_stops_the_run(command, draft, column, ask
         ("Year", [2019, 2020, 2021], "Year"),
         ("Date", ["2019-03-15", "2020-03-15", "2021-04-02"], "Date"),
         ("Year", [2019, 2020], None),
-        ("Year", ["2018/19", "2019/20", "2020/21"], None),
+        ("Year", ["2018/19", "2019/20", "2020/21"], "Year"),
+        ("Year", ["early", "middle", "late"], None),
         ("Month", [3, 4, 5], None),
     ],
 )

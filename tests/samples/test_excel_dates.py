@@ -47,6 +47,17 @@ def test_long_dates(text):
     assert (read([text]), read([text], "year")) == ([3 + 11 / 31], [2019])
 
 
+@pytest.mark.parametrize("seasons", [["2008-09", "2011-12"], ["2008/09", "2018/19"], ["1999/00", "2018 / 2019"]])
+def test_a_season_has_a_first_year_and_no_month(seasons):
+    assert read([*seasons, "NA"], "year")[:2] == [int(season[:4]) for season in seasons]
+    with pytest.raises(bm.InputError, match=f"'{seasons[0]}'.* cannot be read as a month"):
+        read(seasons)
+
+
+def test_a_month_may_look_like_a_season():
+    assert (read(["2008-09", "2008-10"]), read(["2008-09"])) == ([9.5, 10.5], [9.5])
+
+
 @given(st.dates(datetime.date(1970, 1, 1), datetime.date(2025, 1, 1)))
 def test_every_way_of_writing_a_date_agrees(date):
     cells = [date, date.toordinal() - 693594, f"{date:%A, %d %B %Y}", f"{date:%b %d, %Y}", f"{date:%Y%m%d}"]

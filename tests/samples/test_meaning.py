@@ -130,6 +130,14 @@ def test_warnings(frame, options, message):
     assert len(samples.record()["warnings"]) == 1
 
 
+def test_young_of_the_year_may_be_written_with_a_plus_and_the_oldest_may_not():
+    frame = pd.DataFrame({"TL_cm": [60, 80, 100, 120], "age": ["0+", "1", "3", "9"]})
+    samples = bm.read_samples(frame, age="age")
+    assert (samples.data["age"].tolist(), samples.completed_years) == ([0, 1, 3, 9], True)
+    with pytest.raises(bm.InputError, match=r"row 5: '9\+' cannot be read"):
+        bm.read_samples(frame.replace("9", "9+"), age="age")
+
+
 def test_remedies_work():
     assert len(bm.read_samples(changed("FL", 1, -9), missing=-9)) == 7
     assert len(bm.read_samples(changed("FL", 1, 0), missing=[0])) == 7

@@ -49,7 +49,7 @@ def test_a_row_that_cannot_be_used_is_not_the_one_kept():
 
 def test_numbers_that_restart_each_trip():
     assert fingerprint(TRIPS) == fingerprint(TRIPS, id=["trip", "tag"], repeats="first") == fingerprint(ONCE)
-    with pytest.warns(bm.BayesmatWarning, match=r'id=\["TRIP", "tag"\].*many for recaptures'):
+    with pytest.warns(bm.BayesmatWarning, match=r'id=\["TRIP", "tag"\].*may not be recaptures'):
         bm.read_samples(TRIPS, id="tag", repeats="first")
 
 
@@ -58,6 +58,26 @@ def test_untagged_animals_are_not_one_animal():
     with pytest.warns(bm.BayesmatWarning, match="If 'lost' means no tag"):
         assert len(bm.read_samples(frame, id="tag", repeats="first")) == 53
     assert len(bm.read_samples(frame, id="tag", repeats="first", missing="lost")) == 60
+
+
+def test_a_word_among_numbered_tags_is_pointed_out_before_any_row_is_dropped():
+    frame = ONCE.assign(tag=["NT"] * 3 + ["not tagged"] * 2 + [*range(100, 155)])
+    for options in ({}, {"id": "tag", "repeats": "first"}):
+        with pytest.warns(bm.BayesmatWarning, match=r'no tag, first set missing=\["NT", "not tagged"\]'):
+            bm.read_samples(frame, **options)
+    assert fingerprint(frame, id="tag", repeats="first", missing=["NT", "not tagged"]) == fingerprint(ONCE)
+
+
+def test_animals_that_grew_between_captures_are_doubted_under_any_header():
+    frame = pd.concat([ONCE, ONCE[:15].assign(TL_cm=LENGTHS[:15] + 5)]).rename(columns={"tag": "Transmitter"})
+    with pytest.warns(bm.BayesmatWarning, match='15 of 75 rows.*15 of them with another length.*id="Transmitter"'):
+        bm.read_samples(frame)
+
+
+def test_hauls_of_one_or_two_animals_are_no_tags():
+    rng = np.random.default_rng(2)
+    sheets = (ONCE.assign(haul=[f"S{i:03}" for i in rng.integers(0, 80, 60)]) for _ in range(50))
+    assert not any("repeat" in repr(bm.read_samples(sheet)) for sheet in sheets)
 
 
 def test_tags_are_text():

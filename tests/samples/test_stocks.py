@@ -182,8 +182,9 @@ def test_males_are_refused_even_as_a_group(read_rows, role, codes):
 )
 def test_a_group_has_a_sex_only_where_that_is_certain(read_rows, header, codes, options, female, males):
     record = read_rows(with_column(header, codes), mature="mature", group=header, **options).record()
-    assert (sexes.groups_are_sexes(record), sexes.pools_sexes(record)) == (True, False)
-    assert (sexes.female_group(record), sexes.male_groups(record)) == (female, males)
+    assert (sexes.recorded(record)["are_groups"], sexes.pools_sexes(record)) == (True, False)
+    assert sexes.female_group(record) == female
+    assert [group for group in record["groups"] if sexes.are_males(record, group)] == males
 
 
 def test_the_record_of_pooled_sexes_of_males_and_of_an_older_result(read_rows):
@@ -192,9 +193,9 @@ def test_the_record_of_pooled_sexes_of_males_and_of_an_older_result(read_rows):
         pooled = read_rows(rows, mature="mature").record()
     males = read_rows(rows, mature="mature", where={"sex": "m"}).record()
     older = {key: value for key, value in males.items() if key != "sexes"}
-    answers = [(sexes.pools_sexes(one), sexes.only_males(one)) for one in (pooled, males, older)]
+    answers = [(sexes.pools_sexes(one), sexes.are_males(one, None)) for one in (pooled, males, older)]
     assert answers == [(True, False), (False, True), (False, False)]
-    assert (sexes.groups_are_sexes(older), sexes.female_group(older), sexes.male_groups(older)) == (False, None, [])
+    assert (sexes.recorded(older)["are_groups"], sexes.female_group(older)) == (False, None)
 
 
 @pytest.mark.parametrize(

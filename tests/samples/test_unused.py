@@ -36,6 +36,11 @@ def test_a_column_that_is_a_role_or_has_one_value_left_is_not_unused():
     assert "Site" not in bm.read_samples(SHEET, where={"Site": "South"}).unused
 
 
+def test_a_column_of_units_is_not_unused():
+    frame = pd.DataFrame({"TL": [80, 900, 110, 1200], "unit": ["cm", "mm"] * 2, "mature": [0, 0, 1, 1]})
+    assert bm.read_samples(frame).unused.columns.empty
+
+
 def test_unused_columns_are_not_recorded_or_hashed():
     whole, bare = bm.read_samples(SHEET).record(), bm.read_samples(SHEET[["TL_cm", "mature"]]).record()
     assert whole | {"file_sha256": ""} == bare | {"file_sha256": ""}

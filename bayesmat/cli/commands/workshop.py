@@ -36,7 +36,7 @@ def consequences_for(file: "ModelFile", data: Path | None) -> "Consequences":
     from bayesmat.analysis.running import Analysis
     from bayesmat.distributions import lognormal
     from bayesmat.elicitation import Consequences
-    from bayesmat.samples.sexes import groups_are_sexes
+    from bayesmat.samples import sexes
 
     analysis = Analysis(replace(file, workshop=None), data=data)  # the record is still being made
     life, priors, samples = file.life(**analysis.fitted_parts()), dict(file.tables.priors), analysis.samples
@@ -45,7 +45,7 @@ def consequences_for(file: "ModelFile", data: Path | None) -> "Consequences":
             return Consequences(life, analysis.ogives())  # None, or a refusal of a [fit] that has no data
     if samples.has("pregnant") and file.tables.fit.gestation_months is None:
         priors.setdefault("gestation_months", lognormal(12, 0.25))  # yet to be elicited, and maturity hardly needs it
-    pooling = "separate" if groups_are_sexes(samples.record()) else "complete"
+    pooling = "separate" if sexes.recorded(samples.record())["are_groups"] else "complete"
     with already_warned():  # doubts about P_Max would tell the room what the data say
         return Consequences(life, analysis.ogives(priors, pooling=pooling))
 

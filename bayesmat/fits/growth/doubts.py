@@ -23,12 +23,12 @@ _UNLIKELY = 0.002
 def doubt_pooling(source: SamplesRecord, animals: GrowthAnimals) -> None:
     """Say so where one curve stands for animals that differ."""
     several = len(source.get("groups", ())) > 1 and not animals.groups
-    if source["sexes"] and (sexes.pools_sexes(source) or (several and sexes.groups_are_sexes(source))):
+    if source["sexes"] and (sexes.pools_sexes(source) or (several and sexes.recorded(source)["are_groups"])):
         column = setting("data.group", source["sexes"]["column"])
         warn(
             "One growth curve was fitted to both sexes.",
             "Females usually grow larger, so it makes them reach each length too late, and understates r_max.",
-            f"Remove {setting('growth_fit.pooling')}." if sexes.groups_are_sexes(source) else f"Set {column}.",
+            f"Remove {setting('growth_fit.pooling')}." if sexes.recorded(source)["are_groups"] else f"Set {column}.",
         )
     elif several:
         warn("One growth curve was fitted to all the groups together.", "It hides any difference.", level="note")

@@ -139,7 +139,7 @@ def run_growth(samples: Samples, priors: Priors | None, settings: GrowthSettings
 
         problem = growth_problem(animals, animals.groups, merged, form, error, gear)
         run = sampling.until_converged(problem, settings, dataset, stream="growth")
-        if animals.groups and group is None and not sexes.groups_are_sexes(samples.record()):
+        if animals.groups and group is None and not sexes.recorded(samples.record())["are_groups"]:
             for_all = growth_problem(animals, (), merged, form, error, gear)
             run = _with_overall(run, sampling.until_converged(for_all, settings, dataset, stream="growth"))
         prior = problem.prior_draws(chains * settings.draws, stream(sampling.seed, "prior"))
