@@ -1,9 +1,12 @@
 """The lines of a drafted model file: keys that are set, keys that are offered, and questions."""
 
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from bayesmat.modelfile.column_summaries import code_table, contents
+from bayesmat.samples.status import Counts
 from bayesmat.support.advice import as_toml
 from bayesmat.tables.table import Table
 
@@ -11,6 +14,7 @@ from bayesmat.tables.table import Table
 @dataclass
 class DraftLines:
     table: Table
+    given: Mapping[str, Any]  # the keys of [data] that the user gave
     lines: list[str] = field(default_factory=list)
     keys: dict[str, str] = field(default_factory=dict)  # the text of each key set so far; for a status, its column
     decisions: list[str] = field(default_factory=list)
@@ -18,6 +22,13 @@ class DraftLines:
     used: set[str] = field(default_factory=set)
     size: str | None = None  # the column of lengths, or else of ages
     count: str | None = None  # the column that plainly says how many animals a row stands for
+    sizes: list[str] = field(default_factory=list)  # the columns of length and age
+    classes: dict[str, Counts] = field(default_factory=dict)
+    may_breed: bool = False  # whether a stage scale may yet give a breeding status
+
+    def named(self, role: str) -> list[str]:
+        given = self.given.get(role, [])
+        return [self.table.header[self.table.find(name)] for name in ([given] if isinstance(given, str) else given)]
 
     def put(self, key: str, value: object, remark: str = "") -> None:
         if isinstance(value, str):

@@ -8,14 +8,14 @@ from typing import Any
 
 from bayesmat.fits.maternity.preparing import FEWEST_YEARS
 from bayesmat.modelfile import column_guesses as guess
-from bayesmat.modelfile.class_counts import class_counts
 from bayesmat.modelfile.column_summaries import contents, pooled_in
 from bayesmat.modelfile.data import DataTable
 from bayesmat.modelfile.draft_lines import DraftLines, comment
+from bayesmat.modelfile.draft_statuses import put_statuses
 from bayesmat.modelfile.draft_stock import keep_females_of_one_species
 from bayesmat.modelfile.syntax import parse
 from bayesmat.samples import headers, reading, selection, units
-from bayesmat.samples.status import STATUSES, Counts, usual_scale
+from bayesmat.samples.status import STATUSES, usual_scale
 from bayesmat.support.advice import MODEL_FILE, as_toml, coming_from
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError
@@ -25,15 +25,6 @@ from bayesmat.tables.table import Table
 
 TEMPLATE = Path(__file__).with_name("template.toml")
 _LAYOUT = ("sheet", "header_row", "separator", "encoding")
-_MEANINGS = {
-    "mature": "mature",
-    "maternal": "maternal: she will give birth in time to add to next year's pups",
-    "pregnant": "pregnant",
-}
-_LAYS_EGGS = (
-    "Does the species lay eggs, as skates, catsharks and chimaeras do? Then give no maternal or pregnant status, and "
-    "fill in [life.eggs]. Every adult lays each year, however few hold egg cases when caught."
-)
 _HOW_CAUGHT = (
     "How were the aged animals caught? A gillnet or a size limit biases growth, and r_max with it. Give the gear as "
     "selectivity under [growth_fit]. If that heading starts with a #, remove the #."
@@ -65,12 +56,8 @@ class Draft(DraftLines):
     POOLED = "These columns are not used, so the animals that they tell apart are pooled:"
 
     def __init__(self, source: Path, path: Path, given: Mapping[str, Any]) -> None:
-        super().__init__(open_table(source, given))
-        self.given = given
+        super().__init__(open_table(source, given), given)
         self.pooled: list[str] = []
-        self.sizes: list[str] = []  # the columns of length and age
-        self.classes: dict[str, Counts] = {}
-        self.may_breed = False  # whether a stage scale may yet give a breeding status
         self.put("file", _relative(source, path.parent))
         for key in (*_LAYOUT, "decimal"):
             if key in given:
@@ -78,7 +65,7 @@ class Draft(DraftLines):
         try:
             self._rows(given.get("where", {}))
             self._sizes()
-            self._statuses()
+            put_statuses(self)
             self._counts()
             self._tags()
             self._other_roles()
@@ -98,21 +85,17 @@ class Draft(DraftLines):
     def breeding(self) -> str | None:
         return next((role for role in ("maternal", "pregnant") if role in self.keys), None)
 
-    def _named(self, role: str) -> list[str]:
-        given = self.given.get(role, [])
-        return [self.table.header[self.table.find(name)] for name in ([given] if isinstance(given, str) else given)]
-
     def _rows(self, where: Mapping[str, list[str]]) -> None:
         table = self.table
         selection.select_rows(table, where, {})
-        self.size = next(iter(self._named("length") or guess.size_columns(table, "length")), None)
+        self.size = next(iter(self.named("length") or guess.size_columns(table, "length")), None)
         if (count := guess.count_column(table)) and guess.counts_animals(table, count, self.size):
             self.count = count
-        found = {role: self._named(role) or headers.usual_columns(table, role) for role in ("maternal", "pregnant")}
+        found = {role: self.named(role) or headers.usual_columns(table, role) for role in ("maternal", "pregnant")}
         keep_females_of_one_species(self, where, {role: names[0] for role, names in found.items() if len(names) == 1})
 
     def _sizes(self) -> None:
-        if lengths := self._named("length") or guess.size_columns(self.table, "length"):
+        if lengths := self.named("length") or guess.size_columns(self.table, "length"):
             self._set_fullest("length", lengths)
         self._ages()
         self.size = self.keys.get("length", self.keys.get("age"))
@@ -131,7 +114,7 @@ class Draft(DraftLines):
         self.put(role, columns[0], f"the fullest column; or {others}" if others else "")
 
     def _ages(self) -> None:
-        told = self._named("age")
+        told = self.named("age")
         readings = told if len(told) > 1 else guess.reader_columns(self.table)
         if len(told) < 2 and (ages := told or guess.size_columns(self.table, "age", besides=readings)):
             self._set_fullest("age", ages)
@@ -159,77 +142,8 @@ class Draft(DraftLines):
         else:
             self.offer("kind", ..., 'such as "FL" or "TL", to be checked against the growth curve')
 
-    def _statuses(self) -> None:
-        table, is_told, found = self.table, bool(self.given.keys() & set(STATUSES)), {}
-        for role in STATUSES:
-            columns = self._named(role) if is_told else headers.usual_columns(table, role)
-            if filled := [name for name in columns if table.known_codes(name)]:
-                found[role] = filled
-            else:
-                guess.refuse_unreadable(table, columns)
-        if "maternal" in found:
-            found.pop("pregnant", None)
-        firsts = {role: names[0] for role, names in found.items()}
-        counted = class_counts(table, firsts, self.sizes, search=not is_told)
-        if counted.is_sure:
-            self.classes, self.count = counted.statuses, None
-            for role, counts in self.classes.items():
-                self._ask_about_eggs(role)
-                self.put(role, counts.columns(), "each row is a class of animals")
-                self.keys[role] = next(iter(counts.columns().values()))
-                self.used.update(counts.columns().values())
-            return
-        found = {role: [str(counts.yes)] for role, counts in counted.statuses.items()} | found
-        if "mature" not in found and not is_told:
-            taken = [name for names in found.values() for name in names]
-            if scales := [name for name in guess.stage_columns(table) if name not in taken]:
-                self._scale("mature", scales, None, offers_breeding=not found)
-        for role, columns in found.items():
-            self._ask_about_eggs(role)
-            # Shares are no stages: reading the draft asks for their totals.
-            if len(columns) == 1 and (
-                guess.needs_no_key(table, columns[0], role) or guess.are_shares(table, columns[0])
-            ):
-                self.put(role, columns[0])
-            else:
-                self._scale(role, columns, counted.statuses.get(role), offers_breeding=found.keys() == {"mature"})
-
-    def _ask_about_eggs(self, role: str) -> None:
-        """Before the first line that gives or offers a breeding status."""
-        if role != "mature" and _LAYS_EGGS not in self.checks:
-            self.lines += self.check(_LAYS_EGGS)
-
     def _ask_about_the_gear(self) -> list[str]:
         return [*self.check(_HOW_CAUGHT), *_GEARS]
-
-    def _scale(self, role: str, columns: list[str], counts: Counts | None, *, offers_breeding: bool) -> None:
-        column = columns[0]
-        if len(self.table.known_codes(column)) > guess.MOST_CODES:
-            held = f"{as_toml(column)} holds {contents(self.table, column)}"
-            self.ask(f"{held}. Which column says {role}? Put its name between the quotes.")
-            self.put(role, "")
-            return
-        details = self.codes(column)
-        for other in columns[1:]:
-            details += [f"Or use the column {as_toml(other)}:", *self.codes(other)]
-        self.ask(
-            f"Which codes of {as_toml(column)} mean {_MEANINGS[role]}? Put each in yes, no or unknown. A 0 may mean "
-            "not examined.",
-            *details,
-        )
-        blank = {"column": column, "yes": [], "no": [], "unknown": []}
-        self.put(role, blank)
-        self.keys[role] = column
-        if counts:
-            self.lines.append("# If they are numbers of animals, use this line in its place, and delete any for count.")
-            self.offer(role, counts.columns(), "each row is a class of animals")
-        if offers_breeding and len(self.table.known_codes(column)) > 2:
-            self._ask_about_eggs("maternal")
-            self.lines.append("# If the scale also shows which females breed, fill in one of these and remove its #.")
-            self.offer("maternal", blank, "gives birth within a year")
-            self.offer("pregnant", blank, "carries young; needs gestation_months under [fit]")
-            self.may_breed = True
-        self.lines.append("")
 
     def _counts(self) -> None:
         """The litter and the number of animals in a row. A class of animals has neither."""
