@@ -17,6 +17,7 @@ from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.parts import Lifespan
 from bayesmat.population.demography import DEFAULT_DRAWS
+from bayesmat.population.fishing import Selectivity
 from bayesmat.results.names import NAMES, Variable
 from bayesmat.support.doubts import already_warned
 
@@ -28,7 +29,7 @@ Row = tuple[str, Any, str]
 def uncertain_inputs(analysis: Analysis, life: LifeHistory | None) -> pd.DataFrame:
     """A row for each, by its key. A prior is shown as it is used, cut to the values that its parameter can take."""
     with already_warned():
-        rows = [*_priors(analysis), *_life(analysis, life), *_scenarios(analysis)]
+        rows = [*_priors(analysis), *_gear(analysis), *_life(analysis, life), *_scenarios(analysis)]
     levels = list(_LEVELS.values())
     found = {
         key: [*(np.quantile(value, levels) if isinstance(value, np.ndarray) else quantile(value, levels)), units]
@@ -60,6 +61,13 @@ def _priors(analysis: Analysis) -> Iterator[Row]:
             if value is not None and not is_number(value):
                 units = _units(name, kind.variables, length=analysis.samples_for(kind).unit)
                 yield f"{table}.{name}", checked_prior(name, value, kind.variables), units
+
+
+def _gear(analysis: Analysis) -> Iterator[Row]:
+    if (fit := analysis.tables.growth_fit) and isinstance(gear := fit.selectivity, Selectivity):
+        for name, value in gear.parameters().items():
+            units = _units(f"gear_{name}", length=gear.unit or analysis.growth_samples.unit)
+            yield f"growth_fit.selectivity.{name}", checked_prior(f"gear_{name}", value), units
 
 
 def _life_units(analysis: Analysis, key: str) -> str:

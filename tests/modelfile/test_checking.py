@@ -165,6 +165,7 @@ def test_check_shows_each_uncertain_input(command, write):
     changes = {"fit.gestation_months": normal(11, 1), "priors.L50": normal(110, 5), "life.litter": normal(6, 1)}
     changes |= {"growth_fit.priors": {"K": normal(0.15, 0.01)}, "life.mortality": {"constant": 0.15, "error": 0.3}}
     changes |= {"priors.P_Max": {"distribution": "Uniform", "lower": 0.2, "upper": 1.001}}
+    changes |= {"growth_fit.selectivity": {"peak": normal(1100, 50), "sd": 400, "unit": "mm"}}
     write(PREGNANT | FITTED_GROWTH | changes | {"scenarios.grid": {"lifespan": [25, normal(30, 2)]}})
     code, text = command("check", "m.toml")
     assert code == 0, text
@@ -173,6 +174,7 @@ def test_check_shows_each_uncertain_input(command, write):
         "priors.L50": row(110, 5, "cm"),
         "priors.P_Max": (0.6, 0.22, 0.98, ""),
         "growth_fit.priors.K": row(0.15, 0.01, "per year"),
+        "growth_fit.selectivity.peak": row(1100, 50, "mm"),
         "life.litter": row(6, 1, "pups"),
         "life.mortality.error": (1, 0.5554, 1.8, "times M"),
         "scenarios.grid.lifespan, item 2": row(30, 2, "years"),
