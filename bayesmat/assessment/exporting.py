@@ -25,7 +25,7 @@ _WRITERS: dict[str, tuple[type[Checked], Callable[..., Mapping[str, str | bytes]
     "spict": (r_scripts.ProductionOptions, r_scripts.spict_files),
     "fletcher_schaefer": (fletcher_schaefer.FletcherSchaeferOptions, fletcher_schaefer.fletcher_schaefer_files),
     "csv": (StateOptions, tabular.csv_files),
-    "json": (StateOptions, tabular.json_files),
+    "json": (tabular.JsonOptions, tabular.json_files),
     "xlsx": (StateOptions, tabular.xlsx_files),
 }
 """For each target, its options and the function that gives its files by name."""
@@ -80,7 +80,8 @@ def export(
         For "jabba": ``replace_fit_jabba=True`` writes a file that puts a skewed prior into ``fit_jabba()`` itself,
         where the fit does not record it. By default that prior is in ``fit_jabba_skewed()``, which does.
 
-        For "ss3" and the tables: the ``quantiles`` of the states of nature.
+        For "ss3" and the tables: the ``quantiles`` of the states of nature. For "json": ``infinite_as_null=True``
+        writes null in place of "Inf".
 
     Returns
     -------

@@ -21,6 +21,10 @@ _EXCEL_ROWS = 1_048_575
 JSON_FORMAT_VERSION = 1
 
 
+class JsonOptions(StateOptions):
+    infinite_as_null: bool = False
+
+
 def _draws(values: xr.Dataset, *, with_ages: bool) -> pd.DataFrame:
     """A row for each draw. `with_ages` adds the columns M_0, M_1, ... and the same for fecundity."""
     arrays = flat_draws(values)
@@ -77,13 +81,14 @@ def csv_files(idata: InferenceData, steepness: str, options: StateOptions) -> di
     return {f"export_{name}.csv": csv_text(table) for name, table in tables.items()}
 
 
-def json_files(idata: InferenceData, steepness: str, options: StateOptions) -> dict[str, str]:
+def json_files(idata: InferenceData, steepness: str, options: JsonOptions) -> dict[str, str]:
+    # JSON has no infinity. As null it passes for a missing value, and is dropped from a median.
+    above, below = (np.nan, np.nan) if options.infinite_as_null else ("Inf", "-Inf")
     tables = _tables(idata, steepness, options, with_ages=True)
     content = {"format_version": JSON_FORMAT_VERSION, "about": dict(tables.pop("about").to_numpy().tolist())}
     for name, table in tables.items():
-        # JSON has no infinity. As null it would pass for a missing value, and be dropped from a median.
         cells = flat(table).astype(object)
-        cells = cells.mask(cells == np.inf, "Inf").mask(cells == -np.inf, "-Inf")
+        cells = cells.mask(cells == np.inf, above).mask(cells == -np.inf, below)
         content[name] = cells.where(cells.notna(), None).to_dict("list")
     return {"export.json": json.dumps(content, allow_nan=False)}
 

@@ -197,6 +197,13 @@ def test_the_exports_keep_the_draws_that_never_arrive(doubtful, tmp_path):
     assert content["rebuilding"]["chance"][50] == np.mean(time <= 50)
 
 
+def test_json_can_write_null_for_them_as_earlier_releases_did(doubtful, tmp_path):
+    time = variable(doubtful, "rebuilding_time").to_numpy().ravel()
+    content = json.loads(bm.export(doubtful, "json", tmp_path, infinite_as_null=True)[0].read_text())
+    assert [value is None for value in content["draws"]["rebuilding_time"]] == np.isinf(time).tolist()
+    assert np.isinf(time).any()
+
+
 def test_it_survives_saving(doubtful, tmp_path):
     loaded = bm.load(bm.save(doubtful, tmp_path / "result.nc"))
     assert_typed(loaded)

@@ -52,6 +52,9 @@ def command(
     replace_fit_jabba: Annotated[
         bool, Option("--replace-fit-jabba", help="jabba: put the skewed prior in fit_jabba() itself, unrecorded.")
     ] = False,
+    infinite_as_null: Annotated[
+        bool, Option("--infinite-as-null", help='json: write null for an infinite value, in place of "Inf".')
+    ] = False,
     quantiles: Annotated[str | None, Option(help="Of the states of nature; 0.125,0.5,0.875 by default.")] = None,
     group: options.Group = None,
     force: Annotated[
@@ -90,6 +93,7 @@ def command(
         old_ages=old_ages,
         r_convention=r_convention,
         replace_fit_jabba=replace_fit_jabba or None,
+        infinite_as_null=infinite_as_null or None,
         quantiles=options.numbers("--quantiles", quantiles),
     )
     if model is None:
