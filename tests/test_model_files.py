@@ -162,9 +162,9 @@ def test_groups_growth_and_litter_from_one_file(command, tmp_path):
         .replace("[growth_fit]", 'group = "Region"\n[growth_fit]')
     )
     (tmp_path / "m.toml").write_text(model)
-    assert command("run", "m.toml", "--data", bm.example_path("spottail_simulated.csv"))[0] == 0
-    names = {path.name for path in (tmp_path / "results").iterdir()}
-    assert {"growth.png", "litter.png", "contrasts.png", "cycles_2_south.png"} <= names
+    assert command("run", "m.toml", "--data", bm.example_path("spottail_simulated.csv"), "--figures", "svg")[0] == 0
+    for stem, foot in {"growth": "", "litter": "", "contrasts": "", "cycles_2_south": "Group: south; "}.items():
+        assert f"<!-- {foot}simulated data -->" in (tmp_path / f"results/{stem}.svg").read_text(encoding="utf-8")
     table = bm.summary(bm.load("results/posterior.nc"))
     assert table.loc["Linf", "lower"] < 1266 < table.loc["Linf", "upper"]
     assert table.loc["r_max[north]", "median"] == pytest.approx(table.loc["r_max[south]", "median"], abs=0.02)

@@ -32,6 +32,7 @@ FORMATS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
 }
 _SAVING: Any = {"svg.hashsalt": "bayesmat", "pdf.fonttype": 42, "savefig.bbox": "standard"}
+_FOOTNOTE: dict[str, Any] = {"x": 0.99, "ha": "right", "fontsize": "small", "color": GREY, "style": "italic"}
 _INCHES_PER_LETTER, _INCHES_PER_KEY = 0.066, 0.55
 
 Panels: TypeAlias = np.ndarray | Sequence[Axes]
@@ -109,9 +110,15 @@ def marked(ax: _Drawn, source: InferenceData | pd.DataFrame | bool) -> _Drawn:
     if isinstance(source, pd.DataFrame):
         source = bool(source.attrs.get("simulated"))
     if source if isinstance(source, bool) else is_simulated(source):
-        note = {"fontsize": "small", "color": GREY, "style": "italic", "ha": "right"}
-        _first(ax).get_figure().supxlabel("simulated data", x=0.99, **note)
+        _first(ax).get_figure().supxlabel("simulated data", **_FOOTNOTE)
     return ax
+
+
+def name_group(ax: Drawn, group: str) -> None:
+    """Say at the foot of a plot which group it shows, since a picture may travel without its file name."""
+    figure = _first(ax).get_figure()
+    notes = [f"Group: {literal(group[:60])}", figure.get_supxlabel()]
+    figure.supxlabel("; ".join(filter(None, notes)), **_FOOTNOTE | {"color": INK})
 
 
 def _first(ax: Any) -> Any:

@@ -150,6 +150,8 @@ class Exhibits:
                 drawn = entry.figure(self)
             elif entry.table_figure and (table := self.table(name)) is not None:
                 drawn = entry.table_figure(table, self.idata)
+            if drawn is not None and self.group:
+                style.name_group(drawn, self.group)
             self._images[name] = {} if drawn is None else style.images(drawn, self.formats)
         return self._images[name]
 
