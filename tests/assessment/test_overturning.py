@@ -183,7 +183,7 @@ def test_what_a_kept_part_costs_is_said(tmp_path):
     assert "Steepness is lowered to match" in said(PLAIN, tmp_path, keep="M")
     assert "gives 1.64 times as many recruits as pups" in said(PLAIN, tmp_path, keep="recruitment", overwrite=True)
     assert 'curve="beverton_holt"' in said(PLAIN.but(recruitment=4), tmp_path, overwrite=True)
-    with pytest.raises(bm.InputError, match=r"own M, each recruit of the copy low bears 0.444 pups.*Let M be patched"):
+    with pytest.raises(bm.InputError, match=r"own M, each recruit of the copy low gives 0.444 pups.*Let M be patched"):
         patched(SURVIVAL_BASED.but(M_type=1, offsets=3), tmp_path / "dying", keep="M")
     with pytest.raises(bm.InputError, match="nothing to patch"):
         patched(SURVIVAL_BASED, tmp_path / "nothing", keep=["M", "fecundity"])
