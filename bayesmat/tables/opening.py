@@ -44,7 +44,7 @@ def open_source(
     text, guessed = decode(content, name, encoding)
     if guessed:
         notes.append(f"not UTF-8, so read as {guessed}; if labels look wrong, set {setting('data.encoding')}")
-    return delimited.text_sheet(text, name, separator), inside, notes, {}
+    return delimited.text_sheet(text, name, separator, known), inside, notes, {}
 
 
 def _workbook(content: bytes, name: str, sheet: str | int | None) -> dict[str, Sheet]:

@@ -74,12 +74,10 @@ def wanted_titles(titles: list[str], sheet: str | int | None, name: str, kind: s
     """The one chosen by name or by position from 1, or all of them."""
     if sheet is None:
         return titles
-    if isinstance(sheet, int) and 1 <= sheet <= len(titles):
-        return [titles[sheet - 1]]
-    if named := [title for simplify in (str, code_of) for title in titles if simplify(title) == simplify(sheet)]:
-        return named[:1]
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
-        return [titles[int(sheet) - 1]]
+    named = [title for simplify in (str, code_of) for title in titles if simplify(title) == simplify(sheet)]
+    placed = [title for at, title in enumerate(titles, 1) if at == (int(sheet) if str(sheet).isdecimal() else sheet)]
+    if found := placed + named if isinstance(sheet, int) else named + placed:
+        return found[:1]
     raise InputError(f"{name} has no {kind} {sheet!r} (positions count from 1). {suggest(sheet, titles)}")
 
 

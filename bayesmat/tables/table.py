@@ -178,6 +178,7 @@ def _from_sheet(sheet: Sheet, name: str, vocabulary: Vocabulary, header_row: int
         table.body, filled, factors = body[kept], filled[kept], [(at[kept], distinct) for at, distinct in factors]
     aside = _set_aside(table, factors, filled, sheet.rows[first : last + 1], trim_foot=trim_foot)
     _check_widths(table, widths[kept][~aside], filled[~aside], sheet.commas_may_be_decimal, vocabulary)
+    table.body = table.body.iloc[:, : len(table.header)]  # any further cells are blank
     return table
 
 
@@ -244,6 +245,5 @@ def _could_be_split_numbers(table: Table, vocabulary: Vocabulary) -> bool:
     sample = table.body.iloc[:200]
     digits = [sample[column].str.fullmatch(r"\s*-?\d+\s*").all() for column in sample]
     counts_rows = digits[0] and sample[0].astype(float).tolist() == list(range(1, len(sample) + 1))
-    if counts_rows and vocabulary.measurements & {stem(table.header[0]), *map(loose_stem, table.names(0))}:
-        return False
-    return any(map(all, pairwise(digits)))
+    names_a_measurement = vocabulary.measurements & {stem(table.header[0]), *map(loose_stem, table.names(0))}
+    return not (counts_rows and names_a_measurement) and any(map(all, pairwise(digits)))

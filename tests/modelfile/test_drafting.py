@@ -1,5 +1,6 @@
 """`bayesmat init --from`."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -221,11 +222,12 @@ AWKWARD = st.lists(st.sampled_from([*"\"'\\#=[]{}é鮫\t\n\x7f\x1b$", "[life]", 
 def test_the_text_of_a_table_stays_text(tmp_path_factory, header, code, other):
     folder, column = tmp_path_factory.mktemp("awkward"), f"stage {header}z"
     frame = pd.DataFrame({"FL": range(80, 92), column: [f"a{code}a", "b", "c"] * 4, f"o{other}o": f"v{code}"})
-    frame.to_csv(folder / "a \"b' #.csv", index=False)
-    tables = tomllib.loads(Draft(folder / "a \"b' #.csv", folder / "m.toml", {}).text)
+    name = "a b' #.csv" if os.name == "nt" else "a \"b' #.csv"  # Windows allows no double quote in a name
+    frame.to_csv(folder / name, index=False)
+    tables = tomllib.loads(Draft(folder / name, folder / "m.toml", {}).text)
     assert tables.keys() == {"format_version", "name", "seed", "data", "fit", "priors"}
     assert tables["data"].keys() == {"file", "length", "kind", "mature"}
-    assert (tables["data"]["file"], tables["data"]["mature"]["column"]) == ("a \"b' #.csv", " ".join(column.split()))
+    assert (tables["data"]["file"], tables["data"]["mature"]["column"]) == (name, " ".join(column.split()))
 
 
 HEADERS = ["TL", "Age", "reader1", "reader2", "FinalAge", "N", "count", "mature", "n.imm", "Preg", "pups", "tag", ""]

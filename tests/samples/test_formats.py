@@ -50,6 +50,8 @@ ORDINARY = {
     "Excel's separator line": "sep=;\n" + text(separator=";"),
     "title rows": "Females, 2019\nLengths in cm\n\n" + text(),
     "empty rows and columns": "\n" + "".join(f",{line},,\n,,,,,,\n" for line in text().splitlines()),
+    "a comma after each animal": text([[*row, ""] for row in ROWS]),
+    "commas after one animal": text([[*ROWS[0], "", ""], *ROWS[1:]]),
     "totals": text() + "Total,3,2,\n",
     "a footnote": text() + "\nSource: our survey\n",
     "a repeated header": text(ROWS[:2]) + text(ROWS[2:]),
@@ -70,6 +72,12 @@ ORDINARY = {
 @pytest.mark.parametrize("variant", ORDINARY)
 def test_ordinary_files(read, variant):
     assert animals(read(ORDINARY[variant])) == EXPECTED
+
+
+@pytest.mark.parametrize("note", ["net; boat", "net|boat", '"net; boat, port"', '"net\t\nboat\t\nport"'])
+def test_a_mark_in_every_note_is_not_the_separator(read, note):
+    rows = [[length, int(length > 115), int(length > 125), note] for length in range(100, 140)]
+    assert animals(read(text(rows))) == [row[:3] for row in rows]
 
 
 def test_a_guessed_code_page_is_shown(read):

@@ -8,13 +8,15 @@ from collections.abc import Iterable, Iterator
 
 from bayesmat.support.errors import InputError
 from bayesmat.tables import limits
+from bayesmat.tables.header_words import Vocabulary
+from bayesmat.tables.headings import best_header
 from bayesmat.tables.sheets import Grid, Sheet
 
 # In order of trust: commas may be decimal marks, and spaces may be part of a name.
 _SEPARATORS = "\t;|, "
 
 
-def text_sheet(text: str, name: str, separator: str | None) -> Sheet:
+def text_sheet(text: str, name: str, separator: str | None, known: Vocabulary) -> Sheet:
     """Split delimited text, finding the separator if none is given."""
     limits.check_extent(name, text.count("\n") - 1, 1)
     if declared := re.match(r'"?sep=(.)"?[^\S\n]*\n', text, re.IGNORECASE):
@@ -22,7 +24,7 @@ def text_sheet(text: str, name: str, separator: str | None) -> Sheet:
     if separator is not None and (not isinstance(separator, str) or len(separator) != 1):
         raise InputError(f'separator must be one character, such as ";"; got {separator!r}.')
     try:
-        separator = separator or _likeliest_separator(text)
+        separator = separator or _likeliest_separator(text, known)
         if text.count(separator) > limits.MAX_CELLS:
             limits.refuse(name, f"it has {text.count(separator):,} cells")
         grid = list(_split(io.StringIO(text), separator))
@@ -45,17 +47,18 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _likeliest_separator(text: str) -> str:
-    lines = [line + "\n" for line in text[:100_000].split("\n") if line.strip()][:300]
+def _likeliest_separator(text: str, known: Vocabulary) -> str:
+    lines = [line + "\n" for line in text[:100_000].split("\n") if line.strip()][:300] or [""]
+    grids = {separator: list(_split(lines, separator)) for separator in _SEPARATORS}
 
     def regularity(separator: str) -> float:
-        widths = Counter(len(row) for row in _split(lines, separator) if len(row) > 1)
-        commonest = max(widths.values(), default=0)
+        widths = Counter(len(row) for row in grids[separator] if len(row) > 1)
         # A row of the commonest width counts twice, and any other once. Spaces are often just part of the text.
-        return (commonest + widths.total()) * (0.6 if separator == " " else 1)
+        share = (max(widths.values(), default=0) + widths.total()) / len(grids[separator])
+        return share * (0.6 if separator == " " else 1)
 
-    scores = {separator: regularity(separator) for separator in _SEPARATORS}
-    return next(separator for separator in _SEPARATORS if scores[separator] >= 0.9 * max(scores.values()))
+    likely = [separator for separator in _SEPARATORS if regularity(separator) >= 0.9 * max(map(regularity, grids))]
+    return max(likely, key=lambda separator: best_header(grids[separator], known)[1] > 0)  # the first, in a tie
 
 
 def _refuse_swallowed_rows(grid: Grid, name: str, separator: str) -> None:
