@@ -9,7 +9,7 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from pytensor.compile.mode import Mode
 from scipy import stats
@@ -65,8 +65,11 @@ def mixed(parts):
 
 
 @given(st.one_of(continuous, discrete, cut(continuous), cut(discrete)))
+@example(pz.Poisson(0.7))
 def test_plain_and_truncated_families_are_those_of_preliz(distribution):
     spec, points = as_spec(distribution), distribution.ppf(LEVELS).astype(float)
+    if distribution.kind == "discrete":  # PreliZ's ppf can stop one short, as for Poisson(0.7) at 0.99991
+        points += distribution.cdf(points) < LEVELS
     assert quantile(spec, LEVELS) == pytest.approx(points, rel=1e-6)
     assert cdf(spec, points) == pytest.approx(distribution.cdf(points), abs=1e-8)
     assert log_density(spec, points) == pytest.approx(distribution.logpdf(points), abs=1e-6)

@@ -114,12 +114,12 @@ class _Body:
     def _score(self, run: np.ndarray, kinds: list[str], signs: np.ndarray, animals: np.ndarray, rivals: int) -> None:
         """Score adjacent rows that each hold a statistic. `rivals` counts the rows as odd, or is 0 at the foot."""
         chances, is_far = np.full(len(run), float(max(rivals, 1))), np.zeros(len(run), dtype=bool)
+        may_be_tie = np.isin(kinds, OF_ONE_ANIMAL)
         for i, row in enumerate(run):
             for column, cell in self._cells(row).items():
                 seen, number = pd.Series(self.numbers[column][animals]), number_in(cell)
-                is_far[i] |= not seen.min() / 2 <= number <= 2 * seen.max() + 1
+                is_far[i] |= not (may_be_tie[i] or seen.min() / 2 <= number <= 2 * seen.max() + 1)
                 chances[i] *= last_place(cell) / max(last_place(cell), seen.std(), number - seen.max())
-        may_be_tie = np.isin(kinds, OF_ONE_ANIMAL)
         is_telling = (chances < _TELLING) & ~may_be_tie
         is_odd = is_telling | self.fraction[run]
         # Among the animals, so many rows are tried that only a mean or a sum is believed, and on more evidence.

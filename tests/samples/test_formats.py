@@ -80,6 +80,11 @@ def test_a_mark_in_every_note_is_not_the_separator(read, note):
     assert animals(read(text(rows))) == [row[:3] for row in rows]
 
 
+def test_an_animal_that_ties_with_the_smallest_is_kept_however_small(read):
+    rows = [[89, "no", "no", "x"], *[[199, "yes", "yes", "x"]] * 3, [89, "yes", "no", "x"]]
+    assert [length for length, *_ in animals(read(text(rows) + "\nTotal,5,,\n"))] == [89, 199, 199, 199, 89]
+
+
 def test_a_guessed_code_page_is_shown(read):
     for content in (text().encode("cp1252"), text().encode() + "NA,1,1,é".encode("cp1252")):
         with pytest.warns(bm.BayesmatWarning, match="not UTF-8, so read as .*cp1252"):
