@@ -51,13 +51,13 @@ def _likeliest_separator(text: str, known: Vocabulary) -> str:
     lines = [line + "\n" for line in text[:100_000].split("\n") if line.strip()][:300] or [""]
     grids = {separator: list(_split(lines, separator)) for separator in _SEPARATORS}
 
-    def regularity(separator: str) -> float:
-        widths = Counter(len(row) for row in grids[separator] if len(row) > 1)
+    def regularity(separator: str, rows: Grid) -> float:
+        widths = Counter(len(row) for row in rows if len(row) > 1)
         # A row of the commonest width counts twice, and any other once. Spaces are often just part of the text.
-        share = (max(widths.values(), default=0) + widths.total()) / len(grids[separator])
-        return share * (0.6 if separator == " " else 1)
+        return (max(widths.values(), default=0) + widths.total()) / len(rows) * (0.6 if separator == " " else 1)
 
-    likely = [separator for separator in _SEPARATORS if regularity(separator) >= 0.9 * max(map(regularity, grids))]
+    scores = {separator: regularity(separator, rows) for separator, rows in grids.items()}
+    likely = [separator for separator, score in scores.items() if score >= 0.9 * max(scores.values())]
     return max(likely, key=lambda separator: best_header(grids[separator], known)[1] > 0)  # the first, in a tie
 
 
