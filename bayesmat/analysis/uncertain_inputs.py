@@ -9,6 +9,7 @@ import pandas as pd
 from bayesmat.analysis.running import Analysis
 from bayesmat.distributions import as_spec, is_number, lognormal, quantile
 from bayesmat.distributions.uncertain import Draws
+from bayesmat.fits.growth.gear import gear_prior
 from bayesmat.fits.priors import checked_prior
 from bayesmat.fits.table import MATERNITY
 from bayesmat.life.description import leaves, variable_name
@@ -67,7 +68,7 @@ def _gear(analysis: Analysis) -> Iterator[Row]:
     if (fit := analysis.tables.growth_fit) and isinstance(gear := fit.selectivity, Selectivity):
         for name, value in gear.parameters().items():
             units = _units(f"gear_{name}", length=gear.unit or analysis.growth_samples.unit)
-            yield f"growth_fit.selectivity.{name}", checked_prior(f"gear_{name}", value), units
+            yield f"growth_fit.selectivity.{name}", gear_prior(name, value), units
 
 
 def _life_units(analysis: Analysis, key: str) -> str:

@@ -82,7 +82,7 @@ def gear_of(selectivity: Selectivity, samples: Samples, caught: pd.DataFrame) ->
         raise InputError(no_unit())
     unit = selectivity.unit or samples.unit
     scale = CM_PER_UNIT[samples.unit] / CM_PER_UNIT[unit] if unit and samples.unit else 1.0
-    given = {name: _checked(name, value) for name, value in selectivity.parameters().items()}
+    given = {name: gear_prior(name, value) for name, value in selectivity.parameters().items()}
     gear = Gear(_SHAPES[next(iter(given))], given, unit, scale)
     _require_same_scale(gear, scale * caught["length"])
     if gear.shape == "minimum":
@@ -92,7 +92,7 @@ def gear_of(selectivity: Selectivity, samples: Samples, caught: pd.DataFrame) ->
     return gear
 
 
-def _checked(name: str, value: Any) -> Spec:
+def gear_prior(name: str, value: Any) -> Spec:
     try:
         return checked_prior(f"gear_{name}", value)
     except InputError as error:
