@@ -11,7 +11,6 @@ from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.life.fit_outlines import growth_outline, litter_outline
 from bayesmat.plots import style
 from bayesmat.plots.ogive_plots import size_label
-from bayesmat.population.biology import plan_of
 from bayesmat.population.fishing import Selectivity
 from bayesmat.results.container import InferenceData, metadata
 from bayesmat.results.intervals import PROBABILITY
@@ -111,9 +110,8 @@ def draw_litter(outline: dict[str, Any], records: FitRecords, ax: Axes | None = 
 def draw_life_table(table: pd.DataFrame, idata: InferenceData, ax: Axes | None = None) -> Axes:
     """The shares at age in a table from `population.schedules.schedule_table`."""
     ax = style.axes(ax, size=_SIZE)
-    same_as_maturity = ["maternity"] if "eggs" in plan_of(idata) else []
     for name, (label, colour, dashes) in _SHARES.items():
-        if name in table.index.unique("variable").difference(same_as_maturity):
+        if name in table.index.unique("variable"):
             rows = pd.DataFrame(table.xs(name))
             style.band(ax, rows.index, rows, color=colour, linestyle=dashes, label=label)
     ax.set(xlabel="Age (years)", ylabel="Share of females", ylim=(-0.02, 1.03))

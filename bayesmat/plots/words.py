@@ -97,7 +97,10 @@ ESTIMATORS = {
     "then_longevity": ("Then et al. (2015) by longevity", "4.899 lifespan^-0.916"),
     "chen_yuan": ("Chen and Yuan (2006)", "Hoenig's formula at the age at 95% of Linf"),
     "peterson_wroblewski": ("Peterson and Wroblewski (1984)", "1.92 (weight in g)^-0.25"),
-    "dureuil": ("Dureuil et al. (2021) by length", "inverse to length, at a level set by growth"),
+    "dureuil": (
+        "Dureuil et al. (2021) by length",
+        "inverse to length, at a level set by the age at 95% of Linf (the variant of Cortés and Taylor 2023)",
+    ),
     "lorenzen": ("Lorenzen (2000)", "inverse to length, through a given reference"),
     "chen_watanabe": ("Chen and Watanabe (1989)", "K Linf / length until senescence, then level"),
     "hamel_cope": ("Hamel and Cope (2022)", "5.4 / lifespan"),

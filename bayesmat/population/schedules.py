@@ -34,7 +34,8 @@ def schedule_table(idata: InferenceData) -> pd.DataFrame:
     found |= {"M": rates.mortality, "survivorship": survivorship(rates.mortality)}
     if "maturity" in biology.plan:
         found["maturity"] = biology.over_lengths(ages, length, lambda *at: biology.ogive("maturity", *at))
-    found["maternity"] = rates.table["maternity"].to_numpy().reshape(lifespan.size, -1).T
+    if not rates.lays_eggs:  # every mature female lays, so it would repeat maturity
+        found["maternity"] = rates.table["maternity"].to_numpy().reshape(lifespan.size, -1).T
     found["fecundity"] = rates.fecundity
     gears = [records[step]["selectivity"] for step in ("fishing", "reference_points") if step in records]
     for name, gear in zip(("selectivity", "selectivity_MSY"), gears, strict=False):

@@ -75,7 +75,7 @@ def _schedules(shown: Exhibits) -> Block:
         "M": ("M (per year)", 3),
         "survivorship": ("Share surviving", 4),
         "maturity": ("Share mature", 3),
-        "maternity": ("Share laying" if "eggs" in plan else "Share giving birth", 3),
+        "maternity": ("Share giving birth", 3),
         "fecundity": (f"Female {young(plan)} per female", 2),
         "selectivity": ("Selectivity", 2),
         "selectivity_MSY": ("Selectivity for MSY", 2),

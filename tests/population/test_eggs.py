@@ -278,6 +278,6 @@ def test_the_example_speaks_of_eggs(tmp_path):
     assert bm.summary(idata).loc["L50", "lower"] < 76 < bm.summary(idata).loc["L50", "upper"]
     assert not bm.metadata(idata)["demography"]["warnings"]
     page = bm.report(idata, tmp_path / "report.html").read_text(encoding="utf-8")
-    for said in ("are simulated", "Eggs a year", "Share laying", "Female hatchlings per female", "First laying"):
+    for said in ("are simulated", "Eggs a year", "Share mature", "Female hatchlings per female", "First laying"):
         assert said in page
     assert not re.search(r"(?i)\bpups?\b|litter|birth|gestation|maternity", re.sub(r"<[^>]*>", " ", page))

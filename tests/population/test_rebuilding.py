@@ -172,7 +172,7 @@ def test_conditioning_on_growth_is_owned_up_to():
     with warnings.catch_warnings(action="ignore", category=bm.BayesmatWarning):
         life = bm.LifeHistory(**LIFE | {"mortality": {"constant": 0.14, "error": 0.31}})
         idata = bm.demography(life, draws=300, viable=True, seed=1)
-    assert "had ruled out" in bm.stored_table(bm.rebuilding(idata, **SPAN), "rebuilding").attrs["verdict"]
+    assert "were set aside" in bm.stored_table(bm.rebuilding(idata, **SPAN), "rebuilding").attrs["verdict"]
 
 
 def test_a_stock_that_cannot_grow():

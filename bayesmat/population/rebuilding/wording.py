@@ -52,7 +52,7 @@ def verdict(record: RebuildingRecord, years: np.ndarray, set_aside: float) -> st
     elif np.ptp(years):
         sentences.append("Every draw arrives.")
     if record["selectivity"] and not record["F"]:
-        sentences.append("It starts with the ages that the gear's selectivity would have left.")
+        sentences.append("The stock starts with the ages that the gear would have left.")
     if set_aside:
-        sentences.append(f"This assumes that the stock can grow, which had ruled out {percent(set_aside)} of draws.")
+        sentences.append(f"The draws that cannot grow ({percent(set_aside)}) were set aside beforehand.")
     return " ".join(sentences)
