@@ -12,7 +12,7 @@ from bayesmat.maximum_likelihood.result import Fitted, MLFit
 from bayesmat.maximum_likelihood.size_curves import bootstrap_size_curve, fit_size_curve
 from bayesmat.results.names import point_names
 from bayesmat.samples import Samples
-from bayesmat.samples.animals import refuse_empty_status, tally_by_size, usable_animals
+from bayesmat.samples.animals import refuse_empty_status, usable_animals
 from bayesmat.support import limits
 from bayesmat.support.advice import phrase
 from bayesmat.support.doubts import warn
@@ -77,7 +77,7 @@ def fit_ml(
     else:
         refuse_empty_status(animals[[outcome]])
         height = 1.0 if curve == "maturity" else _fixed_height(p_max, samples, animals, by)
-        tally = tally_by_size(x, y)
+        tally = solver.tally_by_size(x, y)
         found = _fit_ogive(curve, by, tally, height)
         resamples = _bootstrap(tally, height, found, bootstrap, rng, progress)
     for message in filter(None, [*notes, found.problem]):
@@ -110,7 +110,7 @@ def _fixed_height(p_max: Any, samples: Samples, animals: pd.DataFrame, by: str) 
 def maturity_points(samples: Samples, by: str) -> tuple[float, float]:
     """The 50% and 95% points of maturity; both at the boundary where the stages do not overlap."""
     animals, _ = usable_animals(samples, by, ["mature"])
-    x, yes, total = tally_by_size(animals[by].to_numpy(), animals["mature"].to_numpy())
+    x, yes, total = solver.tally_by_size(animals[by].to_numpy(), animals["mature"].to_numpy())
     found = solver.solve(x, yes[None], total[None], 1.0)
     if found.status[0] == solver.NO_RISE:
         raise InputError(f"Maturity does not rise with {by} in these samples. Check the codes.")

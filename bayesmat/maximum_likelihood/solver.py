@@ -24,6 +24,13 @@ class Solution:
     status: np.ndarray
 
 
+def tally_by_size(x: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct sizes among animals of known status, how many of each are positive, and how many in all."""
+    known = ~np.isnan(status)
+    sizes, positions = np.unique(x[known], return_inverse=True)
+    return sizes, np.bincount(positions, status[known], sizes.size), np.bincount(positions).astype(float)
+
+
 def derivatives(theta: np.ndarray, z: np.ndarray, yes: np.ndarray, no: np.ndarray) -> tuple[np.ndarray, ...]:
     """Log-likelihood, gradient and observed information of ``P logistic(a + b z)``, for rows ``(a, b, P)``."""
     P = theta[:, 2:]

@@ -141,7 +141,12 @@ def litter_columns(table: Table) -> list[str]:
 
 
 def holds_litters(table: Table, column: str, size: str | None) -> bool:
-    """Whether the numbers are plainly litters, and not the pups' tags, or 1, 2, 3 down the rows of one mother."""
+    """Whether the numbers are plainly litters, and not the pups' tags, or 1, 2, 3 down the rows of one mother.
+
+    A header with anything more in it, such as "Embryos M" or "Pups (left)", may head only a part of the litter.
+    """
+    if not re.fullmatch(_NAMES["litter"], squashed(column)):
+        return False
     pups = numbers(table, column)
     same_mother = numbers(table, size).diff() == 0 if size else True
     litters = pups[pups > 0]

@@ -10,7 +10,6 @@ from bayesmat.files.inputs import note_input
 from bayesmat.files.writing import expand_home
 from bayesmat.lengths import Kind, Unit
 from bayesmat.samples import Counts, Samples, Stages, read_samples
-from bayesmat.samples.headers import PER_YEAR
 from bayesmat.samples.selection import REPEATS
 from bayesmat.support.checked import Checked, Count, Flag, Number, Positive, one_of
 from bayesmat.support.errors import InputError
@@ -69,7 +68,7 @@ class DataTable(Checked):
     date_order: Annotated[str, one_of(*ORDERS)] | None = None
     unit: Unit | None = None
     kind: Kind | None = None
-    age_unit: Annotated[str, one_of(*PER_YEAR)] | None = None
+    age_unit: str | None = None
     unit_column: str | Flag | None = None
     fill_down: str | list[str] | None = None
     sheet: str | int | None = None

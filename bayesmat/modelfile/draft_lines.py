@@ -48,12 +48,12 @@ class DraftLines:
         self.checks.append(question)
         return comment(f"CHECK: {question}")
 
-    def ask_whether(self, key: str, columns: list[str], meaning: str) -> None:
+    def ask_whether(self, key: str, columns: list[str], meaning: str, also: str = "") -> None:
         """For a role that only a header suggests."""
         held = [f"  {as_toml(name)}: {contents(self.table, name)}" for name in columns]
         self.ask(
             f"Does {' or '.join(map(as_toml, columns))} say {meaning}? If so, put its name between the quotes. If "
-            "not, delete that line.",
+            f"not, delete that line. {also}".rstrip(),
             *held,
         )
         self.put(key, "")

@@ -15,6 +15,7 @@ from bayesmat.modelfile.draft_statuses import put_statuses
 from bayesmat.modelfile.draft_stock import keep_females_of_one_species
 from bayesmat.modelfile.syntax import parse
 from bayesmat.samples import headers, reading, selection, units
+from bayesmat.samples.groups import labels_of
 from bayesmat.samples.status import STATUSES, usual_scale
 from bayesmat.support.advice import MODEL_FILE, as_toml, coming_from
 from bayesmat.support.doubts import already_warned
@@ -29,6 +30,7 @@ _HOW_CAUGHT = (
     "How were the aged animals caught? A gillnet or a size limit biases growth, and r_max with it. Give the gear as "
     "selectivity under [growth_fit]. If that heading starts with a #, remove the #."
 )
+_ADD_UP = "Pups that were counted by sex or by uterus must first be added up, in a column of their own."
 _GEARS = (
     "# selectivity = { peak = ..., sd = ... }  # a gillnet: the length that it catches best, and the spread about that",
     "# selectivity = { L50 = ..., L95 = ... }  # hooks or a trawl, which miss the small",
@@ -153,7 +155,7 @@ class Draft(DraftLines):
         if len(litters) == 1 and guess.holds_litters(self.table, litters[0], self.size):
             self.put("litter", litters[0])
         elif litters:
-            self.ask_whether("litter", litters, "how many pups are in each litter")
+            self.ask_whether("litter", litters, "how many pups are in each whole litter", _ADD_UP)
         if self.count:
             self.put("count", self.count, "each row stands for this many animals")
         elif count := guess.count_column(self.table) or guess.tally_column(self.table, self.keys, self.used):
@@ -166,9 +168,11 @@ class Draft(DraftLines):
         if not repeats:
             self.offer("id", column, "the tag, to be warned if an animal is ever entered twice")
             return
+        tags = labels_of(guess.cells(self.table, column)).value_counts()
         self.ask(
             f"{repeats:,} of {len(self.table.body):,} rows repeat another's {as_toml(column)}. If they are the same "
-            "animals, put first or last between the quotes, to keep that row of each. If not, put all."
+            "animals, put first or last between the quotes, to keep that row of each. If not, put all. The commonest "
+            f"is {as_toml(tags.index[0])}, in {tags.iloc[0]:,} rows: if that stands for no tag, list it in missing."
         )
         self.put("id", column)
         self.put("repeats", "")

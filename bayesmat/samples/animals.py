@@ -44,13 +44,6 @@ def capture_months(samples: Samples, rows: pd.Series) -> CaptureMonths | None:
     return tally_months(used["month"], used["count"])
 
 
-def tally_by_size(x: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The distinct sizes among animals of known status, how many of each are positive, and how many in all."""
-    known = ~np.isnan(status)
-    sizes, positions = np.unique(x[known], return_inverse=True)
-    return sizes, np.bincount(positions, status[known], sizes.size), np.bincount(positions).astype(float)
-
-
 def refuse_empty_status(animals: pd.DataFrame) -> None:
     """Refuse a sample in which no female breeds or, for maturity alone, all have the same status."""
     breeding = animals.columns.intersection(["maternal", "pregnant"])

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bayesmat.lengths import length_units
 from bayesmat.results.records.samples import SamplesRecord
-from bayesmat.samples.groups import unused_columns
+from bayesmat.samples.groups import FILLED, unused_columns
 from bayesmat.support.public import public
 from bayesmat.tables.cells import row_list
 from bayesmat.tables.table import Table
@@ -143,7 +143,7 @@ def pooled_columns(samples: Samples) -> list[str]:
     lines, count = [], samples.data["count"]
     for name, labels in samples.unused.items():
         # With under two animals to a value, the column is a tag or a measurement.
-        if 1 < labels.nunique() <= min(_FEW_VALUES, len(samples) / 2):
+        if labels.nunique() <= min(_FEW_VALUES, len(samples) / 2) and not (labels == FILLED).any():
             animals = labels.fillna("blank").repeat(count).value_counts()
             lines.append(f"{name}: {', '.join(f'{str(label)[:40]} ({n:,})' for label, n in animals.items())}")
     return lines

@@ -87,8 +87,8 @@ def read_samples(
         Needed only where no date in the column settles it.
     unit, kind : str
         The unit of length ("mm", "cm" or "m") and its kind, such as "FL". By default, what the header says.
-    age_unit : {"years", "months", "weeks", "days"}
-        Of the ages in the file: by default what the header says, or else years. The data hold years.
+    age_unit : str
+        "years", "months", "weeks", "days", or the column that gives each row's. By default the header's, or years.
     unit_column : str or False
         The column that gives each row's unit of length, where it is not recognised; False to use none.
     fill_down : str or list of str
@@ -133,9 +133,9 @@ def read_samples(
     require_choice("repeats", repeats, (None, *selection.REPEATS))
     require_choice("decimal", decimal, (None, ".", ","))
     require_choice("date_order", date_order, (None, *dates.ORDERS))
-    require_choice("age_unit", age_unit, (None, *headers.PER_YEAR))
     require_choice("completed_years", completed_years, (None, True, False))
     table = open_table(source, given, where, sheet=sheet, header_row=header_row, separator=separator, encoding=encoding)
+    require_choice("age_unit", age_unit, (None, *headers.PER_YEAR, *filter(None, table.header)))
     table.says_simulated |= bool(simulated)
     try:
         roles = complete_roles(table, given)

@@ -1,7 +1,6 @@
 """The units of lengths and ages: from a setting, from the header, or from a column of units."""
 
 import re
-from collections.abc import Mapping
 
 import pandas as pd
 
@@ -15,7 +14,7 @@ from bayesmat.tables.cells import each_distinct, looks_numeric, row_list, skippi
 from bayesmat.tables.header_words import LENGTH_UNIT_OF, TIME_UNIT_OF, loose_stem, squashed, words_of
 from bayesmat.tables.table import Table
 
-_CM_PER = CM_PER_UNIT | {"in": 2.54}
+_SIZE_OF = CM_PER_UNIT | {"in": 2.54} | {unit: 1 / number for unit, number in headers.PER_YEAR.items()}  # cm or years
 _UNIT_WORD = re.compile(r"units?|uom|unidad(es?)?|unites?")
 _FILLERS = {"of", "de", "del", "da", "do", "code", "cd", "name", "measure", "measurement", "medida", "mesure"}
 _SUBJECT = {role: headers.ALL_NAMES[role].difference(headers.KIND_OF) | {"lngt"} for role in ("length", "age")}
@@ -64,17 +63,62 @@ def unit_columns(table: Table, column: str, role: str = "length") -> list[int]:
     return [at + 1] if at + 1 in found else found
 
 
-def _is_clearly_for(table: Table, position: int, column: str, role: str, typed: pd.Series, factors: pd.Series) -> bool:
-    """Whether a column of units names `column`, has no other measurement nearer, or makes mixed values agree."""
-    at, converted = table.find(column), typed * factors
-    if any(word in squashed(table.header[position]) for word in {*words_of(column), *_SUBJECT[role]}):
+def _units_in(table: Table, at: int, role: str) -> pd.Series:
+    spellings = _UNIT_OF[role] | (_DATRAS_UNITS if squashed(table.header[at]) == "lngtcode" else {})
+    return each_distinct(table.codes_at(at), lambda code: spellings.get(code) or spellings.get(squashed(code)))
+
+
+def _mixes_units(table: Table, at: int, role: str, values: pd.Series) -> bool:
+    """Whether a column, under any header, mixes years with other units, or units that bring the lengths together."""
+    is_unit = len(values) and squashed(table.body[at][values.index[0]]) in _UNIT_OF[role]
+    if not is_unit or (units := _units_in(table, at, role)[values.index]).isna().any() or units.nunique() < 2:
+        return False
+    return units.mode()[0] == "years" if role == "age" else _agree(values, units)
+
+
+def _agree(typed: pd.Series, units: pd.Series) -> bool:
+    """Whether converting makes the values more alike."""
+    converted = typed * units.map(_SIZE_OF).astype(float)
+    return bool(converted.std() * typed.mean() < typed.std() * converted.mean())
+
+
+def _is_clearly_for(table: Table, position: int, at: int, role: str, typed: pd.Series, units: pd.Series) -> bool:
+    """Whether a column of units names the column `at`, has no other measurement nearer, or makes its values agree."""
+    if any(word in squashed(table.header[position]) for word in {*words_of(table.header[at]), *_SUBJECT[role]}):
         return True
-    if factors.nunique() > 1:
-        return bool(converted.std() * typed.mean() < typed.std() * converted.mean())
+    if units.nunique() > 1:
+        return _agree(typed, units)
     for other in [*range(position - 1, -1, -1), *range(position + 1, len(table.header))]:
         if other == at or any(len(text) > 1 and looks_numeric(text) for text in map(text_of, table.body[other][:200])):
             break
     return other == at or loose_stem(table.header[other]) in headers.ALL_NAMES[role]
+
+
+def _units_of_rows(
+    table: Table, column: str, role: str, values: pd.Series, named: str | None, shown: str | None, usual: str | None
+) -> pd.Series | None:
+    """The unit of each value, if a column gives it: that `named`, or one found. `shown` is the header's unit."""
+    headed, values = [table.find(named)] if named else unit_columns(table, column, role), values.dropna()
+    if not (found := headed or [at for at in table.body if _mixes_units(table, at, role, values)]):
+        return None
+    name, key = table.label(at := found[0]), "data.unit_column" if role == "length" else "data.age_unit"
+    units, if_not = _units_in(table, at, role)[values.index], setting(key, role == "age" and usual)
+    if len(codes := table.codes_at(at)[units.index[units.isna()]]):
+        fill = f", set {setting('data.fill_down', [name])}" if (codes == "").all() else ""
+        raise InputError(
+            f"Column {name!r}, {row_list(codes.index)}: {tally(codes)} is no known unit. If it is not about "
+            f"{column!r}, set {if_not}. If it is, write one of {', '.join(dict.fromkeys(_UNIT_OF[role].values()))}"
+            f"{fill}, or leave the rows out with {skipping(codes.index)}."
+        )
+    is_clear = len(headed) == 1 and not shown and _is_clearly_for(table, at, table.find(column), role, values, units)
+    if not (named or is_clear or (units == (shown or usual)).all()):
+        raise InputError(
+            f"Column {name!r} holds {tally(units)}, but it is not certain that these are the units of {column!r}. "
+            f"If they are, set {setting(key, name)}; if not, {if_not}."
+        )
+    table.unit_columns.add(at)
+    table.notes.append(f"each row's unit of {role} was taken from column {name!r}: {tally(units)}")
+    return units
 
 
 def _unit_beside_name(table: Table, column: str, role: str) -> str | None:
@@ -89,43 +133,27 @@ def in_one_unit(
     table: Table, lengths: pd.Series, column: str, unit: str | None, unit_column: str | bool | None
 ) -> tuple[pd.Series, str | None]:
     """The lengths in `unit`, or if that is unknown in the commonest unit of the rows; and that unit."""
-    shown = scale_in_header(table, column)[0]
-    found = [table.find(unit_column)] if isinstance(unit_column, str) else unit_columns(table, column)
-    if not found or unit_column is False:
-        if shown == "in" == _unit_beside_name(table, column, "length"):
-            table.notes.append(f"lengths were converted from inches to {unit or 'cm'}")
-            return lengths * _CM_PER["in"] / _CM_PER[unit or "cm"], unit or "cm"
-        if shown == "in":
-            table.warnings.append(f"Column {column!r} was not converted. If it is in inches, end its header with (in).")
-        return lengths, unit
-    name = table.label(found[0])
-    units = _units_of_rows(table, found[0], lengths, _DATRAS_UNITS if squashed(name) == "lngtcode" else LENGTH_UNIT_OF)
-    factors = units.map(_CM_PER).astype(float)
-    is_clear = len(found) == 1 and not shown and _is_clearly_for(table, found[0], column, "length", lengths, factors)
-    if not (isinstance(unit_column, str) or is_clear or (units == (shown or unit)).all()):
-        raise InputError(
-            f"Column {name!r} holds {tally(units)}, but it is not certain that these are the units of {column!r}. "
-            f"If they are, set {setting('data.unit_column', name)}; if not, {setting('data.unit_column', False)}."
-        )
-    unit = unit or next((one for one in units.mode() if one in CM_PER_UNIT), "cm")
-    table.notes.append(f"each row's unit was taken from column {name!r}: {tally(units)}; lengths are in {unit}")
-    return (lengths * (factors / _CM_PER[unit])).round(9), unit
+    shown, named = scale_in_header(table, column)[0], unit_column if isinstance(unit_column, str) else None
+    units = None if unit_column is False else _units_of_rows(table, column, "length", lengths, named, shown, unit)
+    if units is not None:
+        unit = unit or next((one for one in units.mode() if one in CM_PER_UNIT), "cm")
+        return (lengths * (units.map(_SIZE_OF).astype(float) / _SIZE_OF[unit])).round(9), unit
+    if shown == "in" == _unit_beside_name(table, column, "length"):
+        table.notes.append(f"lengths were converted from inches to {unit or 'cm'}")
+        return lengths * _SIZE_OF["in"] / _SIZE_OF[unit or "cm"], unit or "cm"
+    if shown == "in":
+        table.warnings.append(f"Column {column!r} was not converted. If it is in inches, end its header with (in).")
+    return lengths, unit
 
 
 def in_years(table: Table, ages: pd.Series, column: str, age_unit: str | None) -> pd.Series:
-    """The ages in years."""
+    """The ages in years. `age_unit` is a unit, or the column of each row's."""
     shown = next(filter(None, map(header_words.time_unit_of, table.names(table.find(column)))), None)
-    beside = _unit_beside_name(table, column, "age")
-    unit = age_unit or shown or beside or "years"
-    is_sure = age_unit or unit == "years" or shown == beside or ages.median() > OLDEST_LIKELY
-    if age_unit is None and (found := unit_columns(table, column, "age")):
-        units, name = _units_of_rows(table, found[0], ages, TIME_UNIT_OF), table.label(found[0])
-        per_year = units.map(headers.PER_YEAR).astype(float)
-        if (units == unit).all() or _is_clearly_for(table, found[0], column, "age", ages, 1 / per_year):
-            table.notes.append(f"each row's unit of age was taken from column {name!r}: {tally(units)}")
-            return ages / per_year
-        unit, is_sure = min(units.min(), unit), False
-    if not is_sure:
+    beside, is_given = _unit_beside_name(table, column, "age"), age_unit in headers.PER_YEAR
+    unit = (age_unit if is_given else shown or beside) or "years"
+    if not is_given and (units := _units_of_rows(table, column, "age", ages, age_unit, shown, unit)) is not None:
+        return ages / units.map(headers.PER_YEAR).astype(float)
+    if not (is_given or unit == "years" or shown == beside or ages.median() > OLDEST_LIKELY):
         raise InputError(
             f"Column {column!r} holds ages from {ages.min():g} to {ages.max():g}, which may be {unit} or years. Say "
             f"which, with {setting('data.age_unit', unit)} or {setting('data.age_unit', 'years')}."
@@ -133,20 +161,6 @@ def in_years(table: Table, ages: pd.Series, column: str, age_unit: str | None) -
     if unit != "years" or shown not in (None, unit):
         table.notes.append(f"ages in column {column!r} were read as {unit}, and are given in years")
     return ages / headers.PER_YEAR[unit]
-
-
-def _units_of_rows(table: Table, position: int, values: pd.Series, spellings: Mapping[str, str]) -> pd.Series:
-    """The unit of each row that has a value."""
-    cells, name = table.codes_at(position)[values.notna()], table.label(position)
-    table.unit_columns.add(position)
-    units = each_distinct(cells, lambda code: spellings.get(code) or spellings.get(squashed(code)))
-    if not (codes := cells[units.isna()]).empty:
-        fill = f", set {setting('data.fill_down', [name])}" if (codes == "").all() else ""
-        raise InputError(
-            f"Column {name!r}, {row_list(codes.index)}: {tally(codes)} is no known unit. Write one of "
-            f"{', '.join(dict.fromkeys(spellings.values()))}{fill}, or leave the rows out with {skipping(codes.index)}."
-        )
-    return units
 
 
 def are_band_counts(table: Table, ages: pd.DataFrame) -> bool:

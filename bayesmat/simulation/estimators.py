@@ -16,7 +16,6 @@ from bayesmat.fits.priors import Priors
 from bayesmat.maximum_likelihood import solver
 from bayesmat.maximum_likelihood.fitting import STATUS_NAMES
 from bayesmat.results.names import point_names
-from bayesmat.samples.animals import tally_by_size
 from bayesmat.sampling.nuts import Draws, Sampler, sample
 from bayesmat.simulation.operating import OperatingModel
 from bayesmat.support.checked import Whole
@@ -90,7 +89,7 @@ def maximum_likelihood(
                 continue
             spread = {}
             if resamples[i]:
-                sizes, *counts = tally_by_size(animals[by].to_numpy(), animals[role].to_numpy())
+                sizes, *counts = solver.tally_by_size(animals[by].to_numpy(), animals[role].to_numpy())
                 start = None if found.status[i] == solver.STEP else (found.x50[i], found.x95[i], found.p_max[i])
                 counts = [*solver.resampled(counts[0], counts[1], resamples[i], stream(seeds[i], method))]
                 again = solver.solve(sizes, counts[0], counts[1], None if height is None else found.p_max[i], start)

@@ -65,8 +65,7 @@ def read_dates(
         )
     first, *others = fitting.values()
     if ambiguous := [i for i in known if any(other[i] != first[i] for other in others)]:
-        i = ambiguous[0]
-        examples = {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
+        i, examples = ambiguous[0], {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
         choices = ", or ".join(f"{setting('data.date_order', one)} if {examples[one]} is first" for one in fitting)
         raise InputError(
             f"Column {column!r}, {row_list(cells.index[positions == i])}: {text_of(known[i])!r} can be read in more "

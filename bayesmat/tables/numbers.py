@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Collection
-from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -69,13 +68,8 @@ def class_middles(cells: pd.Series, column: str, *, decimal: str | None, missing
     glance = [text for text in map(text_of, cells.iloc[:100]) if text.casefold() not in MISSING]
     if sum(bool(_CLASS.fullmatch(text)) for text in glance) <= 0.5 * len(glance):
         return None
-
-    def limit(cell: object, side: int) -> str:
-        found = _CLASS.fullmatch(text_of(cell))
-        return "" if not found else found[side] or found[side + 2]
-
-    low = read_numbers(each_distinct(cells, partial(limit, side=1)), column, decimal=decimal)
-    high = read_numbers(each_distinct(cells, partial(limit, side=2)), column, decimal=decimal)
+    limits = each_distinct(cells, text_of).str.extract(rf"^(?:{_CLASS.pattern})$").fillna("")
+    low, high = (read_numbers(limits[side] + limits[side + 2], column, decimal=decimal) for side in (0, 1))
     wrong = ~(low < high) & ~each_distinct(cells, code_of).isin([*MISSING, *missing])
     if wrong.any():
         raise InputError(

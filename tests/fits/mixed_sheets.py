@@ -16,7 +16,6 @@ from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.preparing import CurveSettings, prepare
 from bayesmat.maximum_likelihood import solver
 from bayesmat.results.names import point_names
-from bayesmat.samples.animals import tally_by_size
 from bayesmat.support.doubts import already_warned, collecting
 from tests.fits.simulated import logistic, read
 
@@ -73,7 +72,7 @@ def curve_doubts(sheet, by="length", **roles):
         model, _ = prepare(samples, None, CurveSettings(by=by, pooling="complete"))
         draws = {"false_mature": np.array([0.005]), "false_immature": np.array([0.01])}
         for role in model.roles:
-            x, yes, total = tally_by_size(model.animals[by].to_numpy(), model.animals[role].to_numpy())
+            x, yes, total = solver.tally_by_size(model.animals[by].to_numpy(), model.animals[role].to_numpy())
             found = solver.solve(x, yes[None], total[None], 1.0 if role == "mature" else None)
             points = (found.x50, np.maximum(found.x95, 1.03 * found.x50))
             draws |= dict(zip(point_names(CURVE_OF[role], by), points, strict=True)) | {"P_Max": found.p_max}

@@ -232,6 +232,12 @@ SHEETS = {
         1,
         {"litter": "embryos"},
     ),
+    "litters by sex": (
+        BASE | {"maternal": BREEDS, "Embryos M": PUPS // 2, "Embryos F": PUPS - PUPS // 2},
+        User(),
+        1,
+        {"litter": None},
+    ),
     "the tag of a pup": (
         BASE | {"maternal": BREEDS, "PUP_NUMBER": np.where(BREEDS, _RNG.permutation(N) + 1, np.nan)},
         User(),

@@ -127,20 +127,47 @@ def test_ages_are_converted_to_years(read_rows, header, per_year, options):
 
 
 @pytest.mark.parametrize(
-    ("header", "others", "unit", "per_year"),
-    [
-        ("Age_month_est", {}, "months", 12),
-        ("Age corrected for months at liberty", {}, "months", 12),
-        ("Aged", {}, "days", 365.25),
-        ("age", {"time at liberty": [30, 14, 90], "units": "weeks"}, "weeks", 365.25 / 7),
-    ],
+    ("header", "unit", "per_year"),
+    [("Age_month_est", "months", 12), ("Age corrected for months at liberty", "months", 12), ("Aged", "days", 365.25)],
 )
-def test_an_unsure_unit_of_age_is_asked_for(header, others, unit, per_year):
-    frame = pd.DataFrame({header: [6, 12, 30], "mature": [0, 0, 1], **others})
+def test_an_unsure_unit_of_age_is_asked_for(header, unit, per_year):
+    frame = pd.DataFrame({header: [6, 12, 30], "mature": [0, 0, 1]})
     with pytest.raises(bm.InputError, match=f'from 6 to 30.*age_unit="{unit}" or age_unit="years"'):
         bm.read_samples(frame, age=header)
     assert bm.read_samples(frame, age=header, age_unit="years").data["age"].tolist() == [6, 12, 30]
     assert bm.read_samples(frame, age=header, age_unit=unit).data["age"].max() == 30 / per_year
+
+
+@pytest.mark.parametrize(
+    ("header", "codes", "years"),
+    [
+        ("units", ["weeks"] * 3, [18 * 7 / 365.25, 4 * 7 / 365.25, 9 * 7 / 365.25]),
+        ("Unit", ["mo", "yr", "yr"], [1.5, 4, 9]),
+        ("Counted in", ["mo", "yr", "yr"], [1.5, 4, 9]),
+    ],
+)
+def test_a_column_that_may_give_each_ages_unit_is_asked_about(header, codes, years):
+    frame = pd.DataFrame({"age": [18, 4, 9], "mature": [0, 0, 1], "time at liberty": [30, 14, 90], header: codes})
+    with pytest.raises(bm.InputError, match=f'not certain.*age_unit="{header}"; if not, age_unit="years"'):
+        bm.read_samples(frame)
+    assert bm.read_samples(frame, age_unit=header).data["age"].tolist() == pytest.approx(years)
+    assert bm.read_samples(frame, age_unit="years").data["age"].tolist() == [18, 4, 9]
+    with pytest.raises(bm.InputError, match="Did you mean 'months'"):
+        bm.read_samples(frame, age_unit="month")
+
+
+def test_mixed_units_under_any_header_are_asked_about_if_they_bring_the_lengths_together():
+    frame = pd.DataFrame({"TL": LENGTHS, "mature": FRAME["mature"], "Tape": ["cm", "in"] * 6})
+    assert bm.read_samples(frame, unit="cm").data["length"].tolist() == LENGTHS
+    mixed = frame.assign(TL=frame["TL"] / ([1, 2.54] * 6))
+    with pytest.raises(bm.InputError, match='not certain.*unit_column="Tape"'):
+        bm.read_samples(mixed, unit="cm")
+    assert bm.read_samples(mixed, unit_column="Tape").data["length"].tolist() == pytest.approx(LENGTHS)
+
+
+def test_the_precision_of_a_date_is_no_unit_of_age():
+    frame = pd.DataFrame({"age": [18, 4, 9, 6], "mature": [1, 0, 1, 0], "Known to": ["day", "day", "month", "year"]})
+    assert bm.read_samples(frame).data["age"].tolist() == [18, 4, 9, 6]
 
 
 def test_ages_that_cannot_be_years():
@@ -175,7 +202,7 @@ def test_units_that_are_not_the_lengths(read_rows):
     with pytest.raises(bm.InputError, match="not certain that these are the units"):
         read_rows(with_column("unit", ["mm"]))
     assert animals(read_rows(with_column("unit", ["mm"]), unit_column=False)) == ANIMALS
-    with pytest.raises(bm.InputError, match="rows 3, 5.*no known unit"):
+    with pytest.raises(bm.InputError, match="rows 3, 5.*no known unit.*unit_column=False.*fill_down"):
         read_rows(with_column("unit", ["cm", ""]))
     inches = read_rows([["FL (in)", *HEADER[1:]], *([row[0] / 2.54, *row[1:]] for row in ANIMALS)])
     assert (animals(inches), inches.unit) == (ANIMALS, "cm")

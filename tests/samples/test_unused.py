@@ -53,6 +53,11 @@ def test_columns_of_few_values_are_printed_with_their_animals():
     assert "Site: North (30)" in samples._repr_html_()
 
 
+def test_a_column_of_ticks_is_printed_but_not_a_measurement_with_blanks():
+    sheet = SHEET[["TL_cm", "mature"]].assign(Ticked=["x", None] * 30, Weight=[None, *range(59)])
+    assert pooled_columns(bm.read_samples(sheet)) == ["Ticked: x (30), blank (29)"]
+
+
 def test_classes_count_their_animals():
     sheet = pd.DataFrame({"TL": [80, 90, 100], "n_mature": [0, 2, 9], "n": [5, 6, 9], "Gear": ["net", "net", "line"]})
     samples = bm.read_samples(sheet)

@@ -41,7 +41,7 @@ def command(
     kind: Annotated[str | None, typer.Option(help="Of length, such as FL.")] = None,
     unit_column: Annotated[str | None, typer.Option(help="The column that gives each row's unit.")] = None,
     no_unit_column: Annotated[bool, typer.Option("--no-unit-column", help="No column gives the unit.")] = False,
-    age_unit: Annotated[str | None, typer.Option(help="years, months, weeks or days.")] = None,
+    age_unit: Annotated[str | None, typer.Option(help="years, months, weeks, days, or a column of them.")] = None,
     completed_years: Annotated[
         bool | None, typer.Option("--completed-years/--no-completed-years", help="Whether age 3 means 3 to 4.")
     ] = None,
