@@ -11,6 +11,7 @@ from bayesmat.results.intervals import PROBABILITY, bands, summary
 
 MOST_ANIMALS = 2000
 _POINTS = 60
+_SETS_LENGTHS = ("Linf", "K", "L0", "sigma", "age_sd")
 
 
 def stored_outline(idata: InferenceData) -> dict[str, Any]:
@@ -45,7 +46,7 @@ def growth_outline(
 ) -> dict[str, Any]:
     """Each group's ``curve`` and the ``age`` and ``length`` of its animals, and the lengths of any ``newborns``.
 
-    With a gear, each group also has the medians of ``sigma`` and of the ``gear``'s parameters.
+    With a gear, each group also has the medians of the parameters of ``growth`` and of the ``gear``.
     """
     settings = records_with(idata, "growth_fit")["growth_fit"]
     posterior, animals = groups(idata)["posterior"], _animals(idata)
@@ -61,7 +62,8 @@ def growth_outline(
         parts.append({"name": name, "curve": _curve(x, lengths, probability), **points})
         if gear := settings.get("selectivity"):
             middle = {key: float(np.median(draws[f"gear_{key}"])) for key in gear if key != "unit"}
-            parts[-1] |= {"gear": middle, "sigma": float(np.median(draws["sigma"]))}
+            own_medians = {key: float(np.median(draws[key])) for key in _SETS_LENGTHS if key in draws}
+            parts[-1] |= {"gear": middle, "growth": own_medians}
     newborns = settings.get("newborns")
     first_newborn = settings["animals"] - (newborns["animals"] if newborns else 0)
     return {"groups": parts, "newborns": _listed(shown["length"][shown.index >= first_newborn])}

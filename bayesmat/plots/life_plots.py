@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from bayesmat.fits.growth.likelihood import response_at_age
 from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.life.fit_outlines import growth_outline, litter_outline
 from bayesmat.plots import style
@@ -60,13 +61,13 @@ def litter(idata: InferenceData, *, probability: float = PROBABILITY, ax: Axes |
 
 def _median_caught(part: dict[str, Any], fit: GrowthFitRecord) -> tuple[np.ndarray, np.ndarray]:
     """The ages that were sampled, and the median length that the gear should catch at each."""
-    age, curve = (np.array(part["curve"][key]) for key in ("x", "median"))
-    scores, curve = np.linspace(-6, 6, 601), curve[:, None]
-    lengths = curve * np.exp(part["sigma"] * scores) if fit["error"] == "lognormal" else curve + part["sigma"] * scores
+    age, scores = np.linspace(min(part["age"], default=0), part["curve"]["x"][-1], 60), np.linspace(-6, 6, 601)
+    mean, sd = response_at_age(age[:, None], part["growth"], fit["form"], fit["error"])
+    lengths = np.exp(mean + sd * scores) if fit["error"] == "lognormal" else mean + sd * scores
     scale = CM_PER_UNIT[fit["selectivity"]["unit"]] / CM_PER_UNIT[fit["unit"]] if fit["unit"] else 1
     below = np.cumsum(np.exp(-(scores**2) / 2) * Selectivity(**part["gear"]).at(None, lengths / scale), axis=1)
     medians = lengths[np.arange(age.size), np.argmax(below >= below[:, -1:] / 2, axis=1)]
-    is_shown = (age >= min(part["age"], default=0)) & (below[:, -1] > 0)
+    is_shown = below[:, -1] > 0
     return age[is_shown], medians[is_shown]
 
 

@@ -45,6 +45,7 @@ _WORDS = {
     "birth_month": "Peak of the pupping season",
     "birth_sd": "Spread of the date of birth, SD",
     "K": "Growth coefficient, K",
+    "age_sd": "Spread of true age within a year, SD",
     "ageing_cv": "Ageing error, CV",
     "litter": "Litter size",
     "eggs_per_year": "Eggs laid by a mature female",

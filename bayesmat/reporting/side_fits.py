@@ -68,6 +68,8 @@ def _growth_methods(origin: Origin) -> list[str]:
         sentences.append(f"The animals included {newborns['animals']:,} newborns of age 0{shared}.")
     if fit.get("years_added"):
         sentences.append("Half a year was added to the ages in completed years, so that L0 is the length at age 0.")
+    if "age_sd" in fit.get("priors", {}):
+        sentences.append("True ages varied within each completed year, which added to the spread of their lengths.")
     return sentences + _gear_sentences(fit)
 
 
@@ -81,7 +83,8 @@ def _litter_methods(origin: Origin) -> list[str]:
 
 
 _SECTION = "Growth and litter size"
-_GROWTH = ("Linf", "K", "L0", "t0", "sigma", "ageing_cv", *(name for name in NAMES if name.startswith("gear_")))
+_GEAR = [name for name in NAMES if name.startswith("gear_")]
+_GROWTH = ("Linf", "K", "L0", "t0", "sigma", "age_sd", "ageing_cv", *_GEAR)
 _LITTER = ("litter", "litter_intercept", "litter_slope", "litter_scale", "litter_rate")
 _OWN_WORDING = {
     "growth": Wording(

@@ -68,6 +68,7 @@ NAMES = {
     "K": Variable("growth coefficient", _RATE, "positive", "growth"),
     "t0": Variable("age parameter of the growth curve", _YEARS),
     "sigma": Variable("spread of length at age", "{sigma}"),
+    "age_sd": Variable("standard deviation of true age within one completed year", _YEARS),
     "ageing_cv": Variable("coefficient of variation of an age reading", "1"),
     "gear_peak": Variable("length that the gear catches best", _LENGTH),
     "gear_sd": Variable("standard deviation of the gear's dome", _LENGTH),

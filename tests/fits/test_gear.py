@@ -12,6 +12,7 @@ from bayesmat.fits.growth.animals import growth_animals
 from bayesmat.fits.growth.capture import Capture
 from bayesmat.fits.growth.doubts import missing_sizes, sharp_ceiling
 from bayesmat.fits.growth.gear import gear_of
+from bayesmat.fits.growth.likelihood import response_at_age
 from bayesmat.fits.growth.problem import growth_priors, growth_problem, log_probability
 from bayesmat.results.container import groups
 from bayesmat.sampling.packed_inputs import packed_model
@@ -90,12 +91,22 @@ def test_the_chance_of_capture_at_a_reading_matches_quadrature(shape, mean):
     assert found == pytest.approx(expected, abs=2e-3)
 
 
+@pytest.mark.parametrize("age", [0.5, 1.5, 6.5])
+def test_the_lengths_at_a_count_of_bands_match_those_of_animals_born_all_year(age):
+    rng = np.random.default_rng(1)
+    logs = np.log(curve(age + rng.uniform(-0.5, 0.5, 400_000))) + rng.normal(0, 0.03, 400_000)
+    values = TRUTH | {"sigma": 0.03, "age_sd": 12**-0.5}
+    mean, sd = response_at_age(np.array([age, 0]), values, FORM, "lognormal")
+    assert (mean[0], sd[0]) == pytest.approx((logs.mean(), logs.std()), abs=5e-4)
+    assert (mean[1], sd[1]) == pytest.approx((np.log(TRUTH["L0"]), 0.03))
+
+
 def mixed_sample(shape):
     """Two groups, whole-year readings with some of age 0, and newborns, one of them the twin of a caught animal."""
     frame = catch(GEARS[shape], 40, ageing_cv=0.1).round().assign(site=["a", "b"] * 20)
     frame.iloc[0, frame.columns.get_indexer(["first", "second"])] = 0
     with already_warned():
-        samples = read(frame, ["first", "second"], group="site", completed_years=False)
+        samples = read(frame, ["first", "second"], group="site", completed_years=shape == "dome")
         return samples, growth_animals(samples, [58, 61], by_group=True, ageing_error=None, convert_ages=True)
 
 
@@ -107,12 +118,12 @@ def test_the_model_and_the_pointwise_likelihood_agree(shape):
     uncertain = {first: {"distribution": "LogNormal", "mu": np.log(in_mm[first]), "sigma": 0.02}}
     with already_warned():
         gear = gear_of(bm.Selectivity(**in_mm | uncertain, unit="mm"), samples, animals.aged)
-    priors = growth_priors(
-        animals, {"Linf": {"distribution": "Uniform", "lower": 150, "upper": 250}}, FORM, "lognormal"
-    )
+    Linf = {"distribution": "Uniform", "lower": 150, "upper": 250}
+    priors = growth_priors(animals, {"Linf": Linf}, FORM, "lognormal", has_gear=True)
+    assert ("age_sd" in priors) == samples.completed_years
     problem = growth_problem(animals, animals.groups, priors, FORM, "lognormal", gear)
-    values = {"Linf": [185, 180], "K": [0.12, 0.13], "L0": 60, "sigma": 0.2, "ageing_cv": 0.1}
-    draws = {name: np.array([value], float) for name, value in values.items()}
+    values = {"Linf": [185, 180], "K": [0.12, 0.13], "L0": 60, "sigma": 0.2, "ageing_cv": 0.1, "age_sd": 0.3}
+    draws = {name: np.array([value], float) for name, value in values.items() if name in priors}
     draws |= {f"gear_{name}": np.array([0.99 * value if name == first else value]) for name, value in in_mm.items()}
     rows = animals.frame.assign(caught=np.arange(42) < 40)
     each = log_probability(rows, draws, animals, FORM, "lognormal", gear)[0]
@@ -147,6 +158,20 @@ def test_the_stocks_curve_is_recovered_from_the_catch(shape):
     assert np.mean(frame["FL"] > np.interp(frame["age"], ages, lengths)) == pytest.approx(0.5, abs=0.05)
     ignored = bm.summary(bm.fit_growth(read(frame), selectivity="none", priors=priors, seed=1))
     assert max(abs(ignored.loc[name, "median"] - TRUTH[name]) / ignored.loc[name, "sd"] for name in TRUTH) > 3.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("months", [12, 2])
+def test_a_fast_sharks_curve_is_recovered_from_band_counts_whatever_the_season(months):
+    truth, rng = {"Linf": 126, "K": 0.33, "L0": 52, "sigma": 0.05}, np.random.default_rng(1)
+    age = rng.geometric(0.3, 10_000) - 0.5 + months / 12 * rng.uniform(-0.5, 0.5, 10_000)
+    length = (126 - 74 * np.exp(-0.33 * age)) * rng.lognormal(0, 0.05, age.size)
+    is_caught = rng.uniform(size=age.size) < np.exp(-(((length - 85) / 15) ** 2) / 2)
+    frame = pd.DataFrame({"age": np.floor(age), "FL": length})[is_caught][:1000]
+    result = bm.fit_growth(read(frame), selectivity=bm.Selectivity(peak=85, sd=15), seed=1)
+    assert_recovers(result, **truth, age_sd=months / 12 / np.sqrt(12))
+    ages, lengths = bm.plots.growth(result).lines[-1].get_data()
+    assert np.mean(frame["FL"] > np.interp(frame["age"] + 0.5, ages, lengths)) == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.slow

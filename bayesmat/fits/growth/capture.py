@@ -3,7 +3,7 @@
 Among the animals caught, p(length | age) = f(length | age) s(length) / E[s(length) | age].
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import special
 
 from bayesmat import curves
 from bayesmat.fits.classes import Arrays
-from bayesmat.fits.growth.likelihood import expected_response
+from bayesmat.fits.growth.likelihood import response_at_age
 
 _POSITIVE = (1e-6, 1e12)
 
@@ -63,7 +63,11 @@ class Capture:
 
     def at_age(self, age: Any) -> Any:
         """The log of the mean selectivity over the lengths at this age."""
-        expected, values = expected_response(age, self.values, self.form, self.error), self.values
+        expected, sigma = response_at_age(age, self.values, self.form, self.error)
+        return replace(self, values={**self.values, "sigma": sigma})._over_lengths(expected)
+
+    def _over_lengths(self, expected: Any) -> Any:
+        values = self.values
         if self.shape == "minimum":
             return self._longer_than(values["gear_minimum"], expected)
         if self.shape == "logistic":

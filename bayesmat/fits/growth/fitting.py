@@ -96,7 +96,8 @@ def fit_growth(
         Add half a year to ages in completed years, so that the curve is in time since birth and L0 is the length
         at birth. False fits the ages as read, as most papers do, unless there are `newborns`.
     priors : dict, optional
-        For Linf (from the largest known), L0 (from size at birth), K, sigma and ageing_cv.
+        For Linf (from the largest known), L0 (from size at birth), K, sigma, ageing_cv and age_sd. The last is the
+        standard deviation of true age within one completed year, and is fitted if it has a prior or there is a gear.
     draws
         As for `fit`.
 
@@ -126,8 +127,8 @@ def run_growth(samples: Samples, priors: Priors | None, settings: GrowthSettings
         animals = _animals(samples, settings, has_cv_prior="ageing_cv" in as_priors(priors))
         group = _group_for_life_table(samples, animals, settings.group)
         doubt_pooling(samples.record(), animals)
-        merged, scale = growth_priors(animals, priors, form, error), length_units(samples.unit, samples.kind)
-        given = settings.selectivity
+        given, scale = settings.selectivity, length_units(samples.unit, samples.kind)
+        merged = growth_priors(animals, priors, form, error, has_gear=isinstance(given, Selectivity))
         gear = gear_of(given, samples, animals.aged) if isinstance(given, Selectivity) else None
         variables = gear.variables(samples.kind) if gear else NAMES
 

@@ -30,6 +30,19 @@ def expected_response(age: Any, values: Arrays, form: str, error: str) -> Any:
     return np.log(length) if error == "lognormal" else length
 
 
+def response_at_age(age: Any, values: Arrays, form: str, error: str) -> tuple[Any, Any]:
+    """The mean and standard deviation of the response among the animals of this age.
+
+    Animals with one count of bands differ in true age, by ``age_sd``, and so the fast-growing young differ more
+    in length than sigma allows. The curve is read that far to either side, which gives both to second order.
+    """
+    if "age_sd" not in values:
+        return expected_response(age, values, form, error), values["sigma"]
+    spread = age.clip(0, values["age_sd"])  # a newborn's age is exact
+    early, late = (expected_response(age + side * spread, values, form, error) for side in (-1, 1))
+    return (early + late) / 2, np.sqrt(values["sigma"] ** 2 + ((late - early) / 2) ** 2)
+
+
 def asymptote(length: Any, age: Any, K: Any, L0: Any, form: str) -> tuple[Any, Any]:
     """The Linf of the curve that has this length at this age, and its derivative by the log of that length."""
     scaled, unscaled, slope = _SCALES[form]
@@ -40,8 +53,7 @@ def asymptote(length: Any, age: Any, K: Any, L0: Any, form: str) -> tuple[Any, A
 
 def at_known_age(aged: Arrays, values: Arrays, form: str, error: str) -> Any:
     """The average log density of animals of one ``age``, whose responses have this ``mean`` and ``variance``."""
-    expected = expected_response(aged["age"], values, form, error)
-    return normal_log_density(aged["mean"], expected, values["sigma"], aged["variance"])
+    return normal_log_density(aged["mean"], *response_at_age(aged["age"], values, form, error), aged["variance"])
 
 
 def over_true_ages(read: Arrays, values: Arrays, form: str, error: str, logsumexp: Any = special.logsumexp) -> Any:
@@ -52,19 +64,19 @@ def over_true_ages(read: Arrays, values: Arrays, form: str, error: str, logsumex
     in its log, about where the readings and the length together place it. The curve's age is ``offset`` less.
     """
 
-    def expected(true_age: Any) -> Any:
-        return expected_response(true_age - read["offset"], values, form, error)
+    def at(true_age: Any) -> tuple[Any, Any]:
+        return response_at_age(true_age - read["offset"], values, form, error)
 
-    cv, sigma = values["ageing_cv"], values["sigma"]
-    step, at_mean = cv / np.sqrt(read["count"]), expected(read["mean"])
-    rise = expected(read["mean"] * np.exp(step)) - at_mean
+    cv, (at_mean, sigma) = values["ageing_cv"], at(read["mean"])
+    step = cv / np.sqrt(read["count"])
+    rise = at(read["mean"] * np.exp(step))[0] - at_mean
     total = rise**2 + sigma**2
     centre, width = step * rise * (read["response"] - at_mean) / total, step * sigma / np.sqrt(total)
     nodes, log_weights = (array.reshape(-1, *[1] * centre.ndim) for array in (_NODES, _LOG_WEIGHTS))
     shift = centre + width * nodes
     true_age = read["mean"] * np.exp(shift)
     readings = normal_log_density(read["mean"] / true_age, 1, cv, read["variance"] / true_age**2)
-    length = normal_log_density(read["response"], expected(true_age), sigma)
+    length = normal_log_density(read["response"], *at(true_age))
     # Each reading's density is per year, and the integral is over the true age itself.
     units = (1 - read["count"]) * (np.log(read["mean"]) + shift)
     return logsumexp(read["count"] * readings + length + units + np.log(width) + log_weights, axis=0)

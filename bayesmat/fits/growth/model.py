@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from bayesmat.sampling.model_inputs import Inputs
 
 
-def default_priors(largest: float, error: str, *, ageing_error: bool) -> dict[str, Spec]:
+def default_priors(largest: float, error: str, *, ageing_error: bool, age_sd: bool) -> dict[str, Spec]:
     """Priors that scale with the `largest` animal."""
     priors = {
         "Linf": lognormal(largest, 0.3),
@@ -19,6 +19,8 @@ def default_priors(largest: float, error: str, *, ageing_error: bool) -> dict[st
         "L0": lognormal(0.3 * largest, 0.75),
         "sigma": lognormal(0.08 * (1 if error == "lognormal" else largest), 1),
     }
+    if age_sd:  # near 0 in one season, 0.29 if caught all year, and 0.5 about the birthday itself
+        priors["age_sd"] = {"distribution": "Uniform", "lower": 0.0, "upper": 0.5}
     return priors | ({"ageing_cv": lognormal(0.1, 0.75)} if ageing_error else {})
 
 
@@ -28,7 +30,7 @@ def growth_model(given: "Inputs", *, form: str, error: str, anchored: bool, gear
     import pytensor.tensor as pt
 
     with pm.Model() as model:
-        values = given.parameters("K", "L0", "sigma", "ageing_cv")
+        values = given.parameters("K", "L0", "sigma", "ageing_cv", "age_sd")
         values["Linf"] = _through_anchor(given, values, form) if anchored else given.prior("Linf")
 
         # Animals of one known age enter through the mean and variance of their lengths (or log lengths).

@@ -39,11 +39,17 @@ class GrowthProblem(Problem):
         return starts
 
 
-def growth_priors(animals: GrowthAnimals, given: Priors | None, form: str, error: str) -> dict[str, Spec]:
-    """The defaults, with the user's priors in their place once they have been checked against the animals."""
+def growth_priors(
+    animals: GrowthAnimals, given: Priors | None, form: str, error: str, *, has_gear: bool = False
+) -> dict[str, Spec]:
+    """The defaults, with the user's priors in their place once they have been checked against the animals.
+
+    A gear's effect on the curve follows the spread of length at each age, so band counts then need ``age_sd``.
+    """
     frame, given = animals.frame, as_priors(given)
     largest = frame["length"].max()
-    defaults = default_priors(largest, error, ageing_error=animals.has_ageing_error)
+    age_sd = bool(animals.years_added) and (has_gear or "age_sd" in given)
+    defaults = default_priors(largest, error, ageing_error=animals.has_ageing_error, age_sd=age_sd)
     starts_at_zero = is_number(given.get("L0")) and given["L0"] == 0
     priors = merge_priors(defaults, {name: spec for name, spec in given.items() if name != "L0" or not starts_at_zero})
     refuse_other_unit("Linf", priors["Linf"], frame["length"], largest / 4)
@@ -156,7 +162,7 @@ def growth_problem(
         middle = frame[frame["age"] > 0].groupby("member")[["age", "length"]].mean()
         data |= {f"anchor_{name}": values.to_numpy(float) for name, values in middle.items()}
     guess = {"Linf": frame["length"].max(), "K": 2 / frame["age"].max(), "L0": 0.9 * frame["length"].min()}
-    shared = ("ageing_cv", *(("L0", "sigma") if animals.newborns else ()))
+    shared = ("ageing_cv", "age_sd", *(("L0", "sigma") if animals.newborns else ()))
     options = {"form": form, "error": error, "anchored": anchored}
     problem = GrowthProblem(growth_model, options, priors, data, guess, groups, shared, tuning=_TUNING)
     if gear is None:
