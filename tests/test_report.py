@@ -162,7 +162,7 @@ def test_it_opens_with_the_answer_and_needs_no_other_file(drawn, full):
 def test_it_uses_words_and_lists_exactly_the_sources_that_it_cites(drawn, blue_shark, no_pictures):
     for page in (drawn[0], page_of(blue_shark)):
         body, _, references = wording(page).rpartition("References")
-        typed = r"\S+\.csv|\w+ ?= ?\S+|\w+\(\S*|compare_mortality"  # file names, and advice to type
+        typed = r"\S+\.csv|\w+ ?= ?\S+|\w+\(\S*|\w+ under \[|compare_mortality"  # file names, and advice to type
         assert re.findall(r"\w+_\w+", re.sub(typed, "", body)) == []
         found = re.findall(r"([A-Z][\wé]+(?: and [A-Z]\w+| et al\.)?)(?:'s)? \(?((?:19|20)\d\d)\b", body)
         cited = {" ".join(pair) for pair in found}

@@ -89,7 +89,10 @@ def fishing(idata: InferenceData, *, group: str | None = None, ax: style.Panels 
         style.band(panel, table.index, table, color=style.BLUE)
         panel.axhline(level, color=style.INK, linewidth=0.8)
         median, lower, upper = interval_table(found[point]).iloc[0]
-        panel.plot([lower, min(upper, table.index[-1])], [level, level], color=style.VERMILION, linewidth=2.5)
+        # The bar runs off the edge, unless its median lies beyond the curve too.
+        shown = [value for value in (lower, median, upper) if median > table.index[-1] and np.isfinite(value)]
+        bar = np.minimum([lower, upper], max([table.index[-1], *shown]))
+        panel.plot(bar, [level, level], color=style.VERMILION, linewidth=2.5)
         panel.plot(median, level, "o", color=style.VERMILION)
         panel.set(xlabel="F at full selectivity (per year)", ylabel=_label(name))
         panel.margins(x=0)

@@ -115,9 +115,9 @@ ESTIMATORS = {
 
 
 def _standing_alone(names: Iterable[str]) -> re.Pattern[str]:
-    """Any of `names`, unless it is part of something to type, such as ``P_Max = 1`` or ``"hoenig"``."""
+    """Any of `names`, unless it is part of something to type, such as ``P_Max = 1``, ``"hoenig"`` or a key."""
     either = "|".join(sorted(names, key=len, reverse=True))
-    return re.compile(rf"""(?<![\w"./-])({either})(?![\w"]|\.\w| ?=)""")
+    return re.compile(rf"""(?<![\w"./-])({either})(?![\w"]|\.\w| ?=| under \[)""")
 
 
 _SPELLED = {name: source for name, (source, _) in ESTIMATORS.items()} | FORMS

@@ -75,6 +75,8 @@ class _Runs:
         self.timing = _own_timing(idata)
         self.doubts: dict[str, list[str]] = {}
         self.picks: Picks | bool = False
+        self.needless = ["cannot grow"]
+        """Words of the warnings that are left out. That a case cannot grow is plain from the table."""
 
     def condition(self, viable: bool | None, life: LifeHistory, idata: InferenceData | None) -> None:
         """Give every case the draws in which `life` itself can grow. By default, only if `idata` was conditioned."""
@@ -101,8 +103,8 @@ class _Runs:
                 )
             except InputError as error:
                 raise InputError(f"In the case {case}: {error}") from None
-        # A case in which the stock cannot grow needs no warning: the table shows it.
-        if found := [text for text in demography_record(result)["warnings"] if "cannot grow" not in text]:
+        warnings = demography_record(result)["warnings"]
+        if found := [text for text in warnings if not any(words in text for words in self.needless)]:
             self.doubts[case] = found
         return result
 
@@ -287,7 +289,7 @@ def compare_mortality(
     Returns
     -------
     DataFrame
-        A row per estimator and age, with the median r_max that the estimator leads to.
+        A row per estimator and age, with the median r_max that the estimator leads to alone, with no `pup_survival`.
         ``attrs["not_possible"]`` says why any estimator is missing. No draw is removed for failing to grow.
     """
     runs, fitted = _Runs(idata, draws, seed), _posterior_only(idata, group)
@@ -298,6 +300,8 @@ def compare_mortality(
         return interval_table(M, probability).assign(r_max=float(found["r_max"].median()))
 
     tables = {"in use": described("in use", {})}
+    if life.pup_survival is not None:  # the other rows set it aside, which is no fault of the user's
+        runs.needless.append("pup_survival")
     own = {name_of(estimator): estimator for estimator in life.mortality.estimators or ()}
     not_possible = {}
     for name, estimator in (ESTIMATORS | own).items():

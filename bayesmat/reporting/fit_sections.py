@@ -107,6 +107,8 @@ def _curves(shown: Exhibits) -> list[Block]:
     )
     if "pregnant" in roles:
         caption += " The share pregnant depends on the gestation too, so its points follow the dashed line."
+    if shown.fit.get("years"):
+        caption += " The curve is the mean over years, while the points lean toward the years sampled most."
     return [text(*meanings), *exhibit(shown, "ogives", caption)]
 
 

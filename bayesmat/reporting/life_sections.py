@@ -38,7 +38,10 @@ def _estimator_table(shown: Exhibits) -> list[Block]:
         caption += " Values are medians."
     is_stored = "not_possible" in table.attrs  # from compare_mortality, which ran each estimator afresh
     if is_stored and "pup_survival" in shown.demography["life"]:
-        caption += " Only the first row has the survival given for the first year."
+        caption += (
+            " Only the first row has the survival given for the first year. The table of what could move r_max keeps "
+            "it in every row, and so has other values."
+        )
     if "viable" in shown.demography:
         caption += f" {'No r_max here assumes that' if is_stored else 'All use the draws in which'} the stock can grow."
     blocks = [pages.table(pd.DataFrame(rows), caption)]

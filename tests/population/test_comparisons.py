@@ -72,6 +72,23 @@ def test_mortality_comparison_says_what_it_could_not_compute():
     assert table.loc[("jensen_growth", 0), "r_max"] == pytest.approx(table.loc[("in use", 0), "r_max"] - 0.06)
 
 
+def test_mortality_comparison_does_not_ask_for_the_pup_survival_that_it_set_aside():
+    many = BY_MATURITY.replace(litter=60, cycle=1)
+    with pytest.warns(bm.BayesmatWarning, match="the M of adults"):
+        bm.compare_mortality(many, draws=1)
+    assert not bm.compare_mortality(many.replace(pup_survival=0.3), draws=1).attrs["warnings"]
+
+
+@pytest.mark.parametrize("share", [0.3, 1.02, 3])
+def test_the_bar_of_F_crash_is_its_interval_wherever_the_curve_ends(share):
+    result = bm.demography(LIFE.replace(mortality={"estimate": 0.12, "se": 0.01}), draws=200, seed=1)
+    gear = bm.Selectivity(A50=2, A95=4)
+    median, lower, upper = bm.summary(bm.fishing(result, gear)).loc["F_crash", ["median", "lower", "upper"]]
+    panel = bm.plots.fishing(bm.fishing(result, gear, F=[0, share * median]))[0]
+    assert panel.lines[-2].get_xdata() == pytest.approx([lower, min(upper, panel.get_xlim()[1])])
+    assert lower < median < panel.get_xlim()[1]
+
+
 def test_drivers_recover_known_shares():
     # r_max falls one for one with M, and rises by 1 / generation time with the log of the litter.
     time = bm.summary(bm.demography(LIFE, draws=1))["median"]["generation_time"]
