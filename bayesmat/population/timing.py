@@ -129,7 +129,7 @@ def doubt_given_wait(plan: Plan, months: Any) -> None:
         forgot_ages = bool(timing["unrecorded"]) and given > 0
         as_published = f" For that, also set {setting('life.convert_ages', False)}." if added else ""
         warn(
-            f"months_to_birth is {given:.3g}, where the data imply {implied:.3g}"
+            f"months_to_birth is {given:.3g}, where the mean wait until birth would be {implied:.3g}"
             f"{' (ages are completed years, so it counts from the last birthday)' if forgot_ages else ''}.",
             "Each 6 months too few overstate r_max by a tenth in a slow shark, and by a quarter or more in a fast one.",
             f"Remove {remove} unless you are reproducing a published figure.{as_published}",

@@ -10,6 +10,7 @@ import pytest
 import bayesmat as bm
 from bayesmat.assessment.ss3.own import mortality
 from bayesmat.assessment.ss3.reading.model import read_model
+from bayesmat.assessment.ss3.vectors import lifetime_output
 from tests.assessment.small_models import BLOCK_STEP, PLAIN
 from tests.assessment.ss3_runs import (
     AT_R_MAX,
@@ -141,7 +142,7 @@ def test_a_change_of_unit_is_shown_and_warned_of(tmp_path):
             "length of old females is 336 in the result and 174",
         ),
         ({"growth": {"Linf": 900, "K": 0.15, "L0": 300, "unit": "mm"}}, "length of old females is 87 in"),
-        ({"maturity": {"A50": 2, "A95": 3}}, "age at maturity is 3 in the result and 7.35"),
+        ({"maturity": {"A50": 2, "A95": 3}}, "age at first breeding is 3 in the result and 7.35"),
         ({"mortality": 0.05}, "adult M is 0.05 in the result and 0.2"),
     ],
 )
@@ -196,7 +197,11 @@ def test_a_block_in_M_is_kept_over_a_new_base(name, tmp_path):
     assert (copy / "shark.ctl").read_text().count(f"{BLOCK_STEP} 0 1 0 -1 # block") == len(model.mortality(0, 0))
     assert reported["pups_per_recruit"] == pytest.approx(stock("slow").posterior_predictive["R0"].item(), rel=1e-5)
     assert reported["growth"] < reported["growth_before_blocks"] - BLOCK_STEP / 5  # 5 of its 19 years are in the block
+    r_max = stock("slow").posterior_predictive["r_max"].item()
+    assert reported["growth_before_blocks"] == pytest.approx(r_max, rel=0.02)
     females, males = np.array(reported["M"])
+    births = lifetime_output(females, np.array(reported["fecundity"][0]))
+    assert np.average(females, weights=births) == pytest.approx(0.15, rel=1e-4)
     keeps_value = model.offsets == 1 and model.male_M != 1
     assert males[0] == pytest.approx(0.25 if keeps_value else females[0] * model.male_M, rel=1e-5)
     assert json.loads((copy / "bayesmat_expected.json").read_text())["M"] == pytest.approx(
@@ -207,6 +212,15 @@ def test_a_block_in_M_is_kept_over_a_new_base(name, tmp_path):
 def test_a_constant_M_is_the_base_under_a_block(tmp_path):
     copy = patched(PLAIN.but(blocked=("NatM_Fem",)), tmp_path, result(mortality=0.17))
     assert [line.value for line in mortality.lines(read_model(copy))] == pytest.approx([0.17, 0.17])
+
+
+def test_a_block_in_M_does_not_count_the_deaths_of_pups_twice(tmp_path):
+    stated, life = {}, result(mortality=0.12, pup_survival=0.5)
+    for name, blocked in (("plain", ()), ("blocked", ("NatM_Fem",))):
+        patched(SURVIVAL_BASED.but(blocked=blocked), tmp_path / name, life, pup_survival=0.5)
+        stated[name] = pd.read_csv(tmp_path / name / "out/index.csv", index_col="folder").loc["reference"]
+    assert stated["blocked"]["growth_at_low_biomass"] == pytest.approx(stated["plain"]["r_max"], rel=0.02)
+    assert "M varies with time, and this" in (tmp_path / "blocked/out/reference/bayesmat_changes.txt").read_text()
 
 
 @pytest.mark.parametrize("name", [name for name in ORIGINALS if name.startswith("interpolated")])

@@ -73,6 +73,11 @@ class Comparison:
     before: Productivity
     adult_age: int
     young: str
+    M_varies: bool
+
+    def heading(self) -> str:
+        base = " M varies with time, and this is its base." if self.M_varies else ""
+        return f"Before and after, at the parameters' starting values. Adults are of age {self.adult_age}.{base}"
 
     def table(self, copies: Mapping[str, Productivity], r_max: Mapping[str, float]) -> list[str]:
         columns = {}

@@ -101,13 +101,14 @@ def warn_of_mortality(model: Model, males: str) -> None:
         )
 
 
-def warn_of_varying_M(model: Model) -> None:
+def warn_of_varying_M(model: Model, *, has_fecundity: bool) -> None:
     varying = [line for line in mortality.lines(model) if line.varies]
     year = min(mortality.first_change(model, line) for line in varying)
     replaced = any(line.fields[BLOCKS].value > 0 and line.fields[BLOCK_FUNCTION].value == _REPLACES for line in varying)
     warn(
         f"{model.control.file.place(varying[0].first)}: M varies with time from {year:g}.",
-        "The copies keep that, and the model's shape of M at age. Its base level is set to give the life table's R0."
+        "The copies keep that, and the model's shape of M at age. Its base level is the life table's M of adults."
+        + (" Fecundity makes up for any other M that the life table gives the young." if has_fecundity else "")
         + (" A block replaces M with a value of its own, which does not move with the base." if replaced else ""),
         "Check that the step from the new base to the block still makes sense." if replaced else "",
         level="warning" if replaced else "note",

@@ -64,7 +64,8 @@ def write_models(
             for name, draw in draws.items():
                 patched[name] = patcher.patch(name, draw, float(draw[LIFETIME_RATE[steepness]]))
                 advance(1)
-        comparison = Comparison(patcher.original(), round(min(age, model.data.nages - 1)), patcher.own_young)
+        adult_age = round(min(age, model.data.nages - 1))
+        comparison = Comparison(patcher.original(), adult_age, patcher.own_young, patcher.M.varies)
         _say_what_changed(comparison, patcher, patched, draws, show=progress or on_command_line())
     about = heading(f"Patched from {model.folder}", idata, steepness)
     contents: dict[str, str | bytes] = {}
@@ -110,7 +111,7 @@ def _before_and_after(
 ) -> list[str]:
     copies = {name: patched[name].productivity for name in names}
     table = comparison.table(copies, {name: float(draws[name]["r_max"]) for name in names})
-    return [f"Before and after, at the parameters' starting values. Adults are of age {comparison.adult_age}.", *table]
+    return [comparison.heading(), *table]
 
 
 def _states(idata: InferenceData, steepness: str, patcher: Patcher) -> xr.Dataset:

@@ -1,14 +1,10 @@
 """What a patch does to M: a row at age, or a new base level where M varies with time and so needs its parameters."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from bayesmat.assessment.ss3.own import mortality
-from bayesmat.assessment.ss3.patch.spawning import Spawning
 from bayesmat.assessment.ss3.patch.writer import Writer
 from bayesmat.assessment.ss3.reading.model import Model
-
-_SCALES = (1e-3, 1e2)
 
 
 class MortalityPatch:
@@ -42,17 +38,16 @@ class MortalityPatch:
                 writer.remove(line, name)
         return rows
 
-    def base_level(self, writer: Writer, spawning: Spawning, fecundity: np.ndarray, R0: float) -> np.ndarray:
-        """Multiply the model's M at every age by the one factor that gives `R0` with the life table's `fecundity`."""
-        shape = np.tile(self.own_females[0], (len(fecundity), 1))
-        scale = brentq(lambda scale: spawning.births(scale * shape, fecundity).sum() - R0, *_SCALES)
+    def base_level(self, writer: Writer, female_M: np.ndarray, births: np.ndarray) -> np.ndarray:
+        """Multiply the model's M at every age by one factor, so that the mothers of `births` have `female_M`."""
+        scale = float(births @ female_M / (births @ self.own_females[0]))
         for row, (name, lines) in enumerate(zip(writer.labels("NatM"), self.model.control.mortality, strict=True)):
             for position, line in enumerate(lines):
                 value = self._scaled(row, position, scale)
                 if value != line.value or line.estimated:
                     writer.fix(line, name, value)
         writer.changes.append("The blocks, trends and deviations of M are as they were.")
-        return self._rows(scale * shape[0])
+        return self._rows(scale * self.own_females[0])
 
     def _scaled(self, row: int, position: int, scale: float) -> float:
         """The new value of one NatM line, which may be an offset from the first female's."""

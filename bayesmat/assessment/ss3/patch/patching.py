@@ -70,7 +70,7 @@ class Patcher:
         if "M" in self.parts:
             doubts.warn_of_mortality(self.model, self.options.males)
             if self.M.varies:
-                doubts.warn_of_varying_M(self.model)
+                doubts.warn_of_varying_M(self.model, has_fecundity="fecundity" in self.parts)
         if "fecundity" in self.parts:
             doubts.warn_of_fecundity(self.model, self.spawning, settings["plan"]["female_share"], self.young)
         has_pup_survival = "M" in self.parts and "pup_survival" in settings["life"]
@@ -94,12 +94,13 @@ class Patcher:
         M, output = self._schedules(writer, state)
         births = self._births(M, output) if self.knows_M else None
         unit, age = (self.young, float(state["age_at_maternity"])) if has_ours else (self.own_unit, self.own_age)
+        has_our_young = self.writes_M_at_age or (has_ours and "M" in self.parts)
         stock = Stock(
             alpha,
             output=None if births is None else float(births.sum()),
             unit=unit,
             is_exact=self.is_exact,
-            first_year_survival=math.exp(-(state["M"][0] if self.writes_M_at_age else M[0, 0])),
+            first_year_survival=math.exp(-(state["M"][0] if has_our_young else M[0, 0])),
         )
         stock_recruit.refuse_dying_stock(self.model, self.options, stock, name)
         sets_curve = "recruitment" in self.parts
@@ -133,14 +134,15 @@ class Patcher:
         old_ages = "match_growth" if self.writes_M_at_age and "fecundity" in self.parts else "match"
         nages = self.model.data.nages + self.spawning.late
         vectors = Vectors.of(state, nages, old_ages=old_ages, plus_group=self.plus_group)
-        female_M = self.spawning.calendar_M(vectors.M)
-        M, fecundity = self.own_M, self.spawning.fecundity(vectors.births(), female_M)
+        M, female_M = self.own_M, self.spawning.calendar_M(vectors.M)
         if self.writes_M_at_age:
             M = self.M.at_age(writer, female_M, vectors.life_table_M)
         elif "M" in self.parts:
-            M = self.M.base_level(writer, self.spawning, fecundity, vectors.pups_per_recruit())
+            M = self.M.base_level(writer, female_M, vectors.births()[self.spawning.late :])
+            female_M = M[0]  # fecundity then makes up for the model's own shape of M at age
         if "fecundity" not in self.parts:
             return M, self.own_output
+        fecundity = self.spawning.fecundity(vectors.births(), female_M)
         self._write_fecundity(writer, fecundity)
         return M, fecundity
 

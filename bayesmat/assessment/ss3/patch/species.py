@@ -45,7 +45,7 @@ def _traits(idata: InferenceData, model: Model) -> list[_Trait]:
     own_adult = float(own_M[min(round(own_age or adult), own_M.size - 1)])
     return [
         _Trait("the length of old females", oldest, float(growth.mean_length(model, 0, 0)[-1]), "cm", _GROSS_SIZE),
-        _Trait("the age at maturity", age, own_age, "years", _GROSS_AGE),
+        _Trait("the age at first breeding", age, own_age, "years", _GROSS_AGE),
         _Trait("adult M", float(M[adult]), own_adult, "per year", _GROSS_M),
     ]
 

@@ -174,9 +174,9 @@ def _survival_based(model: Model, options: ModelOptions, stock: Stock) -> dict[i
             )
         if options.pup_survival > highest:
             warn(
-                f"In some copies M alone holds first-year survival below {options.pup_survival:g}.",
+                f"In some or all of the copies, M alone holds first-year survival below {options.pup_survival:g}.",
                 "Their zfrac is at its ceiling of 1.",
-                f"To raise that survival, give {setting('life.pup_survival')} and run again.",
+                f"To allow that survival, give it as {setting('life.pup_survival')} too, and run again.",
             )
         alpha = stock.pups * min(options.pup_survival / highest, 1)
     return {0: recruitment.zfrac_for_growth(alpha, stock.pups)} | fixed
