@@ -300,8 +300,7 @@ def compare_mortality(
         return interval_table(M, probability).assign(r_max=float(found["r_max"].median()))
 
     tables = {"in use": described("in use", {})}
-    if life.pup_survival is not None:  # the other rows set it aside, which is no fault of the user's
-        runs.needless.append("pup_survival")
+    runs.needless += ["the M in use", "pup_survival"]  # the other rows have neither, through no fault of the user's
     own = {name_of(estimator): estimator for estimator in life.mortality.estimators or ()}
     not_possible = {}
     for name, estimator in (ESTIMATORS | own).items():
