@@ -260,7 +260,7 @@ def doubt_spread(life: LifeHistory, cv: float, at_curve: float | None, over_leng
     is_large = abs(over_lengths - at_curve) > max(0.25 * abs(at_curve), 0.01)
     remedy = (
         f"Set {setting('life.length_spread', True)} to use the spread, or {setting('life.length_spread', False)} if "
-        "it is mostly ageing error, or the growth of the young between birthdays."
+        "it is mostly ageing error, or the growth of the young within each year of age."
     )
     if life.length_spread is None:
         warn(problem, effect, remedy, level="warning" if is_large else "note")
