@@ -204,6 +204,7 @@ def test_a_season_explains_pregnancies_once_the_month_is_named():
     ("doubts", "sheet", "males"),
     [(curve_doubts, staged, {"p_max": 0}), (growth_doubts, aged, {"Linf": 165, "K": 0.19})],
 )
+@pytest.mark.before_release
 def test_males_are_found_in_nine_sheets_of_ten_and_clean_sheets_pass(doubts, sheet, males):
     assert rates(doubts, sheet, 200, **males)[0] >= 0.9
     assert sum(rates(doubts, sheet, 200)) <= 0.02

@@ -127,6 +127,7 @@ def test_it_converges_where_years_do_not_differ(p_max, size):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("pooling", ["separate", "partial"])
+@pytest.mark.before_release
 def test_each_group_has_its_own_years(pooling):
     north, south = years_of([0.2, 0.8, 0.5, 0.5], 400), years_of([0.8, 0.2, 0.5], 400, seed=10)
     frame = pd.concat([north.assign(site="north"), south.assign(site="south")]).replace({"year": {2004: np.nan}})

@@ -259,6 +259,7 @@ def test_harmless_columns_labels_and_orders_never_give_other_animals(tmp_path_fa
 
 
 @pytest.mark.slow
+@pytest.mark.before_release
 def test_under_one_good_sheet_in_a_hundred_is_asked_about(tmp_path):
     rng = np.random.default_rng(1)
     extras = [[name for name in HARMLESS if rng.random() < 0.5] for _ in range(300)]

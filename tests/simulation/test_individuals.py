@@ -28,6 +28,7 @@ def test_the_field_sheet_has_the_gestation_the_season_and_the_wrong_stages():
 
 
 @pytest.mark.slow
+@pytest.mark.before_release
 def test_the_interval_holds_the_true_r_max_and_without_the_wait_it_does_not():
     chosen = {name: STOCKS[name] for name in ("annual, 5 months", "biennial, 22 months", "triennial, 12 months")}
     fits = bm.simulation.field_study(chosen, datasets=10, seed=1, workers=1, progress=False)

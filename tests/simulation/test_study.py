@@ -172,6 +172,7 @@ def test_failures_are_counted_and_the_measures_are_right():
     )
 
 
+@pytest.mark.before_release
 def test_maximum_likelihood_errors_match_the_published_table(real_data):
     path = real_data("harry-2024-table-s1.csv")
     ratios = compare_published(
