@@ -29,7 +29,7 @@ from bayesmat.results.intervals import HEADLINE, PROBABILITY, bands, interval_ta
 from bayesmat.results.names import point_names
 from bayesmat.support import limits
 from bayesmat.support.advice import phrase, setting
-from bayesmat.support.doubts import already_warned, warn
+from bayesmat.support.doubts import already_warned, leaving_out, warn
 from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.progress import progress_bar
 from bayesmat.support.public import public
@@ -75,8 +75,6 @@ class _Runs:
         self.timing = _own_timing(idata)
         self.doubts: dict[str, list[str]] = {}
         self.picks: Picks | bool = False
-        self.needless = ["cannot grow"]
-        """Words of the warnings that are left out. That a case cannot grow is plain from the table."""
 
     def condition(self, viable: bool | None, life: LifeHistory, idata: InferenceData | None) -> None:
         """Give every case the draws in which `life` itself can grow. By default, only if `idata` was conditioned."""
@@ -96,15 +94,14 @@ class _Runs:
         return life.replace(**{**timing, **changes})
 
     def run(self, case: str, life: LifeHistory, idata: Any, changes: Changes) -> InferenceData:
-        with already_warned():
+        with already_warned(), leaving_out("decline"):  # which is plain from the table
             try:
                 result = run_demography(
                     self._changed(life, changes), idata, self._size(idata), self.seed, self.picks, False
                 )
             except InputError as error:
                 raise InputError(f"In the case {case}: {error}") from None
-        warnings = demography_record(result)["warnings"]
-        if found := [text for text in warnings if not any(words in text for words in self.needless)]:
+        if found := demography_record(result)["warnings"]:
             self.doubts[case] = found
         return result
 
@@ -300,13 +297,13 @@ def compare_mortality(
         return interval_table(M, probability).assign(r_max=float(found["r_max"].median()))
 
     tables = {"in use": described("in use", {})}
-    runs.needless += ["the M in use", "pup_survival"]  # the other rows have neither, through no fault of the user's
     own = {name_of(estimator): estimator for estimator in life.mortality.estimators or ()}
     not_possible = {}
     for name, estimator in (ESTIMATORS | own).items():
         changes = {"mortality.estimators": estimator, "mortality.constant": None, "mortality.at_age": None}
         try:
-            tables[name] = described(name, changes | {"pup_survival": None})
+            with leaving_out("choice of M"):  # the user did not choose this one
+                tables[name] = described(name, changes | {"pup_survival": None})
         except InputError as error:
             not_possible[name] = str(error)
     table = runs.finish(pd.concat(tables, names=["estimator"]))

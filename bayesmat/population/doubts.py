@@ -218,9 +218,10 @@ def doubt_decline(record: DemographyRecord, tables: xr.Dataset) -> None:
             "its floor of 0.2.",
             "They were kept, and pull the lower limits down." if declining < 0.5 else "Even the median is no use.",
             remedy,
+            about="decline",
         )
     else:
-        warn("The stock cannot grow even without fishing.", "It gives no usable steepness.", remedy)
+        warn("The stock cannot grow even without fishing.", "It gives no usable steepness.", remedy, about="decline")
 
 
 def report_condition(before: Viability, tables: xr.Dataset, stock: DrawnStock) -> Viability:

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
+from typing import Literal
 
 from bayesmat.support.errors import BayesmatWarning
 
@@ -16,6 +17,10 @@ LEVELS = ("serious", "warning", "note")
 
 _PACKAGE = str(Path(__file__).parents[1])
 _COLLECTOR: ContextVar[tuple[str, list["Doubt"]] | None] = ContextVar("doubts", default=None)
+_LEFT_OUT: ContextVar[tuple[str | None, ...]] = ContextVar("topics", default=())
+
+Topic = Literal["decline", "choice of M"]
+"""What a doubt is about, where a comparison of made-up cases has no use for it."""
 
 
 @dataclass(frozen=True)
@@ -32,11 +37,13 @@ class Doubt:
         return " ".join(filter(None, [self.problem, self.effect, self.remedy]))
 
 
-def warn(problem: str, effect: str = "", remedy: str = "", *, level: str = "warning") -> None:
+def warn(
+    problem: str, effect: str = "", remedy: str = "", *, level: str = "warning", about: Topic | None = None
+) -> None:
     """Raise a doubt. The step under way stores it, and any but a note is issued at the user's own line."""
     step, found = _COLLECTOR.get() or ("", [])
     doubt = Doubt(problem, effect, remedy, level, step)
-    if doubt in found:
+    if doubt in found or about in _LEFT_OUT.get():
         return
     found.append(doubt)
     if level != "note":
@@ -56,6 +63,16 @@ def collecting(step: str) -> Iterator[list[Doubt]]:
         yield found
     finally:
         _COLLECTOR.reset(token)
+
+
+@contextmanager
+def leaving_out(*topics: Topic) -> Iterator[None]:
+    """Raise no doubt about these topics inside the block."""
+    token = _LEFT_OUT.set(_LEFT_OUT.get() + topics)
+    try:
+        yield
+    finally:
+        _LEFT_OUT.reset(token)
 
 
 @contextmanager

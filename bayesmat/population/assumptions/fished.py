@@ -115,6 +115,7 @@ def _doubt_fished(stock: DrawnStock, tables: xr.Dataset, sheets: list[np.ndarray
         f"Give {setting('life.lifespan')} as the species' own, from tagging, validated ages or a lightly fished "
         "stock. If it is that already, nothing need change, unless neither fishing nor the gear can explain the ages: "
         "then M may be too low.",
+        about="choice of M",
     )
 
 

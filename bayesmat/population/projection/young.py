@@ -54,6 +54,7 @@ def _doubt_length(stock: DrawnStock, growth: Growth, rates: Rates) -> None:
         f"If they are longer, r_max is too low. With the second year's M in the first, it would be "
         f"{_r_max(rates, np.vstack([M[1], M[1:]])):.3f}, not {_r_max(rates, M):.3f}.",
         f"Give {setting('life.pup_survival')}, or a growth curve that starts at the measured length.",
+        about="choice of M",
     )
 
 
@@ -85,6 +86,7 @@ def _doubt_many_young(stock: DrawnStock, rates: Rates) -> None:
         "year. Young that are so many are small, and die faster.",
         f"r_max is probably too high. If half as many survived that year, it would be {halved:.3f}, not {now:.3f}.",
         f"{'' if life.eggs else as_eggs}Let the young die faster, with {_ways_to_die_faster(life)}.",
+        about="choice of M",
     )
 
 
