@@ -313,3 +313,11 @@ def test_the_usual_families_need_no_preliz():
     spec = truncated(mixture(BETA, NORMAL, table("Categorical", p=[0.5, 0.5])), lower=0.1)
     code = f"import sys, bayesmat.distributions as d; d.median(d.as_spec({spec})); sys.exit('preliz' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.slow
+@pytest.mark.both_stacks
+def test_the_first_use_of_a_family_that_preliz_compiles_prints_nothing():
+    life = "bm.read_life('blue_shark_north').replace(litter={'distribution': 'Poisson', 'mu': 30})"
+    code = f"import bayesmat as bm; bm.demography({life}, draws=200, seed=1, progress=False)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stderr == ""

@@ -18,6 +18,7 @@ import scipy  # its submodules load on first use, and reading a file needs none
 
 from bayesmat.distributions.specs import Spec, describe, to_preliz
 from bayesmat.support.errors import InputError
+from bayesmat.support.quiet import quiet_libraries
 
 # The name of each usual family in SciPy, and its arguments there.
 _SCIPY: dict[str, Callable[..., tuple[Any, ...]]] = {
@@ -60,12 +61,13 @@ def _family(text: str) -> SimpleNamespace:
             logpdf=lambda x: logs[x.astype(int)], limits=(0.0, logs.size - 1.0), is_discrete=True, least=1e-290
         )
     made = to_preliz(spec)
+    cdf, ppf, logpdf = map(quiet_libraries(), (made.cdf, made.ppf, made.logpdf))  # PyTensor says how it compiles them
     return SimpleNamespace(
-        cdf=made.cdf,
-        sf=lambda x: 1 - made.cdf(x),
-        ppf=made.ppf,
-        isf=lambda level: made.ppf(1 - level),
-        logpdf=made.logpdf,
+        cdf=cdf,
+        sf=lambda x: 1 - cdf(x),
+        ppf=ppf,
+        isf=lambda level: ppf(1 - level),
+        logpdf=logpdf,
         limits=tuple(map(float, made.support)),
         is_discrete=made.kind == "discrete",
         least=1e-290 if made.kind == "discrete" else 1e-9,
