@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from bayesmat.files.writing import PathLike
 from bayesmat.fits.growth.fitting import fit_growth
 from bayesmat.fits.litter.fitting import fit_litter
+from bayesmat.fits.maternity.cycles.weighing import average_cycles
 from bayesmat.fits.maternity.fitting import fit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.demography import demography
@@ -44,7 +45,7 @@ class _Settings(TypedDict):
 
 
 SCENARIO = _Scenario._fields
-_ANALYSES = {"r_max": "", "r_max_no_wait": "no_wait_", "r_max_no_gear": "no_gear_", "r_max_oldest": "oldest_"}
+_ANALYSES = {"r_max": "", **{f"r_max_{way}": f"{way}_" for way in ("no_wait", "no_gear", "oldest", "cycles")}}
 """Each column of estimates, and the prefix of its measures."""
 _QUICK: dict[str, Any] = {**QUICK_SAMPLER.model_dump(), "log_likelihood": False, "progress": False}
 _NEWER_KEYS = ("K_cv", "litter_power")  # a checkpoint from 0.2 has neither
@@ -81,7 +82,8 @@ def _fitted_lives(
         lifespan=stock.lifespan,
         mortality=stock.mortality,
     )
-    lives = {"r_max": life, "r_max_oldest": life.replace(lifespan=oldest, mortality="dureuil_longevity")}
+    lives = {"r_max": life, "r_max_cycles": life}
+    lives["r_max_oldest"] = life.replace(lifespan=oldest, mortality="dureuil_longevity")
     if gear:
         lives["r_max_no_gear"] = life.replace(growth=fit_growth(samples, seed=seed, **_QUICK))
     return lives
@@ -102,13 +104,17 @@ def _analyse(
         options["gestation_months"] = stock.gestation_months
     samples = read_samples(sheet, **columns, unit="cm", kind="TL", simulated=True)
     fitted = fit(samples, by=scenario.by, seed=seed, **options)
-    del fitted["prior"]  # its life tables are not needed
+    averaged = {"r_max_cycles": average_cycles(fitted, progress=False)} if fieldwork else {}
+    for result in (fitted, *averaged.values()):
+        del result["prior"]  # its life tables are not needed
     if fieldwork:
         lives = _fitted_lives(stock, samples, int(sheet["age"].max()), fieldwork, seed)
     else:
         lives = {"r_max": stock.life_history()}
     lives["r_max_no_wait"] = lives["r_max"].replace(months_to_birth=0, convert_ages=False)
-    results = {name: demography(life, fitted, seed=seed, progress=False) for name, life in lives.items()}
+    results = {
+        name: demography(life, averaged.get(name, fitted), seed=seed, progress=False) for name, life in lives.items()
+    }
     row: Row = {"misfit_said": _said(fitted, "misses the data")}
     if fieldwork:
         row["fishing_said"] = _said(results["r_max_oldest"], "looks fished")
@@ -170,9 +176,10 @@ def field_study(
     -------
     DataFrame
         A row per scenario and data set, for `field_performance`. ``r_max_no_wait`` has the papers' timing.
-        With a `fieldwork`, ``r_max_no_gear`` ignores the gear, and ``r_max_oldest`` takes the oldest age on the sheet
-        for the lifespan, and M from that by ``dureuil_longevity``. That M is the true one only for the last four
-        of the extended stocks. If any analysis of a sheet is refused, its row has no estimates.
+        With a `fieldwork`, ``r_max_cycles`` uses `average_cycles`, ``r_max_no_gear`` ignores the gear, and
+        ``r_max_oldest`` takes the oldest age on the sheet for the lifespan, and M from that by ``dureuil_longevity``.
+        That M is the true one only for the last four of the extended stocks. If any analysis of a sheet is refused,
+        its row has no estimates.
     """
     stocks = individual_stocks(extended=fieldwork is not None) if stocks is None else stocks
     design = _Design(
@@ -228,8 +235,8 @@ def field_performance(fits: pd.DataFrame, *, per: Sequence[str] = SCENARIO[:3]) 
     -------
     DataFrame
         The ``no_wait_`` columns are under the papers' timing of births. ``misfit_said`` is how often the fit said that
-        its curve missed the data. With a `Fieldwork` there are also ``no_gear_`` and ``oldest_`` columns, and
-        ``fishing_said`` is how often the latter analysis said that the stock looked fished.
+        its curve missed the data. With a `Fieldwork` there are also ``cycles_``, ``no_gear_`` and ``oldest_``
+        columns, and ``fishing_said`` is how often the last analysis said that the stock looked fished.
     """
     for key in per:
         require_choice("per", key, SCENARIO)

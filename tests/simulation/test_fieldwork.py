@@ -99,5 +99,6 @@ def test_a_large_gillnet_sample_gives_the_true_r_max_only_if_the_gear_is_allowed
     fits = bm.simulation.field_study(stocks, fieldwork=gillnet, seed=1, progress=False, **design)
     found = bm.simulation.field_performance(fits).iloc[0]
     assert found["error"] < 10 < -found["no_gear_bias"]
+    assert 0 < found["cycles_bias"] - found["bias"] < 7  # the stock is annual, and a free P_Max never reaches 1
     with pytest.raises(bm.InputError, match=r"other settings \(fieldwork\)"):
         bm.simulation.field_study(stocks, fieldwork=gillnet.replace(F=0.1), **design)
