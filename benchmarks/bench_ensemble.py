@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import bayesmat as bm
+from bayesmat.support.doubts import already_warned
 from benchmarks.harness import Figure, seconds
 from tests.assessment.small_models import MODELS
 
@@ -24,7 +25,7 @@ def _write_plainly(contents: dict[Path, bytes]) -> None:
 
 def measure() -> Iterator[Figure]:
     result = bm.demography(bm.read_life("blue_shark_north"), seed=1)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, already_warned():  # the model is not a blue shark's
         folder, out = (
             MODELS["patterns and areas, flat top"].but(nages=40).write(Path(scratch, "model")),
             Path(scratch, "out"),
