@@ -23,6 +23,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
 
 
+def before_release(*case):
+    """One case of a slow test, which only .ci/run --all runs."""
+    return pytest.param(*case, marks=pytest.mark.before_release)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """A function from a file name to other people's data, which are not part of the project."""

@@ -8,6 +8,7 @@ from bayesmat.elicitation import Consequences, Judgement, Workshop, export_recor
 from bayesmat.modelfile.reading import read_model
 from bayesmat.results.container import groups
 from bayesmat.support.doubts import already_warned
+from tests.conftest import before_release
 from tests.elicitation.test_natural_answers import YEARS, said
 
 ANNUAL_ROOMS = {
@@ -24,7 +25,7 @@ def record_of(folder, *judgements):
     return workshop
 
 
-@pytest.mark.parametrize("room", ANNUAL_ROOMS)
+@pytest.mark.parametrize("room", [room if room == "years" else before_release(room) for room in ANNUAL_ROOMS])
 def test_experts_who_say_annual_make_it_more_likely_for_the_real_spot_tail(real_data, tmp_path, room):
     columns = {"length": "STL", "mature": "Maturity.Stage", "maternal": "Maternity.Stage"}
     samples = bm.read_samples(real_data("spottail_shark.csv"), **columns, unit="mm", where={"Sex": "f"})

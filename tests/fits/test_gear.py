@@ -17,6 +17,7 @@ from bayesmat.fits.growth.problem import growth_priors, growth_problem, log_prob
 from bayesmat.results.container import groups
 from bayesmat.sampling.packed_inputs import packed_model
 from bayesmat.support.doubts import already_warned
+from tests.conftest import before_release
 
 FORM = "von_bertalanffy"
 TRUTH = {"Linf": 185.0, "K": 0.12, "L0": 60.0}
@@ -146,7 +147,7 @@ def assert_recovers(result, **others):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("shape", GEARS)
+@pytest.mark.parametrize("shape", [shape if shape == "minimum" else before_release(shape) for shape in GEARS])
 def test_the_stocks_curve_is_recovered_from_the_catch(shape):
     frame = catch(GEARS[shape], 1500)
     frame["age"] = (2 * frame["age"]).round() / 2
@@ -161,7 +162,7 @@ def test_the_stocks_curve_is_recovered_from_the_catch(shape):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("months", [12, 2])
+@pytest.mark.parametrize("months", [pytest.param(12, marks=pytest.mark.both_stacks), 2])
 def test_a_fast_sharks_curve_is_recovered_from_band_counts_whatever_the_season(months):
     truth, rng = {"Linf": 126, "K": 0.33, "L0": 52, "sigma": 0.05}, np.random.default_rng(1)
     age = rng.geometric(0.3, 10_000) - 0.5 + months / 12 * rng.uniform(-0.5, 0.5, 10_000)
@@ -175,7 +176,7 @@ def test_a_fast_sharks_curve_is_recovered_from_band_counts_whatever_the_season(m
 
 
 @pytest.mark.slow
-@pytest.mark.both_stacks
+@pytest.mark.before_release
 def test_it_is_recovered_with_ageing_error_newborns_and_an_uncertain_gear():
     frame = catch(GEARS["dome"], 600, ageing_cv=0.1)
     frame[["first", "second"]] = (2 * frame[["first", "second"]]).round() / 2

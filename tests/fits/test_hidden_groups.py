@@ -173,7 +173,7 @@ def test_a_fit_with_groups_looks_within_them():
 @pytest.mark.slow
 def test_a_column_that_goes_with_a_fitted_trend_passes():
     rng, sheet = np.random.default_rng(9), staged(9, 3000, p_max=1, share=1).drop(columns=["uterus", "scars"])
-    sheet["year"] = rng.integers(2000, 2020, 3000)
+    sheet["year"] = rng.integers(2000, 2021, 3000)  # as many years as another test compiles
     sheet["maternal"] *= rng.random(3000) < 0.75 - 0.025 * (sheet["year"] - 2000)
     sheet["decade"] = np.where(sheet["year"] < 2010, "first", "second")
     assert not about_columns(bm.fit(read(sheet, **ROLES, year="year"), trend="year", seed=1))
@@ -181,6 +181,7 @@ def test_a_column_that_goes_with_a_fitted_trend_passes():
 
 
 @pytest.mark.slow
+@pytest.mark.before_release
 def test_a_season_explains_pregnancies_once_the_month_is_named():
     rng = np.random.default_rng(10)
     length, month = rng.uniform(70, 150, 2000).round(), rng.integers(1, 13, 2000)

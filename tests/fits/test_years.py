@@ -11,6 +11,7 @@ from bayesmat.fits.maternity.cycles.evidence import evidence
 from bayesmat.fits.maternity.likelihood import p_max_in_year
 from bayesmat.fits.maternity.preparing import CurveSettings, prepare
 from bayesmat.results.container import groups, life_tables
+from tests.conftest import before_release
 from tests.fits.simulated import assert_recovers, females, logistic, read
 
 SWINGING = [0.9, 0.25, 0.8, 0.4, 0.88, 0.3, 0.7, 0.9, 0.35, 0.6]
@@ -115,7 +116,7 @@ def test_years_that_swing_widen_the_mean_which_the_life_table_uses(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("p_max", "size"), [(0.5, 15), (0.5, 2000), (1, 100)])
+@pytest.mark.parametrize(("p_max", "size"), [(0.5, 15), before_release(0.5, 2000), before_release(1, 100)])
 @pytest.mark.filterwarnings("ignore:Only .* females")
 def test_it_converges_where_years_do_not_differ(p_max, size):
     fitted = bm.fit(read(years_of([p_max] * 10, size), year="year"), seed=1)
@@ -141,6 +142,7 @@ def test_each_group_has_its_own_years(pooling):
 
 
 @pytest.mark.slow
+@pytest.mark.before_release
 def test_the_pymc_model_is_the_one_that_the_checks_use():
     frame = years_of([0.9, 0.6, 0.7, 0.4], 150).rename(columns={"maternal": "embryos"})
     samples = read(frame, mature="mature", pregnant="embryos", year="year")

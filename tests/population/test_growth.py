@@ -139,6 +139,7 @@ def test_pooled_sexes_get_a_warning_and_males_no_life_table():
 
 
 @pytest.mark.slow
+@pytest.mark.before_release
 def test_other_groups_give_the_life_table_one_curve_unless_one_is_chosen():
     samples = read(
         pd.concat([animals(150).assign(area="north"), animals(150, Linf=200).assign(area="south")]), group="area"
