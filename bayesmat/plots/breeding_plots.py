@@ -92,10 +92,11 @@ def draw_years(table: pd.DataFrame, idata: InferenceData, ax: Axes | None = None
     ax.plot(x, table["median"], "_", color=style.BLUE, markersize=9, label="each year, with its 95% interval")
     areas = 4 + 40 * table["adults"] / table["adults"].max()
     label = "observed (larger: more females)"
-    ax.scatter(x, table["observed"].clip(upper=1), areas, "none", edgecolors=style.INK, zorder=3, label=label)
+    ax.scatter(x, table["observed"], areas, "none", edgecolors=style.INK, zorder=3, label=label)
     round_years = MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]).tick_values(first, last)
     ticks = {year: f"{year:.0f}" for year in round_years if first <= year <= last and last}
     ticks |= dict(zip(x[np.isnan(known)], table.index[np.isnan(known)], strict=True))
     ax.set_xticks(list(ticks), list(ticks.values()))
-    ax.set(xlabel="Year of capture", ylabel="Yearly share giving birth", ylim=(-0.03, 1.03))
+    top = max(1, table["observed"].max())
+    ax.set(xlabel="Year of capture", ylabel="Yearly share giving birth", ylim=(-0.03 * top, 1.03 * top))
     return style.marked(style.with_legend(ax), idata)

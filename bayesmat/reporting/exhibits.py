@@ -295,7 +295,10 @@ EXHIBITS = [
         table=lambda shown: p_max_by_year(shown.idata),
         table_figure=breeding_plots.draw_years,
         intro=lambda table: table.attrs["verdict"],
-        caption="P_Max in each year sampled. A year with few females is drawn toward the mean.",
+        caption=(
+            "P_Max in each year sampled. A year with few females is drawn toward the mean. The observed share allows "
+            "for females too small to breed, so by chance it can pass 1."
+        ),
     ),
     Exhibit(
         "trend",

@@ -10,6 +10,7 @@ import bayesmat as bm
 from bayesmat.fits.maternity.cycles.evidence import evidence
 from bayesmat.fits.maternity.likelihood import p_max_in_year
 from bayesmat.fits.maternity.preparing import CurveSettings, prepare
+from bayesmat.plots import breeding_plots
 from bayesmat.results.container import groups, life_tables
 from tests.conftest import before_release
 from tests.fits.simulated import assert_recovers, females, logistic, read
@@ -102,6 +103,8 @@ def test_years_that_swing_widen_the_mean_which_the_life_table_uses(tmp_path):
     table = bm.p_max_by_year(fitted, probability=0.999)
     assert ((table["lower"] < SWINGING) & (table["upper"] > SWINGING)).all()
     assert table["observed"].tolist() == pytest.approx(SWINGING, abs=0.13)
+    lucky = breeding_plots.draw_years(table.assign(observed=table["observed"] + 0.5), fitted)
+    assert 1 < lucky.collections[-1].get_offsets()[:, 1].max() < lucky.get_ylim()[1]  # shown, and not clipped
     assert bm.doubts(fitted).empty
     assert not bm.predictive_check(fitted, over="year")["outside"].any()
     assert bm.predict(fitted, length=[200]).loc["maternity", "median"].item() == pytest.approx(mean["median"], 1e-3)
