@@ -16,6 +16,11 @@ ROOT = Path(__file__).parent.parent
 REAL_DATA = os.environ.get("BAYESMAT_REAL_DATA")
 
 
+def pytest_configure():
+    """ArviZ 0 writes a file at its first import of the day, and can fail if two workers do so at once. Go first."""
+    import arviz  # noqa: F401
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
