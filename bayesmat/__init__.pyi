@@ -24,6 +24,7 @@ from .fits.maternity.predictions import predict as predict
 from .fits.maternity.predictive import predictive_check as predictive_check
 from .fits.maternity.trends import p_max_trend as p_max_trend
 from .fits.maternity.years.by_year import p_max_by_year as p_max_by_year
+from .fits.relatives.fitting import fit_relatives as fit_relatives
 from .life.life_history import LifeHistory as LifeHistory
 from .life.mortality import Mortality as Mortality
 from .life.ogives import Maternity as Maternity
@@ -34,6 +35,7 @@ from .life.parts import Growth as Growth
 from .life.parts import Lifespan as Lifespan
 from .life.parts import Litter as Litter
 from .life.parts import Weight as Weight
+from .life.relatives.species import Relatives as Relatives
 from .maximum_likelihood.fitting import fit_ml as fit_ml
 from .maximum_likelihood.result import MLFit as MLFit
 from .maximum_likelihood.result import compare_ml as compare_ml

@@ -142,7 +142,7 @@ def warn_of_inputs(analysis: Analysis) -> LifeHistory | None:
     if analysis.samples is not None:
         doubt_copied_rows(analysis.samples)
     if analysis.has_status():
-        priors = analysis.model.priors()
+        priors = analysis.priors()
         with analysis.model.naming():
             prepare(analysis.samples, priors, tables.fit)
     for kind, table in tables.side_fits().items():

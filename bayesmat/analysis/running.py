@@ -18,6 +18,7 @@ from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.predictions import predict
 from bayesmat.fits.maternity.preparing import CurveSettings
 from bayesmat.fits.priors import Priors
+from bayesmat.fits.relatives.prior import borrowed_prior
 from bayesmat.fits.table import FitKind, fits_behind
 from bayesmat.life.fitted_parts import origin_of
 from bayesmat.life.life_history import LifeHistory
@@ -27,10 +28,8 @@ from bayesmat.modelfile.data import resolve
 from bayesmat.modelfile.elicited import with_elicited_breeding
 from bayesmat.modelfile.reading import ModelFile, read_model
 from bayesmat.population import comparisons
-from bayesmat.population.demography import demography
+from bayesmat.population.demography import check_life, demography
 from bayesmat.population.fishing import fishing
-from bayesmat.population.fitted import fitted_curves
-from bayesmat.population.projection import make_plan
 from bayesmat.population.r_max_methods import r_max_methods
 from bayesmat.population.rebuilding.projecting import rebuilding
 from bayesmat.population.reference_points import reference_points
@@ -127,9 +126,18 @@ class Analysis:
     def has_status(self) -> bool:
         return isinstance(self.samples, Samples) and any(map(self.samples.has, CURVE_OF))
 
+    def priors(self) -> dict[str, Any]:
+        """The model file's. Relatives give that for P_Max, if the data have one to fit and nothing else gives it."""
+        is_breeding = self.samples is not None and any(map(self.samples.has, ("maternal", "pregnant")))
+        priors = self.model.priors()
+        if self.tables.relatives and is_breeding and "P_Max" not in priors:
+            with self.model.naming("relatives"):
+                priors["P_Max"] = borrowed_prior(self.tables.relatives, self.samples, priors)
+        return priors
+
     def ogives(self, priors: Priors | None = None, *, quiet: bool = False, **changes: Any) -> InferenceData | None:
         """The fit of maturity and maternity, if the data hold either. `priors` and `changes` replace the file's."""
-        priors = self.model.priors() if priors is None else priors
+        priors = self.priors() if priors is None else priors
         if not self.has_status():
             own = [name for name, prior in priors.items() if not hasattr(prior, "elicitation")]
             if unused := [*own, *self.tables.given().keys() & {"fit", "cycles", "ml"}]:
@@ -152,13 +160,13 @@ class Analysis:
         """`life`, tried on draws from the priors, so that a clash with the samples shows before the fit."""
         life = self.life(**fitted)
         with already_warned():  # the run itself gives these warnings
-            priors, prior_draws = self.model.priors(), None
+            priors, prior_draws = self.priors(), None
             if self.has_status():
                 options = {k: v for k, v in self.tables.fit.given().items() if k in CurveSettings.model_fields}
                 with self.model.naming():
                     prior_draws = sample_prior(self.samples, priors=priors, draws=10, seed=0, **options)
             with self.model.naming("life"):
-                make_plan(life, fitted_curves(prior_draws))
+                check_life(life, prior_draws)
         return life
 
     def result(self) -> InferenceData:
@@ -211,7 +219,7 @@ class Analysis:
         fits = {"P_Max free": free}
         with already_warned():  # the table says whether each converged
             for name in ("annual", "biennial", "triennial"):
-                fixed = self.model.priors() | {"P_Max": 1 / weighing.CYCLES[name][0]}
+                fixed = self.priors() | {"P_Max": 1 / weighing.CYCLES[name][0]}
                 fits[name] = self.ogives(fixed, quiet=True)
         return _ranked(fits)
 

@@ -53,7 +53,7 @@ def _priors(analysis: Analysis) -> Iterator[Row]:
     tables = analysis.tables
     season = {name: getattr(tables.fit, name) for name in ("gestation_months", "birth_month")}
     sources = [
-        ("priors", MATERNITY, analysis.model.priors() if analysis.has_status() else {}),
+        ("priors", MATERNITY, analysis.priors() if analysis.has_status() else {}),
         ("fit", MATERNITY, season),
     ]
     sources += [(f"{kind.key}.priors", kind, table.priors or {}) for kind, table in tables.side_fits().items()]
@@ -92,7 +92,8 @@ def _life(analysis: Analysis, life: LifeHistory | None) -> Iterator[Row]:
     for key, value in leaves(life or inputs).items():
         if isinstance(value, dict | Draws):  # the experts' maternity curve comes as draws
             name = key.removesuffix(".mean").removesuffix(".constant")
-            yield f"life.{name}", value.values if isinstance(value, Draws) else value, _life_units(analysis, key)
+            place = name if name.startswith("relatives.") else f"life.{name}"
+            yield place, value.values if isinstance(value, Draws) else value, _life_units(analysis, key)
     if life and isinstance(life.lifespan, Lifespan):
         yield "life.lifespan", draw_life(life, DEFAULT_DRAWS, 0)[0]["lifespan"], _units("lifespan")
     if inputs.mortality.error:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from bayesmat.assessment.states import STEEPNESS
 from bayesmat.fits.table import fits_behind
+from bayesmat.population.borrowing.wording import mark
 from bayesmat.population.timing import timing_sentence
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import doubts_in
@@ -42,6 +43,8 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
     """Labelled lines for the head of every export."""
     records = metadata(idata)
     lines = {"WARNING": UNCONVERGED} if problems(records) else {}
+    if borrowed := mark(records):
+        lines["BORROWED"] = borrowed
     lines["stock"] = records.get("name", "not named")
     if "group" in records:
         lines["group"] = records["group"]
@@ -55,7 +58,7 @@ def provenance(idata: InferenceData, steepness: str | None) -> dict[str, str]:
         lines["data"] = samples["source"] + (" (SIMULATED data)" if samples["simulated"] else "")
         lines["data sha256"] = samples["sha256"]
     else:
-        lines["data"] = "published estimates; the hash is of the life history"
+        lines["data"] = f"published estimates{' and relatives' if borrowed else ''}; the hash is of the life history"
         lines["data sha256"] = hashlib.sha256(json.dumps(records["demography"]["life"]).encode()).hexdigest()
     steps = {"fit": records.get("fit"), "demography": records.get("demography")}
     lines["seed"] = ", ".join(f"{step} {record['seed']}" for step, record in steps.items() if record)

@@ -17,6 +17,8 @@ from bayesmat.fits.maternity.model import default_priors
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
+from bayesmat.population.borrowing.stock import filled, without_gaps
+from bayesmat.population.borrowing.wording import evidence
 from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_curves
 from bayesmat.population.projection import make_plan, project
 from bayesmat.population.projection.plan import part_scales
@@ -79,7 +81,8 @@ class Consequences:
         require_count("draws", draws, minimum=100)
         with already_warned():
             idata = females_only(idata)
-            self._life = with_fitted_curves(life, idata, ["maturity"])
+            self._given = with_fitted_curves(life, idata, ["maturity"])
+            self._life = without_gaps(self._given, draws, seed)
         if self._life.maturity is None:
             raise InputError(
                 "A workshop needs the maturity curve. Add maturity to the life history, or data with status."
@@ -168,7 +171,31 @@ class Consequences:
         scale = {key: getattr(life.maternity, key) for key in ("unit", "kind", "completed_years")}
         if self._life.maternity is not None:
             scale["completed_years"] = _in_completed_years(self._life)
-        return life.replace(maternity=points | scale | {"P_Max": biology.values["P_Max"]})
+        curve = points | scale | {"P_Max": biology.values["P_Max"]}
+        return self._given.replace(maternity=curve, cycle=None, gestation_lag=None)
+
+    @public
+    def evidence(self, quantity: str) -> str:
+        """What related species say about a quantity, by size and taxonomy alone, to put before the experts.
+
+        Parameters
+        ----------
+        quantity : str
+            "P_Max", "litter" or "lifespan".
+
+        Returns
+        -------
+        str
+            Empty for any other quantity, and for a life history without `relatives`.
+        """
+        return self._evidence.get(quantity, "")
+
+    @cached_property
+    def _evidence(self) -> dict[str, str]:
+        if (relatives := self._given.relatives) is None:
+            return {}
+        with already_warned():
+            return evidence(relatives, filled(self._given, None, [{}], self._draws, self._seed).L50_cm)
 
     @public
     def of(self, beliefs: Mapping[str, Spec], *, quantity: str, others: Mapping[str, Spec] | None = None) -> Outcome:

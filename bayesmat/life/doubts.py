@@ -130,7 +130,7 @@ def _largest_mean_litter(life: LifeInputs) -> float:
         return 0.0
     if litter.by is None or litter.at_age:
         return max(litter.at_age or [centre(litter.mean)])
-    if isinstance(life.lifespan, str | Lifespan):
+    if isinstance(life.lifespan, str | Lifespan | None):
         oldest = getattr(life.lifespan, "observed", 0.0)
     else:
         oldest = centre(life.lifespan)
@@ -138,7 +138,7 @@ def _largest_mean_litter(life: LifeInputs) -> float:
 
 
 def _too_many_eggs(life: LifeInputs) -> list[Doubt]:
-    if life.eggs is None or life.growth is None:
+    if life.eggs is None or life.eggs.per_year is None or life.growth is None:
         return []
     eggs, ends = centre(life.eggs.per_year), life.growth.medians()
     if (load := _litter_over_mother(eggs, ends["L0"], ends["Linf"])) <= 2 * _HEAVIEST_LITTER:  # laid over a year

@@ -32,7 +32,10 @@ _LIMITS = {
 
 
 def draw_life(life: LifeHistory, size: int, seed: int) -> tuple[Values, dict[str, int]]:
-    """`size` possible life histories, and how many had to be drawn again, by the input at fault."""
+    """`size` possible life histories, and how many had to be drawn again, by the input at fault.
+
+    Gaps that are left to relatives are not filled here.
+    """
     values, faults = _draw_once(life, Drawer(seed, size))
     redrawn = {name: int(fault.sum()) for name, fault in faults.items() if fault.any()}
     pending = np.flatnonzero(np.any(list(faults.values()), axis=0))
@@ -76,8 +79,9 @@ def _draw_once(life: LifeHistory, drawer: Drawer) -> tuple[Values, Values]:
         values["M_estimator"] = np.ceil(drawer.uniform("M_estimator") * len(life.mortality.estimators)) - 1
     if life.mortality.error:
         values["M_error"] = np.exp(life.mortality.log_sd(values) * drawer.normal("M_error"))
-    with np.errstate(all="ignore"):
-        values["lifespan"] = np.floor(_lifespan(life, values, drawer) + 0.5)
+    if life.lifespan is not None:
+        with np.errstate(all="ignore"):
+            values["lifespan"] = np.floor(_lifespan(life, values, drawer) + 0.5)
     for name in _LIMITS.keys() & values.keys():
         low, high = _LIMITS[name]
         faults[name] = ~((values[name] > low) & (values[name] <= high))

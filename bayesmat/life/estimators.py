@@ -17,6 +17,7 @@ GROWTH_TRAITS = {"length", "weight", "Linf", "K", "t0", "L0", "L_reference"}
 
 LOG_SD = {"longevity": 0.31, "growth": 0.85, "maturity": 0.85, "a reference M": 0.31}
 """The prediction error of log M, by predictor. The first two are from Hamel and Cope (2022); the others borrow them."""
+_DUREUIL = 1.551, -1.066
 
 
 def jensen_growth(K: Any) -> Any:
@@ -46,7 +47,12 @@ def hamel_cope(lifespan: Any) -> Any:
 
 def dureuil_longevity(lifespan: Any) -> Any:
     """Dureuil et al. (2021): adult M, fitted to sharks and rays as well as bony fish."""
-    return np.exp(1.551 - 1.066 * np.log(lifespan))
+    return np.exp(_DUREUIL[0] + _DUREUIL[1] * np.log(lifespan))
+
+
+def lifespan_from_M(M: Any) -> Any:
+    """The inverse of `dureuil_longevity`."""
+    return np.exp((np.log(M) - _DUREUIL[0]) / _DUREUIL[1])
 
 
 def hoenig(lifespan: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from bayesmat.distributions import is_number
 from bayesmat.lengths import length_units
@@ -13,10 +13,21 @@ from bayesmat.life.conversions import line_between
 from bayesmat.life.fitted_parts import fitted_growth, fitted_litter, is_result
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.ogives import Maternity, Maturity
-from bayesmat.life.parts import LIFESPAN_RULES, Conversion, Eggs, Growth, Lifespan, Litter, UncheckedOrigin, Weight
+from bayesmat.life.parts import (
+    LIFESPAN_RULES,
+    Conversion,
+    Eggs,
+    Growth,
+    KnownEggs,
+    Lifespan,
+    Litter,
+    UncheckedOrigin,
+    Weight,
+)
+from bayesmat.life.relatives.species import Relatives
 from bayesmat.life.uncertain import UncertainShare, within
 from bayesmat.support.advice import phrase, setting, written_as
-from bayesmat.support.checked import Checked, Flag, Number
+from bayesmat.support.checked import NEEDED, Checked, Flag, KeyedError, Number
 from bayesmat.support.errors import InputError, require_choice
 
 OLDEST_AGE = 500
@@ -54,7 +65,11 @@ def _mortality(value: Any) -> Any:
     return Mortality(constant=value)
 
 
-def _lifespan(value: Any) -> Any:
+def _lifespan(value: Any, others: ValidationInfo) -> Any:
+    if value is None:
+        if others.data.get("relatives", "refused") is None:
+            raise InputError(NEEDED)
+        return None
     if isinstance(value, str):
         require_choice("a rule for lifespan", value, LIFESPAN_RULES)
         return value
@@ -68,13 +83,44 @@ def _is_part(value: Any) -> bool:
     return is_table or isinstance(value, Checked)
 
 
+def _beside_relatives(values: dict[str, Any]) -> dict[str, Any]:
+    """The arguments, with room for gaps among the eggs, and with M from the lifespan unless it is given."""
+    relatives = _Borrowing(relatives=values["relatives"]).relatives
+    values = {key: value for key, value in values.items() if value is not None} | {"relatives": relatives}
+    mortality = {"estimators": "dureuil_longevity", "error": True}
+    if wrong := values.keys() & ({*_LIVE_BEARING, "maternity"} if relatives.is_egg_layer else {"eggs"}):
+        way = (
+            "lay eggs, so give eggs = { per_year = ... } in its place" if relatives.is_egg_layer else "bear live young"
+        )
+        other = setting("relatives.lays_eggs", not relatives.is_egg_layer)
+        problem = f"does not apply: the relatives of {relatives.species} {way}. If this species differs, set {other}."
+        raise KeyedError([((min(wrong),), problem)])
+    if isinstance(growth := values.get("growth"), dict) and "K" not in growth:
+        problem = f"With no K, leave growth out, and give a length at birth as {setting('relatives.birth_length')}"
+        raise KeyedError([(("growth",), f"{problem}.")])
+    if growth is not None and relatives.birth_length is not None:
+        raise InputError(f"The growth curve gives the length at birth. Remove {setting('relatives.birth_length')}")
+    if relatives.is_egg_layer:
+        values["eggs"] = _Borrowing(relatives=relatives, eggs=values.get("eggs", {})).eggs
+        mortality |= {} if "pup_survival" in values else {"juveniles": "lorenzen"}  # hatchlings are many and small
+    return {"mortality": mortality} | values
+
+
+class _Borrowing(Checked):
+    relatives: Relatives
+    eggs: Annotated[KnownEggs | None, BeforeValidator(lambda eggs: dict(eggs) if isinstance(eggs, Eggs) else eggs)] = (
+        None
+    )
+
+
 class LifeInputs(Checked):
     """The arguments of `LifeHistory`, each checked alone: a model file may still have parts to fit."""
 
+    relatives: Relatives | None = None
     growth: Annotated[Growth | None, BeforeValidator(_growth)] = None
     litter: Annotated[Litter | None, BeforeValidator(as_litter)] = None
     eggs: Eggs | None = None
-    lifespan: Annotated[Any, PlainValidator(_lifespan)]
+    lifespan: Annotated[Any, PlainValidator(_lifespan)] = Field(default=None, validate_default=True)
     mortality: Annotated[Mortality, BeforeValidator(_mortality)]
     maturity: Maturity | None = None
     maternity: Maternity | None = None
@@ -92,6 +138,9 @@ class LifeInputs(Checked):
     convert_units: Flag = False
     plus_group: Flag = False
     origin: UncheckedOrigin | None = Field(default=None, repr=False)
+
+    def __init__(self, /, *unnamed: Any, **values: Any) -> None:
+        super().__init__(*unnamed, **(values if values.get("relatives") is None else _beside_relatives(values)))
 
     def curves(self) -> dict[str, Maturity]:
         """Those of maturity and maternity that were given."""

@@ -9,7 +9,7 @@ from bayesmat import curves
 from bayesmat.distributions.uncertain import Draws
 from bayesmat.life.ages import mean_months_since_birthday
 from bayesmat.life.description import input_lines, leaves, plain
-from bayesmat.life.doubts import check_lengths, input_doubts
+from bayesmat.life.doubts import check_lengths, input_doubts, value_doubts
 from bayesmat.life.estimators import ESTIMATORS, GROWTH_TRAITS, name_of, traits_needed
 from bayesmat.life.inputs import LifeInputs
 from bayesmat.life.ogives import Maternity
@@ -30,6 +30,10 @@ class LifeHistory(LifeInputs):
 
     Parameters
     ----------
+    relatives : Relatives, optional
+        Related species fill whatever neither these arguments nor a fit gives: the age at maturity, growth, the
+        lifespan, the litter or eggs, and the cycle. `mortality` then comes from the lifespan unless you give it, and
+        `eggs` may be a dict of only the values that are known.
     growth : Growth or a result of `fit_growth`
         Needed wherever a length is used.
     litter : uncertain value, Litter or a result of `fit_litter`
@@ -88,11 +92,11 @@ class LifeHistory(LifeInputs):
 
     if TYPE_CHECKING:  # the arguments take more forms than the fields that they become
 
-        def __init__(self, *, lifespan: Any, mortality: Any, **parts: Any) -> None: ...
+        def __init__(self, **parts: Any) -> None: ...
 
     @model_validator(mode="after")
     def _check_parts_agree(self) -> Self:
-        if self.litter is None and self.eggs is None:
+        if self.litter is None and self.eggs is None and self.relatives is None:
             raise KeyedError([(("litter",), f"{NEEDED} For an egg layer, give eggs in its place.")])
         if isinstance(self.maturity, Maternity):
             raise InputError("A Maternity curve was given as maturity=. Give it as maternity=.")
@@ -101,6 +105,10 @@ class LifeHistory(LifeInputs):
         if isinstance(self.lifespan, str | Lifespan):
             rule = getattr(self.lifespan, "rule", self.lifespan)
             self.require_growth(f"The lifespan rule {rule}", von_bertalanffy=rule == "seven_half_lives")
+        if self.relatives is not None:  # the rest is checked once the gaps are filled
+            for doubt in value_doubts(self):
+                warn(doubt.problem, doubt.effect, doubt.remedy)
+            return self
         for estimator in self.mortality.estimators or ():
             self.require_traits(estimator)
         if self.mortality.juveniles:
@@ -169,10 +177,12 @@ class LifeHistory(LifeInputs):
         LifeHistory
             For point values, as in ``demography(life.at_centre(), draws=1)``.
         """
-        changes: dict[str, float | str | None] = {
+        changes: dict[str, Any] = {
             key: centre(value) for key, value in leaves(self).items() if isinstance(value, dict | Draws)
         }
         changes |= {f"{name}.correlation": None for name, part in self if isinstance(part, Estimates)}
+        if self.relatives is not None:
+            changes["relatives.origin"] = {"at_centre": True}
         if self.mortality.error:
             changes["mortality.error"] = None
         if self.mortality.picks_at_random():

@@ -216,6 +216,19 @@ class Eggs(Checked):
         return given
 
 
+class KnownEggs(Eggs):
+    """What is known of the eggs of a species whose relatives fill the gaps."""
+
+    per_year: UncertainPositive = None
+    survival: UncertainShare = None
+    incubation_months: Annotated[Any, within(0, LONGEST_INCUBATION, closed=True)] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _require_survival(cls, given: Any) -> Any:
+        return given
+
+
 class Weight(Checked):
     """Weight from length: ``a L^b``.
 

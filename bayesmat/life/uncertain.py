@@ -92,6 +92,12 @@ class Drawer:
         order = stream(self.seed, "draws", available, self.attempt).permutation(available)
         return value.values[np.resize(order, self.size)]
 
+    def positive(self, name: str, value: Any, called: str) -> np.ndarray:
+        """As `one`, for a value that is not drawn again if it is impossible."""
+        if not ((values := self.one(name, value)) > 0).all():
+            raise InputError(f"Some draws of {called} are 0 or less. Give a smaller spread, or a LogNormal.")
+        return values
+
     def joint(self, part: str, values: Mapping[str, Uncertain], correlation: Sequence[Any] | None) -> Values:
         """Correlated by a Gaussian copula, which for normal values is the multivariate normal."""
         if correlation is None:
@@ -99,6 +105,13 @@ class Drawer:
         scores = np.array([self.normal(f"{part}.{name}") for name in values])
         scores = np.linalg.cholesky(correlation_matrix(correlation, values)) @ scores
         return {name: _from_normal(values[name], z) for name, z in zip(values, scores, strict=True)}
+
+
+class CentredDrawer(Drawer):
+    """Every draw is the median."""
+
+    def normal(self, name: str) -> np.ndarray:
+        return np.zeros(self.size)
 
 
 def _from_normal(spec: Any, scores: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from bayesmat.distributions import as_spec
+from bayesmat.distributions import as_spec, quantile
 from bayesmat.elicitation.consequences import Consequences
 from bayesmat.elicitation.judgement.questions import FIT_QUANTITIES, LIFE_ARGUMENT, PRIOR_NAME
 from bayesmat.elicitation.record.doubts import other_stock
@@ -17,6 +17,7 @@ from bayesmat.modelfile.schema import ElicitationTable
 from bayesmat.population.demography import DEFAULT_DRAWS
 from bayesmat.support.doubts import already_warned, warn
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.seeds import stream
 
 # Whole tables that give the same thing as an elicited quantity.
 _RIVAL_TABLE = {"litter": "litter_fit", "P_Max": "earlier_sample"}
@@ -83,12 +84,17 @@ def with_elicited_breeding(life: LifeHistory, workshop: Workshop | None) -> Life
     priors = {name: as_spec(p) for name, p in (workshop.priors() if workshop else {}).items() if name in FIT_QUANTITIES}
     if workshop is None or not priors:
         return life
+    used = (life.origin or {}).get("elicitation", {}).get("quantities", [])
+    origin = {"elicitation": workshop.source() | {"quantities": [*used, *priors]}}
+    if life.relatives and not life.curves() and list(priors) == ["P_Max"]:  # the age at maturity is borrowed
+        levels = (stream(0, "P_Max").permutation(DEFAULT_DRAWS) + 0.5) / DEFAULT_DRAWS
+        return life.replace(cycle=1 / quantile(priors["P_Max"], levels), origin=origin)
     if life.maturity is None:
         raise InputError(
             "An elicited P_Max or lag builds on a maturity curve. Add [life.maturity], or data with a status."
         )
-    used = (life.origin or {}).get("elicitation", {}).get("quantities", [])
-    origin = {"elicitation": workshop.source() | {"quantities": [*used, *priors]}}
+    if life.relatives and "P_Max" not in priors and life.cycle is None and life.maternity is None:
+        raise InputError("An elicited lag needs the breeding cycle too. Elicit P_Max, or give cycle under [life].")
     return Consequences(life, draws=DEFAULT_DRAWS)._life_with(priors).replace(origin=origin)
 
 

@@ -11,6 +11,8 @@ from bayesmat.files.decoding import read_text
 from bayesmat.files.writing import PathLike, require_known_version
 from bayesmat.fits.maternity.earlier_sample import p_max_prior
 from bayesmat.life.life_history import LifeHistory
+from bayesmat.life.relatives.species import Relatives
+from bayesmat.modelfile.data import resolve
 from bayesmat.modelfile.elicited import open_record, same, with_elicited_inputs
 from bayesmat.modelfile.naming import naming
 from bayesmat.modelfile.schema import FORMAT_VERSION, ModelTables
@@ -85,9 +87,23 @@ def read_model(source: PathLike) -> ModelFile:
         require_known_version(path, "model file", content["format_version"], FORMAT_VERSION)
     with naming(path.name, text, "elicitation"):
         workshop = open_record(content.get("elicitation"), path.parent)
+    with naming(path.name, text, "relatives"):
+        content = _with_relatives(content, path.parent)
     with naming(path.name, text):
         model = ModelFile(path, text, ModelTables(**with_elicited_inputs(content, workshop)), workshop)
     return _by_age_if_no_length(model)
+
+
+def _with_relatives(content: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """[relatives] fills the gaps in [life], and so stands for one if the file has none."""
+    given, life = content.get("relatives"), content.get("life", {})
+    if isinstance(life, dict) and "relatives" in life:
+        raise InputError("relatives is a table of its own, and not a part of [life]. Head it [relatives].")
+    if not isinstance(given, dict) or not isinstance(life, dict):
+        return content
+    own: dict[str, Any] = {"model": resolve(folder, given["model"])} if isinstance(given.get("model"), str) else {}
+    relatives = Relatives(**given | own)
+    return content | {"relatives": relatives, "life": life | {"relatives": relatives}}
 
 
 def _by_age_if_no_length(model: ModelFile) -> ModelFile:

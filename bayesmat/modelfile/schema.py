@@ -12,6 +12,7 @@ from bayesmat.fits.maternity.fitting import MaternitySettings
 from bayesmat.fits.table import SIDE_FITS, FitKind
 from bayesmat.life.inputs import LifeInputs
 from bayesmat.life.parts import Weight
+from bayesmat.life.relatives.species import Relatives
 from bayesmat.modelfile.data import DataTable, EarlierSampleTable
 from bayesmat.population.fishing import Selectivity
 from bayesmat.population.rebuilding.settings import RebuildingSettings
@@ -134,6 +135,7 @@ class ModelTables(_SideFitTables):
     cycles: CyclesTable | None = None
     ml: MLTable | None = None
     predict: PredictTable | None = None
+    relatives: Relatives | None = None
     life: LifeInputs | None = None
     fishing: FishingTable | None = None
     reference_points: ReferencePointsTable | None = None
@@ -152,7 +154,7 @@ class ModelTables(_SideFitTables):
         if self.growth_fit and not (self.data or self.growth_fit.data):
             raise InputError("growth_fit: has no use without [data]. Add that table, or remove this.")
         if not given.keys() & {*_NEEDS, "growth_fit"}:
-            raise InputError("A model file needs [data], [life] or both. For a start, run: bayesmat init")
+            raise InputError("A model file needs [data], [life] or [relatives]. For a start, run: bayesmat init")
         for needed, tables in _NEEDS.items():
             for table in tables if needed not in given else ():
                 if table in given:

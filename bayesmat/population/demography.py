@@ -1,22 +1,24 @@
 """A life table for every draw, stored in a result with its record and its doubts."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from bayesmat.lengths import length_units
-from bayesmat.life.doubts import input_doubts
-from bayesmat.life.drawing import draw_life
+from bayesmat.life.doubts import input_doubts, value_doubts
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import part_origin
 from bayesmat.life.uncertain import Values
 from bayesmat.population import doubts
 from bayesmat.population.assumptions.fished import doubt_lifespan
 from bayesmat.population.biology import Biology, curve_plans
+from bayesmat.population.borrowing.account import account, check_against_relatives, doubt_borrowing
+from bayesmat.population.borrowing.stock import drawn_stock, filled, gaps_in
 from bayesmat.population.fitted import females_only, fitted_curves, with_fitted_season
 from bayesmat.population.projection.life_tables import project
-from bayesmat.population.projection.plan import make_plan, part_scales, spread_plan
+from bayesmat.population.projection.plan import part_scales, spread_plan
 from bayesmat.population.projection.viability import DrawnStock, Picks, pick_viable, r_max_by_estimator, unconditioned
 from bayesmat.population.projection.young import doubt_survival_of_young
 from bayesmat.population.timing import doubt_ages, doubt_given_wait, timing_sentence
@@ -61,6 +63,13 @@ _EGG_CONVENTIONS = {
     "fecundity": "female hatchlings from the eggs laid at age x, which hatch at x + incubation_months / 12",
     "generation_time": "mean age of laying at the stable age distribution, plus the incubation",
 }
+
+
+class _Medians(NamedTuple):
+    """A life history with every input at its median, and its values for each group."""
+
+    life: LifeHistory
+    values: list[Values]
 
 
 @public
@@ -114,7 +123,8 @@ def run_demography(
     with collecting("demography") as raised:
         idata = females_only(idata)
         datasets, record = _life_tables(life, idata, draws, seed, viable, progress)
-    raised += [replace(doubt, step="demography") for doubt in input_doubts(life)]  # issued when `life` was made
+    issued = value_doubts(life) if life.relatives else input_doubts(life)  # when `life` was made
+    raised += [replace(doubt, step="demography") for doubt in issued]
     record["warnings"] = [str(doubt) for doubt in raised if doubt.level != "note"]
     inherited = [doubt for part in (life.growth, life.litter) for doubt in doubts_in(part_origin(part))]
     records = Records() if idata is None else metadata(idata)
@@ -128,9 +138,16 @@ def viable_picks(life: LifeHistory, idata: InferenceData | None, draws: int | No
     idata = females_only(idata)
     life = with_fitted_season(life, idata)
     sources = {} if idata is None else {"posterior": groups(idata)["posterior"]}
-    size, plan = _size(sources, draws), make_plan(life, fitted_curves(idata))
     ogives = _ogive_draws(sources.get("posterior", xr.Dataset()))
-    return pick_viable(DrawnStock(life, plan, draw_life(life, size, seed)[0], ogives), seed)[0]
+    return pick_viable(drawn_stock(life, idata, ogives, _size(sources, draws), seed)[0], seed)[0]
+
+
+def check_life(life: LifeHistory, idata: InferenceData | None) -> None:
+    """Refuse a life history that does not go with these draws from a fit's prior."""
+    sources = {} if idata is None else {"prior": groups(idata)["prior"]}
+    drawn_stock(
+        life, idata, _ogive_draws(sources.get("prior", xr.Dataset())), _size(sources, None if sources else 1), 0
+    )
 
 
 def _life_tables(
@@ -138,19 +155,20 @@ def _life_tables(
 ) -> tuple[dict[str, xr.Dataset], DemographyRecord]:
     """The result's groups and its record. Both describe the posterior, or the prior if that is all there is."""
     datasets = {} if idata is None else unconditioned(groups(idata))
-    life, fitted = with_fitted_season(life, idata), fitted_curves(idata)
-    plan = make_plan(life, fitted)
-    doubt_ages(life, part_scales(life, fitted))
+    given = with_fitted_season(life, idata)
     sources = {name: datasets[name] for name in _PREDICTIVE if name in datasets}
     main = next(iter(sources), "posterior")
-    drawn, redrawn = draw_life(life, _size(sources, draws), seed)
-    stock = DrawnStock(life, plan, drawn, _ogive_draws(sources.get(main, xr.Dataset())))
+    stock, first = drawn_stock(given, idata, _ogive_draws(sources.get(main, xr.Dataset())), _size(sources, draws), seed)
+    life, plan, drawn, gaps = stock.life, stock.plan, stock.values, gaps_in(given, idata, stock.ogives)
+    doubt_ages(life, part_scales(life, fitted_curves(idata)))
     if main == "posterior":
-        doubts.doubt_inputs(stock, redrawn, is_fitted=bool(sources))
+        if gaps:
+            check_against_relatives(gaps, first)
+        doubts.doubt_inputs(stock, first.redrawn, is_fitted=bool(sources))
     kept, before = drawn, None
     if viable:
         picks, before = (viable, None) if isinstance(viable, Picks) else pick_viable(stock, seed)
-        kept, datasets = picks.values(life, seed), picks.applied(datasets, main)
+        kept, datasets = picks.values(stock, seed), picks.applied(datasets, main)
     chains = sources[main].sizes["chain"] if sources else 1
     for name in sources or [main]:
         source, earlier = (datasets.get(group, xr.Dataset()) for group in (name, _PREDICTIVE[name]))
@@ -163,10 +181,14 @@ def _life_tables(
         datasets["posterior_predictive"] = datasets["posterior_predictive"].drop_vars(ogive_names)
     tables = datasets[_PREDICTIVE[main]]
     doubt_given_wait(plan, tables.get("months_to_birth"))
-    record = _record(stock, tables, seed, redrawn, before)
+    record = _record(stock, tables, seed, first.redrawn, before)
+    if gaps:
+        record["borrowed"] = account(gaps, first, tables)
+        doubt_borrowing(record["borrowed"])
     if main == "posterior":
-        _add_checks(record, stock, tables)
-        doubt_lifespan(DrawnStock(life, plan, kept, _ogive_draws(datasets[main])), tables, idata)
+        _add_checks(record, stock, tables, _medians(given, idata, stock.ogives))
+        if given.lifespan is not None:  # a borrowed one allows for the oldest female
+            doubt_lifespan(replace(stock, values=kept, ogives=_ogive_draws(datasets[main])), tables, idata)
     return datasets, record
 
 
@@ -194,10 +216,10 @@ def _record(
     return record
 
 
-def _add_checks(record: DemographyRecord, stock: DrawnStock, tables: xr.Dataset) -> None:
+def _add_checks(record: DemographyRecord, stock: DrawnStock, tables: xr.Dataset, medians: _Medians) -> None:
     """Add the answer at the medians, and r_max under each estimator and over the spread in length where they matter."""
     life, plan = stock.life, stock.plan
-    record["at_centre"] = [_at_centre(life, plan, ogive) for ogive in stock.ogives]
+    record["at_centre"] = [_at_centre(medians.life, plan, values) for values in medians.values]
     doubts.require_births(tables)
     doubt_survival_of_young(stock, tables)
     if record["steepness_on_bound"] > doubts.MANY_DRAWS:
@@ -206,8 +228,8 @@ def _add_checks(record: DemographyRecord, stock: DrawnStock, tables: xr.Dataset)
         doubts.doubt_decline(record, tables)
     uses_length = "length" in [plan["litter"]["by"], *(curve["by"] for curve in curve_plans(plan).values())]
     if (spread := spread_plan(life)) and uses_length:
-        at_curve = _at_centre(life, plan | Plan(cv=None), stock.ogives[0])["r_max"]
-        over_lengths = _at_centre(life, plan | spread, stock.ogives[0])["r_max"]
+        at_curve = _at_centre(medians.life, plan | Plan(cv=None), medians.values[0])["r_max"]
+        over_lengths = _at_centre(medians.life, plan | spread, medians.values[0])["r_max"]
         doubts.doubt_spread(life, spread["spread"]["cv"], at_curve, over_lengths)
         record["r_max_by_spread"] = {"at_curve": at_curve, "over_lengths": over_lengths}
 
@@ -249,11 +271,15 @@ def _ogive_draws(source: xr.Dataset) -> list[Values]:
     return [flat_draws(source) if source else {}]
 
 
-def _at_centre(life: LifeHistory, plan: Plan, ogive: Values) -> dict[str, float | None]:
+def _medians(life: LifeHistory, idata: InferenceData | None, ogives: list[Values]) -> _Medians:
+    middles = [{name: np.quantile(draws, [0.5]) for name, draws in ogive.items()} for ogive in ogives]
+    central = filled(life.at_centre(), idata, middles, 1, 0)
+    return _Medians(central.life, [central.values | middle for middle in middles])
+
+
+def _at_centre(life: LifeHistory, plan: Plan, values: Values) -> dict[str, float | None]:
     """The deterministic answer, with every input at its median, that reports print beside the stochastic one."""
-    central = life.at_centre()
-    values = draw_life(central, 1, 0)[0] | {name: np.quantile(draws, [0.5]) for name, draws in ogive.items()}
-    found = project(central, Biology(plan, values))
+    found = project(life, Biology(plan, values))
     means = {name: float(array.mean()) for name, array in found.items() if array.ndim == 1 or name == "M"}
     return {name: value if np.isfinite(value) else None for name, value in means.items()}
 

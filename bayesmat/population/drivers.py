@@ -12,15 +12,15 @@ from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.public import public
 
-_FEWEST_DRAWS = 200
+FEWEST_DRAWS = 200
 
 
-def _explained(inputs: pd.Series, outputs: pd.Series) -> float:
+def explained(inputs: pd.Series, outputs: pd.Series) -> float:
     """``Var(E[output | input]) / Var(output)`` from classes of equal size, less what chance would give."""
     classes = min(int(np.sqrt(len(inputs) / 4)), 50)
     labels = inputs if inputs.nunique() <= classes else pd.qcut(inputs, classes, labels=False, duplicates="drop")
     within = (outputs - outputs.groupby(labels).transform("mean")).pow(2).sum() / (len(outputs) - labels.nunique())
-    return max(1 - within / outputs.var(), 0.0) if outputs.nunique() > 1 else 0.0
+    return max(float(1 - within / outputs.var()), 0.0) if outputs.nunique() > 1 else 0.0
 
 
 def _uncertain_inputs(idata: InferenceData) -> pd.DataFrame:
@@ -29,6 +29,9 @@ def _uncertain_inputs(idata: InferenceData) -> pd.DataFrame:
     names = [name for curve, plan in biology.curves.items() for name in point_names(curve, plan["by"])]
     restated = [point_names(curve, "age")[1] for curve, plan in biology.curves.items() if "knife_edge" in plan]
     restated += [name for name in ("t0", "L0") if name not in record["life"].get("growth", {})]
+    if "borrowed" in record and "Linf" in record["borrowed"]["inputs"]:  # K follows from the age at maturity
+        restated.append("K")
+        names += ["age_at_maturity"] if "L50" in names else []
     kept = [name for name in (*names, "P_Max", *record["inputs"]) if name in biology.values and name not in restated]
     inputs = pd.DataFrame({name: biology.values[name] for name in kept})
     return inputs.loc[:, inputs.nunique() > 1]
@@ -54,8 +57,8 @@ def drivers(
     """
     idata = select_group(idata, group)
     inputs = _uncertain_inputs(idata)
-    if inputs.empty or len(inputs) < _FEWEST_DRAWS:
-        raise InputError(f"Ranking the inputs needs at least one that is uncertain, and {_FEWEST_DRAWS} draws.")
+    if inputs.empty or len(inputs) < FEWEST_DRAWS:
+        raise InputError(f"Ranking the inputs needs at least one that is uncertain, and {FEWEST_DRAWS} draws.")
     tables = {}
     for output in [variables] if isinstance(variables, str) else variables:
         draws = variable(idata, output)
@@ -70,6 +73,6 @@ def drivers(
         kept, values = inputs[np.isfinite(values)], values[np.isfinite(values)]
         with np.errstate(invalid="ignore"):
             direction = kept.drop(columns="M_estimator", errors="ignore").rank().corrwith(values.rank())
-        table = pd.DataFrame({"share": kept.apply(_explained, outputs=values), "correlation": direction})
+        table = pd.DataFrame({"share": kept.apply(explained, outputs=values), "correlation": direction})
         tables[output] = table.sort_values("share", ascending=False)
     return pd.concat(tables, names=["variable", "input"])

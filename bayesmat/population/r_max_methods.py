@@ -62,12 +62,17 @@ def _yearly_pups(rates: Rates, biology: Biology) -> np.ndarray:
     return biology.plateau() * (alive * rates.fecundity).sum(axis=0) / (alive * maternity).sum(axis=0)
 
 
-def pardo_r_max(rates: Rates, biology: Biology) -> np.ndarray:
+def pardo_equation(mature: np.ndarray, lifespan: np.ndarray, female_pups: np.ndarray) -> np.ndarray:
     """Pardo et al. (2016): knife-edged maturity, no last age, and its own M. NaN where there is no root."""
-    mature = _age_at_maturity(biology)
     with np.errstate(all="ignore"):
-        M = pardo(mature, biology.values["lifespan"])
-        return _root(_skalski, -M, mature, M, _yearly_pups(rates, biology) * np.exp(-M * mature))
+        M = pardo(mature, lifespan)
+        return _root(_skalski, -M, mature, M, female_pups * np.exp(-M * mature))
+
+
+def pardo_r_max(rates: Rates, biology: Biology) -> np.ndarray:
+    """`pardo_equation` for each draw of a life table."""
+    with np.errstate(all="ignore"):
+        return pardo_equation(_age_at_maturity(biology), biology.values["lifespan"], _yearly_pups(rates, biology))
 
 
 @public

@@ -22,6 +22,9 @@ REFERENCES = {
     f"sharks. {_FISHERIES} 78: 374-379.",
     "Cortés and Taylor 2023": "Cortés, E. and Taylor, N. (2023). Estimates of vital rates and population dynamics "
     "parameters of interest for blue sharks in the North and South Atlantic Ocean. ICCAT.",
+    "de Magalhães et al. 2024": "de Magalhães, J.P. and others (2024). AnAge, in the Human Ageing Genomic Resources.",
+    "Dulvy et al. 2024": "Dulvy, N.K. and others (2024). Ecological erosion and extinction risk of sharks and rays: "
+    "species data, at github.com/natpac/ecol_erosion_extinction_risk_sharks.",
     "Dureuil et al. 2021": "Dureuil, M., Aeberhard, W.H., Burnett, K.A., Hueter, R.E., Tyminski, J.P. and Worm, B. "
     "(2021). Unified natural mortality estimation for teleosts and elasmobranchs. Marine Ecology Progress Series 667: "
     "113-129.",

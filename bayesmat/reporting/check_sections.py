@@ -46,6 +46,8 @@ def priors(shown: Exhibits) -> list[Block]:
         table = _prior_table(fit)
         if "given" in fit:
             table["Source"] = ["given" if name in fit["given"] else "default" for name in fit["priors"]]
+        if "relatives" in fit:
+            table.loc[list(fit["priors"]).index("P_Max"), "Source"] = "relatives"
         blocks.append(pages.table(table, caption))
         if earlier := fit["earlier_sample"]:
             counted = f"{earlier['maternal']} maternal of {earlier['females']} large females in {earlier['source']}"

@@ -21,6 +21,7 @@ from bayesmat.maximum_likelihood.result import MLFit
 from bayesmat.plots import breeding_plots, life_plots, ogive_plots, population_plots, posterior_plots, style, words
 from bayesmat.plots.assumption_plots import draw_moves
 from bayesmat.population.assumptions.moves import what_could_move
+from bayesmat.population.borrowing.account import borrowed_table
 from bayesmat.population.drivers import drivers
 from bayesmat.population.schedules import estimator_table, schedule_table
 from bayesmat.results.container import InferenceData, group_names, groups, metadata, select_group, stored_table
@@ -269,6 +270,11 @@ EXHIBITS = [
         table_figure=lambda table, _: draw_moves(table),
         caption="r_max with one assumption changed at a time, the largest effect first.",
         spread="Bars run from this result's median to the new one.",
+    ),
+    Exhibit(
+        "borrowed",
+        Needs("relatives", in_result=lambda shown: shown.demography),
+        table=lambda shown: borrowed_table(shown.idata),
     ),
     Exhibit("r_max_methods", Needs("compare.r_max_methods"), by_group=True),
     Exhibit("predictions", Needs("predict"), by_group=True),

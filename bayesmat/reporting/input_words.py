@@ -186,6 +186,18 @@ def _mortality(part: StoredMortality) -> list[str]:
     return lines
 
 
+def _borrowed_labels(settings: DemographyRecord) -> set[str]:
+    labels = {
+        "Linf": "Growth",
+        "age_at_maturity": "Maturity",
+        "lifespan": "Lifespan (years)",
+        "litter": "Pups in a litter",
+        "eggs_per_year": _EGGS["per_year"],
+        "cycle": _SINGLE["cycle"],
+    }
+    return {labels[name] for name in labels if "borrowed" in settings and name in settings["borrowed"]["inputs"]}
+
+
 def life_lines(settings: DemographyRecord) -> list[tuple[str, str]]:
     """A labelled entry for each input of a demography."""
     life, plan = settings["life"], settings["plan"]
@@ -208,6 +220,8 @@ def life_lines(settings: DemographyRecord) -> list[tuple[str, str]]:
     if conversions := life.get("conversions"):
         formula = "{y} = {intercept:g} + {slope:g} {x}, in {unit}"
         lines["Lengths"] = [formula.format(**{"intercept": 0} | line) for line in conversions]
+    for label in _borrowed_labels(settings) & lines.keys():
+        lines[label] = [line.replace("estimated, with", "borrowed, with") for line in lines[label]]
     others = input_lines({key: value for key, value in life.items() if key not in _SAID_ALREADY})
     return [(label, "\n".join(texts)) for label, texts in lines.items()] + list(others.items())
 

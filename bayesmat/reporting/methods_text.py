@@ -100,6 +100,14 @@ def _demography_sentences(settings: DemographyRecord, *, is_exact: bool) -> list
         "The inflection of the production curve follows from r_max and generation time (Fowler 1988), and gives the "
         "shape m (Pella and Tomlinson 1969).",
     ]
+    if (borrowed := settings.get("borrowed")) and borrowed["inputs"]:
+        sentences.append(
+            "Traits that were not known were drawn jointly, given the known ones, from a hierarchical regression of "
+            f"their logs on size, egg laying and depth, with effects of order, family and genus, fitted to "
+            f"{borrowed['source']}."
+        )
+        if "Linf" in borrowed["inputs"]:
+            sentences.append("The growth curve ran from the length at birth through L50 at the age at maturity.")
     if viable := settings.get("viable"):
         sentences.append(
             f"All inputs were conditioned on r_max > 0, which removed {viable['removed']:.1%} of the draws."

@@ -10,6 +10,7 @@ from bayesmat.plots import words
 from bayesmat.population.timing import timing_sentence
 from bayesmat.reporting import input_words
 from bayesmat.reporting.blocks import INTERVAL, by_group, rows_for, split_key, stated, text
+from bayesmat.reporting.borrowing import borrowed_blocks
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.side_fits import wording
 from bayesmat.results.container import is_simulated
@@ -41,6 +42,7 @@ def opening(shown: Exhibits) -> list[Block]:
         *by_group(shown, _cards),
         *doubts("warning"),
         *(block for part in shown.parts for block in _answer(part)),
+        *borrowed_blocks(shown),
         *_basis(shown),
         *doubts("note"),
     ]
@@ -52,6 +54,8 @@ def _banners(shown: Exhibits) -> list[Block]:
         banners.append(("serious", "NOT CONVERGED. The sampler failed a check. Do not use these numbers for advice."))
     if is_simulated(shown.idata):
         banners.append(("warning", "The data are simulated. These numbers say nothing about a real stock."))
+    if shown.table("borrowed") is not None:
+        banners.append(("warning", "Some inputs are borrowed from related species. They are not data on this stock."))
     if any(source["made_up"] for source in elicitation(shown.records)):
         banners.append(("warning", "Some priors come from made-up judgements."))
     if shown.is_exact and input_words.is_uncertain(shown.demography["life"]):

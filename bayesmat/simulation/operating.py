@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 from scipy.special import ndtr
 
 from bayesmat import curves
@@ -14,6 +14,7 @@ from bayesmat.distributions import is_number
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.population.biology import Biology
+from bayesmat.population.borrowing.stock import without_gaps
 from bayesmat.population.fishing import Selectivity, gear_for
 from bayesmat.population.projection import make_plan
 from bayesmat.population.projection.life_tables import schedules
@@ -28,6 +29,7 @@ from bayesmat.support.seeds import resolve_seed, stream
 
 _CLASSES = 250
 _AGE_STEPS = 500
+_BORROWED_DRAWS = 4000
 
 
 class OperatingModel(Checked):
@@ -49,7 +51,7 @@ class OperatingModel(Checked):
         The top of the 250 length classes; 1.5 Linf by default.
     """
 
-    life: LifeHistory
+    life: Annotated[LifeHistory, AfterValidator(lambda life: without_gaps(life, _BORROWED_DRAWS, 0))]
     selectivity: Selectivity
     nested: Flag = True
     F_over_M: NotNegative = 0.25

@@ -128,6 +128,8 @@ def _check_model(file: str, data: Path | None) -> None:
     likely = dry_run(analysis)
     if life := warn_of_inputs(analysis):
         typer.echo(f"\n{life}")
+    if model.tables.relatives:
+        typer.echo(f"\n{model.tables.relatives}\nThe run draws only what is missing, given what you have.")
     _show_uncertain(uncertain_inputs(analysis, life))
     if likely:
         text = f"The run will probably stop. With rough values in place of the fit: {likely}"

@@ -15,6 +15,12 @@ def command(
         Path | None, typer.Option("--from", help="Your table of samples, to fill the file in from.")
     ] = None,
     example: Annotated[str | None, typer.Option(help="Copy this example, and its data, instead.")] = None,
+    species: Annotated[
+        str | None, typer.Option(help="A scientific name. Its relatives fill the gaps, with or without a table.")
+    ] = None,
+    max_length: Annotated[float | None, typer.Option(help="The species' greatest length, in cm.")] = None,
+    family: Annotated[str | None, typer.Option(help="For a genus that is not listed.")] = None,
+    lays_eggs: Annotated[bool | None, typer.Option(help="If the genus does not settle it.")] = None,
     length: options.Column = None,
     age: Annotated[str | None, typer.Option(help="Its column, or one for each reader: first,second.")] = None,
     mature: options.Column = None,
@@ -31,15 +37,21 @@ def command(
     """Write a commented model file to start from.
 
     With --from it names the columns, units and rows that the table makes plain, and asks you for the rest. The
-    options that follow --example help it to read that table.
+    options from --length on help it to read that table. With --species alone, no table is needed.
     """
     from bayesmat.files.writing import write_all
+    from bayesmat.life.relatives.species import Relatives
+    from bayesmat.modelfile.species_draft import SIZE_QUESTION, species_draft, with_relatives
 
     given = options.given(length=length, age=age, mature=mature, maternal=maternal, pregnant=pregnant)
     given |= options.given(where=options.conditions(where), sheet=sheet, header_row=header_row)
     given |= options.given(separator=separator, decimal=decimal, encoding=encoding)
-    if source and example:
-        raise InputError("Give --from or --example, not both.")
+    about = options.given(max_length=max_length, family=family, lays_eggs=lays_eggs)
+    if example and (source or species):
+        raise InputError(f"Give {'--from' if source else '--species'} or --example, not both.")
+    if about and species is None:
+        raise InputError(f"{called(next(iter(about)))} describes a species. Name that with --species.")
+    relatives = None if species is None else Relatives(species, **about, unit=max_length and "cm")
     if given and not source:
         raise InputError(f"{called(next(iter(given)))} describes a table. Name that with --from FILE.")
     if not example and path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".rds", ".rda", ".rdata"):
@@ -50,7 +62,9 @@ def command(
         from bayesmat.modelfile.drafting import Draft, with_readers
 
         draft = Draft(source, path, with_readers(source, given))
-        contents = {path.name: draft.text}
+        contents = {path.name: with_relatives(draft.text, relatives) if relatives else draft.text}
+    elif relatives:
+        contents = {path.name: species_draft(relatives)}
     elif example:
         contents = _example(example, path.name)
     else:
@@ -65,6 +79,8 @@ def command(
         _list(draft.POOLED, draft.pooled)
         _list("The table cannot answer the lines marked CHECK:", draft.checks)
         _list("It cannot run until you have settled the lines marked DECIDE:", draft.decisions)
+    elif relatives and not max_length:
+        _list("It cannot run until you have settled the line marked DECIDE:", [SIZE_QUESTION])
     typer.echo(f"{step} try: bayesmat check {for_shell(str(path))}")
 
 

@@ -44,7 +44,7 @@ def command(
         file.life(**analysis.fitted_parts()),
         analysis.ogives() if analysis.has_status() else None,
         selectivity=file.tables.fishing.selectivity,
-        priors=file.priors(),
+        priors=analysis.priors(),
         precision=options.given(P_Max=p_max_within, r_max=r_max_within),
         chance=chance,
         sizes=options.numbers("--sizes", sizes),

@@ -7,8 +7,9 @@ from typing import TypedDict
 import numpy as np
 
 from bayesmat.distributions import Spec
-from bayesmat.elicitation.judgement.judgements import CYCLE_SHARES, Judgement
+from bayesmat.elicitation.judgement.judgements import Judgement
 from bayesmat.elicitation.judgement.questions import Question
+from bayesmat.life.cycles import CYCLE_SHARES
 
 
 class Stated(TypedDict, total=False):

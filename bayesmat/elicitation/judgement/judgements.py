@@ -13,6 +13,7 @@ from bayesmat.distributions.least_squares import best_of
 from bayesmat.elicitation.judgement.questions import CYCLE_QUESTION, QUANTITIES, Question, question, question_names
 from bayesmat.elicitation.judgement.repeated_values import fitting_points
 from bayesmat.elicitation.judgement.stated_limits import PROMISED, Answer
+from bayesmat.life.cycles import cycle_mixture
 from bayesmat.support.checked import Checked, Count, NotNegative, Number, Positive, Whole, one_of
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
@@ -35,7 +36,6 @@ _REFITS = 5
 _BEYOND_LIMIT = 0.01
 _LEVELS = {"quartiles": (0.25, 0.5, 0.75), "tertiles": (1 / 3, 0.5, 2 / 3)}
 # No stock keeps exactly to a cycle. These are the mean and SD of P_Max under each.
-CYCLE_SHARES = {"annual": (0.95, 0.03), "biennial": (0.5, 0.04), "triennial": (1 / 3, 0.03), "longer": (0.225, 0.03)}
 
 
 def best_fit(quantity: str, values: np.ndarray, probabilities: np.ndarray) -> tuple[Spec, float]:
@@ -203,12 +203,7 @@ class Judgement(Checked):
         total = sum(chances.values())
         if self.quantity != "P_Max" or abs(total - 100) > 1:
             raise InputError(f"the chances of the cycles are for P_Max, and must add up to 100, not {total:g}.")
-        parts = []
-        for mean, sd in map(CYCLE_SHARES.__getitem__, chances):
-            size = mean * (1 - mean) / sd**2 - 1
-            parts.append({"distribution": "Beta", "alpha": mean * size, "beta": (1 - mean) * size})
-        weights = [chance / total for chance in chances.values()]
-        return {"distribution": "Mixture", "components": parts, "weights": weights} if len(parts) > 1 else parts[0]
+        return cycle_mixture(chances)
 
     @property
     def _answer(self) -> Answer:

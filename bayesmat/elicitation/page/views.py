@@ -112,6 +112,7 @@ class Views:
             "questions": {name: {"text": q.text, "unit": q.unit, "chips": q.chips} for name, q in scales.items()},
             "methods": {name: {"label": _METHODS[name], "fields": fields[name]} for name in methods_for(quantity)},
             "hint": questions.HINTS.get(quantity, ""),
+            "evidence": self.consequences.evidence(quantity),
             "cycle_question": questions.CYCLE_QUESTION,
         }
 

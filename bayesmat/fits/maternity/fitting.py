@@ -140,6 +140,7 @@ def fit(
         serves. For any of P_Max, L50 (A50 by age), width (L95 / L50 - 1), lag and width_ratio (the rise of maternity
         over that of maturity); or for L95, L50_maternity and L95_maternity in place of the last three. Where the
         model has them, also for false_mature, false_immature, false_maternal, birth_sd, P_Max_trend and year_sd.
+        ``{"P_Max": Relatives(...)}`` takes that prior from related species.
     pooling : {"separate", "partial", "complete"}
         For samples with groups: a curve for each, curves that borrow from each other, or one for all.
     staging_error : bool or "both"

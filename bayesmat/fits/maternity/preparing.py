@@ -17,7 +17,9 @@ from bayesmat.fits.maternity.earlier_sample import earlier_sample_record
 from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.priors import check_priors, with_priors
 from bayesmat.fits.priors import Priors, as_priors
+from bayesmat.fits.relatives.prior import BorrowedPrior, borrowed_prior
 from bayesmat.life.ages import month_of_birth
+from bayesmat.life.relatives.species import Relatives
 from bayesmat.results.names import point_names
 from bayesmat.results.records.fits import CurveFitRecord, ElicitationSource
 from bayesmat.samples import Samples
@@ -65,7 +67,11 @@ def prepare(samples: Samples, priors: Priors | None, settings: CurveSettings) ->
     given |= _season(samples, given, settings)
     animals = _with_covariates(samples, animals, roles, settings, has_season="birth_month" in given)
     refuse_empty_status(animals)
-    season: CurveFitRecord = {} if "pregnant" in roles else {"birth_month": given.pop("birth_month", None)}
+    record: CurveFitRecord = {} if "pregnant" in roles else {"birth_month": given.pop("birth_month", None)}
+    if isinstance(given.get("P_Max"), Relatives) and roles != ["mature"]:
+        given["P_Max"] = borrowed_prior(given["P_Max"], samples, given)
+    if isinstance(given.get("P_Max"), BorrowedPrior):
+        record["relatives"] = given["P_Max"].source
     trend = _trend(animals, roles[-1], settings)
     years = _years(animals, roles[-1], given, settings)
     animals = animals if years or settings.trend == "year" else animals.drop(columns="year", errors="ignore")
@@ -75,7 +81,7 @@ def prepare(samples: Samples, priors: Priors | None, settings: CurveSettings) ->
     anchored = point_names("maturity", by)[0] in model.priors
     _refuse_falling(model, has_prior=point_names("maturity", by)[0] in given)
     return model, {
-        **season,
+        **record,
         "by": by,
         **scale_record(samples, animals),
         "age_counts": ages,

@@ -50,6 +50,11 @@ def _ages_of_growth(life: LifeHistory) -> np.ndarray:
     return np.maximum(np.array(ages) - origin.get("years_added", 0), 0)
 
 
+def sampled_ages(life: LifeHistory, idata: InferenceData | None) -> list[np.ndarray]:
+    """The whole years of the aged animals, for each sheet that has any."""
+    return [ages.astype(int) for ages in (_ages_of_curves(idata), _ages_of_growth(life)) if ages.size]
+
+
 def catch_curve(counts: np.ndarray) -> tuple[float, float]:
     """Total mortality Z and its standard error, from the numbers caught at successive ages.
 
@@ -124,8 +129,7 @@ def doubt_lifespan(stock: DrawnStock, tables: xr.Dataset, idata: InferenceData |
 
     `stock` holds the draws behind `tables`.
     """
-    sheets = [ages.astype(int) for ages in (_ages_of_curves(idata), _ages_of_growth(stock.life)) if ages.size]
-    if not sheets:
+    if not (sheets := sampled_ages(stock.life, idata)):
         return
     oldest, lifespans = max(int(ages.max()) for ages in sheets), stock.values["lifespan"]
     if np.quantile(lifespans, 0.975) < oldest and not stock.life.plus_group:

@@ -1,12 +1,12 @@
 """Conditioning on a stock that can grow, by rejection: an update of the curves and the life history together."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayesmat.life.drawing import draw_life
 from bayesmat.life.estimators import name_of
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.uncertain import Values
@@ -34,6 +34,8 @@ class DrawnStock:
     plan: Plan
     values: Values
     ogives: list[Values]
+    draw: Callable[[int], Values]
+    """As many values again, from a seed."""
 
     def biologies(self) -> list[Biology]:
         return [Biology(self.plan, self.values | ogive) for ogive in self.ogives]
@@ -50,12 +52,12 @@ class Picks:
     rounds: np.ndarray
     positions: np.ndarray
 
-    def values(self, life: LifeHistory, seed: int) -> Values:
+    def values(self, stock: DrawnStock, seed: int) -> Values:
         """The picked draws of this life history, or of a changed one on the same random numbers."""
-        values = _round(life, self.rounds.size, seed, 0)
+        values = {name: array.copy() for name, array in stock.values.items()}
         for number in np.unique(self.rounds[self.rounds > 0]):
             here = self.rounds == number
-            for name, array in _round(life, self.rounds.size, seed, number).items():
+            for name, array in _round(stock, seed, number).items():
                 values[name][here] = array[self.positions[here]]
         return values
 
@@ -86,8 +88,8 @@ def unconditioned(datasets: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
     return {"posterior": datasets[UNCONDITIONED]} | kept
 
 
-def _round(life: LifeHistory, size: int, seed: int, number: int) -> Values:
-    return draw_life(life, size, derived(seed, f"viable {number}") if number else seed)[0]
+def _round(stock: DrawnStock, seed: int, number: int) -> Values:
+    return stock.draw(derived(seed, f"viable {number}"))
 
 
 def _can_grow(tables: list[Values]) -> np.ndarray:
@@ -120,7 +122,7 @@ def pick_viable(stock: DrawnStock, seed: int) -> tuple[Picks, Viability]:
     while pending.size:
         number += 1
         tried = stream(seed, "viable", number).permutation(size)[: int(1.2 * pending.size / viable) + 20]
-        tables = replace(stock, values=_round(stock.life, size, seed, number)).tables(tried)
+        tables = replace(stock, values=_round(stock, seed, number)).tables(tried)
         found = tried[_can_grow(tables)][: pending.size]
         filled, pending = pending[: found.size], pending[found.size :]
         rounds[filled], positions[filled] = number, found

@@ -4,7 +4,7 @@ from typing import Any, Final, NotRequired, TypedDict
 
 from bayesmat.curves import Trend
 from bayesmat.distributions import Spec
-from bayesmat.results.records.fits import Origin, Spread
+from bayesmat.results.records.fits import Origin, RelativesSource, Spread
 
 CURVES: Final = ("maturity", "maternity")
 """The keys of the two ogives. As it is Final, mypy accepts ``plan[curve] for curve in CURVES``."""
@@ -112,6 +112,25 @@ class Viability(TypedDict, total=False):
     r_max_by_estimator: dict[str, float]
 
 
+class BorrowedInput(TypedDict):
+    origin: str
+    """In words, such as "4 species of the genus Squalus"."""
+    share: float | None
+    """Of the variance of r_max. None where it does not vary, or the draws are too few."""
+
+
+class Borrowed(RelativesSource):
+    """What relatives supplied. Inputs go by the names of their variables."""
+
+    given: StoredInputs
+    known: list[str]
+    """What the stock itself gave: traits, and any "growth" or "mortality" that pointed to others."""
+    inputs: dict[str, BorrowedInput]
+    share: float | None
+    """Of all those inputs together."""
+    M_share: float | None
+
+
 class DemographyRecord(TypedDict, total=False):
     seed: int
     draws: int
@@ -126,6 +145,7 @@ class DemographyRecord(TypedDict, total=False):
     not_growing: float
     steepness_on_bound: float
     viable: Viability
+    borrowed: Borrowed
     r_max_by_estimator: dict[str, float]
     r_max_by_spread: dict[str, float | None]
     warnings: list[str]

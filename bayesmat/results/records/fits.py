@@ -71,6 +71,16 @@ class ElicitationSource(TypedDict):
     quantities: list[str]
 
 
+class RelativesSource(TypedDict):
+    """The species that borrowed, and the model of relatives: whose data are behind it, and the hash of its file."""
+
+    species: str
+    source: str
+    sha256: str
+    closest: NotRequired[str]
+    """For a prior for P_Max, the nearest relatives whose cycle was known."""
+
+
 class CurveFitRecord(FitRecord, total=False):
     by: str
     given: list[str]
@@ -88,6 +98,8 @@ class CurveFitRecord(FitRecord, total=False):
     timing: Timing
     earlier_sample: EarlierSample | None
     elicitation: ElicitationSource | None
+    relatives: RelativesSource
+    """Present if the prior for P_Max came from them."""
     elicited_cycles: dict[str, float] | None
     cycle_tolerance: float
     """How far P_Max may stray from a cycle's own value. A result without it has exact cycles."""
@@ -152,3 +164,5 @@ class Origin(FitRecords, total=False):
     capture_months: CaptureMonths | None
     timing: Timing
     elicitation: ElicitationSource
+    at_centre: bool
+    """On relatives: whether they give their medians."""

@@ -67,6 +67,9 @@ function numberFields(slot, fields, unit, edited) {
 }
 
 // `whose` is null for an expert's own page, and otherwise the name and label of the person answered for.
+// Closed at first, so that the facilitator decides when the room is anchored by it.
+const evidence = (ask) => ask.evidence && h("details", {}, h("summary", {}, "Evidence from related species"), para("", ask.evidence));
+
 function answerPanel() {
   const [question, form, actions, result] = [region(), region(), region(), region({ class: "feedback" })];
   const message = messageBox();

@@ -20,6 +20,7 @@ function expertScreen() {
       para("", "Answering as ", h("b", {}, named(view.me)), view.label !== view.me && `, shown as ${view.label}`),
       topics.length > 1 && above("Topic", menu(topics, view.ask.quantity, (quantity) => look({ quantity }))),
       state(view),
+      view.ask && evidence(view.ask),
     ]);
     panel.hidden = !view.ask;
     if (view.ask) panel.update(view, null);

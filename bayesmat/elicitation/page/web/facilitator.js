@@ -23,12 +23,13 @@ function askStep(message) {
     const go = (text, round, open, kind = "primary") =>
       button(text, () => act("round", { ...chosen, round, open }, message, "Close it"), { class: kind });
     set({});
-    if (ask.open) return [words, line(go(`Close round ${ask.round}`, ask.round, false))];
+    if (ask.open) return [words, evidence(ask), line(go(`Close round ${ask.round}`, ask.round, false))];
     const methods = Object.entries(ask.methods).map(([name, method]) => [name, method.label]);
     const scales = Object.entries(ask.questions).map(([name, scale]) => [name, scale.unit]);
     const next = ask.opened || ask.answered;
     return [
       words,
+      evidence(ask),
       line(
         scales.length > 1 && menu(scales, ask.question, (question) => set({ question }), { "aria-label": "Ask in" }),
         menu(methods, ask.method, (method) => set({ method }), { "aria-label": "Ask by" }),

@@ -1,0 +1,1 @@
+"""Fitting the model of relatives to a table of species."""

@@ -1,0 +1,1 @@
+"""Filling the gaps in a life history from related species, and accounting for what was borrowed."""

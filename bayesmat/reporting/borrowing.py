@@ -1,0 +1,37 @@
+"""What the first page says of inputs that came from relatives."""
+
+import pandas as pd
+
+from bayesmat import pages
+from bayesmat.pages import Block
+from bayesmat.plots import words
+from bayesmat.population.borrowing.wording import INPUTS
+from bayesmat.reporting.blocks import text
+from bayesmat.reporting.exhibits import Exhibits
+
+
+def borrowed_blocks(shown: Exhibits) -> list[Block]:
+    blocks = []
+    if prior := shown.fit.get("relatives"):
+        blocks.append(text(f"The prior for P_Max is from relatives. The closest were {prior['closest']}."))
+    if (table := shown.table("borrowed")) is None:
+        return blocks
+    frame = pd.DataFrame(
+        {
+            "Borrowed input": [
+                words.with_units(INPUTS[name].capitalize(), unit) for name, unit in table["units"].items()
+            ],
+            "Value": [words.estimate(*row) for row in table[["median", "lower", "upper"]].to_numpy()],
+            "Closest source": table["origin"].tolist(),
+            "Share of variance": ["" if pd.isna(share) else f"{share:.0%}" for share in table["share"]],
+        }
+    )
+    settings = shown.demography
+    failing = settings["viable"]["removed"] if "viable" in settings else settings["not_growing"]
+    caption = (
+        f"Inputs that are not data on this stock, and the share of the variance of r_max that would go if each were "
+        f"known. They are correlated, so the shares overlap. In {failing:.0%} of the draws the stock could not grow; "
+        f"those were {'set aside' if 'viable' in settings else 'kept'}. The relatives' data are from "
+        f"{settings['borrowed']['source']}."
+    )
+    return [*blocks, pages.table(frame, caption)]
