@@ -8,7 +8,7 @@ import xarray as xr
 
 from bayesmat.assessment.states import STEEPNESS
 from bayesmat.fits.table import fits_behind
-from bayesmat.population.borrowing.wording import mark
+from bayesmat.population.borrowing.wording import is_borrowed, mark
 from bayesmat.population.timing import timing_sentence
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import doubts_in
@@ -26,6 +26,12 @@ def problems(records: Records) -> list[str]:
         for kind, fit in fits_behind(records).items()
         for text in fit["diagnostics"]["problems"]
     ]
+
+
+def short_mark(records: Records) -> str:
+    """For a table that may travel without the heading of its export. It is empty for a result that needs none."""
+    marks = {"not converged": problems(records), "inputs borrowed from relatives": is_borrowed(records)}
+    return "; ".join(text for text, applies in marks.items() if applies)
 
 
 def elicitation(records: Records) -> list[ElicitationSource]:

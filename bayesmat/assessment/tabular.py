@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayesmat.assessment.provenance import provenance
+from bayesmat.assessment.provenance import provenance, short_mark
 from bayesmat.assessment.states import StateOptions, states_of_nature
 from bayesmat.files.spreadsheets import csv_text, flat, xlsx_bytes
 from bayesmat.population.rebuilding.wording import BEST_CASE
@@ -66,8 +66,8 @@ def _tables(idata: InferenceData, steepness: str, options: StateOptions, *, with
             "Some draws are infinite. A spreadsheet reads them as text, and leaves them out of its MEDIAN and AVERAGE "
             "without a word. The summary counts them."
         )
-    if "WARNING" in about:  # a table may travel without the others
-        tables = {name: table.assign(warning="not converged") for name, table in tables.items()}
+    if mark := short_mark(metadata(idata)):
+        tables = {name: table.assign(warning=mark) for name, table in tables.items()}
     about |= {
         "intervals": "95% equal-tailed",
         "correlations": "Spearman",

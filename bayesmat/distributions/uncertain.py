@@ -20,13 +20,15 @@ class Draws:
     """Posterior draws of one value. Sets of the same size are read in step, so they stay joint."""
 
     values: np.ndarray
+    is_borrowed: bool = False
 
     def __repr__(self) -> str:
         return f"<{self.values.size:,} draws, median {np.median(self.values):.4g}>"
 
     def record(self) -> dict[str, float | str]:
         digest = hashlib.sha256(self.values.tobytes()).hexdigest()
-        return {"draws": self.values.size, "median": float(np.median(self.values)), "sha256": digest}
+        mark = {"borrowed": True} if self.is_borrowed else {}
+        return {"draws": self.values.size, "median": float(np.median(self.values)), "sha256": digest, **mark}
 
 
 def names_ages(label: object) -> bool:

@@ -60,7 +60,8 @@ def _text(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_text, value))}]"
     if isinstance(value, dict) and "draws" in value:
-        return f"{value['draws']:,} posterior draws, median {value['median']:.4g}"
+        kind = "borrowed" if "borrowed" in value else "posterior"
+        return f"{value['draws']:,} {kind} draws, median {value['median']:.4g}"
     if isinstance(value, dict) and "distribution" not in value:
         return ", ".join(f"{key} = {_text(inner)}" for key, inner in value.items())
     return describe(value) if is_number(value) or isinstance(value, dict) else str(value)

@@ -59,6 +59,7 @@ def with_relatives(draft: str, relatives: Relatives) -> str:
     """A draft from a sheet, in which whatever the sheet can give is fitted, and relatives fill the rest."""
     fitted = "growth_fit" if relatives.is_egg_layer else "growth_fit|litter_fit"
     text = re.sub(rf"(?m)^# (\[(?:{fitted})\]|viable = true)", r"\1", draft)
+    text = re.sub(r"(?m)^name = .*", lambda _: f"name = {as_toml(relatives.species)}", text, count=1)
     start, end = text.index("# Only the curves are fitted"), text.index("# An uncertain value is")
     gaps = "# Relatives fill only the gaps. Remove the # from each line below that you can fill in, and its heading.\n"
     return f"{text[:start]}{relatives_table(relatives, has_sheet=True)}\n{gaps}{text[end:]}"

@@ -92,8 +92,8 @@ def _curve_names(shown: Exhibits) -> list[str]:
 
 def _curves(shown: Exhibits) -> list[Block]:
     if not shown.fit:
-        given = text("No animals were fitted. The curves are those given among the inputs of the life table.")
-        return [given, *exhibit(shown, "ogives", "The curves given, by age.")]
+        given = text("No animals were fitted. The curves are among the inputs of the life table.")
+        return [given, *exhibit(shown, "ogives", "The curves, by age.")]
     roles = [role for role in CURVE_OF if role in shown.draws["observed_data"]]
     meanings = [_MEANING[role] for role in roles]
     if roles != ["mature"]:

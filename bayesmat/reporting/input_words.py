@@ -58,7 +58,9 @@ def value_words(value: Any) -> str:
     if is_number(value):
         return f"{value:.6g}"
     if "draws" in value:
-        return f"estimated, with a median of {value['median']:.4g}"
+        return (
+            "borrowed from relatives" if "borrowed" in value else f"estimated, with a median of {value['median']:.4g}"
+        )
     family = value["distribution"]
     if family == "Mixture":
         parts = zip(value["weights"], value["components"], strict=True)
@@ -124,7 +126,7 @@ def _parameters(part: StoredInputs) -> list[str]:
         pairs = itertools.combinations(enumerate(names), 2)
         each = [f"{a} with {b} {given if is_number(given) else given[i][j]:g}" for (i, a), (j, b) in pairs]
         lines.append(f"correlations: {', '.join(each)}")
-    elif "origin" not in part and sum(not is_number(part[name]) for name in names) > 1:
+    elif "origin" not in part and sum(not is_number(part[name]) and "draws" not in part[name] for name in names) > 1:
         lines.append("taken as uncorrelated")
     return lines
 
@@ -186,18 +188,6 @@ def _mortality(part: StoredMortality) -> list[str]:
     return lines
 
 
-def _borrowed_labels(settings: DemographyRecord) -> set[str]:
-    labels = {
-        "Linf": "Growth",
-        "age_at_maturity": "Maturity",
-        "lifespan": "Lifespan (years)",
-        "litter": "Pups in a litter",
-        "eggs_per_year": _EGGS["per_year"],
-        "cycle": _SINGLE["cycle"],
-    }
-    return {labels[name] for name in labels if "borrowed" in settings and name in settings["borrowed"]["inputs"]}
-
-
 def life_lines(settings: DemographyRecord) -> list[tuple[str, str]]:
     """A labelled entry for each input of a demography."""
     life, plan = settings["life"], settings["plan"]
@@ -220,8 +210,6 @@ def life_lines(settings: DemographyRecord) -> list[tuple[str, str]]:
     if conversions := life.get("conversions"):
         formula = "{y} = {intercept:g} + {slope:g} {x}, in {unit}"
         lines["Lengths"] = [formula.format(**{"intercept": 0} | line) for line in conversions]
-    for label in _borrowed_labels(settings) & lines.keys():
-        lines[label] = [line.replace("estimated, with", "borrowed, with") for line in lines[label]]
     others = input_lines({key: value for key, value in life.items() if key not in _SAID_ALREADY})
     return [(label, "\n".join(texts)) for label, texts in lines.items()] + list(others.items())
 

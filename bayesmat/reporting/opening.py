@@ -122,17 +122,18 @@ def _breeding(shown: Exhibits) -> list[str]:
     ages = [stated(shown, name, str(held.loc[name, "units"])) for name in named[:1]]
     if sizes or ages:
         sentences.append(f"Half are mature at {', or '.join([*sizes, *ages])}.")
-    if eggs := shown.demography.get("life", {}).get("eggs"):
+    borrowed = shown.demography["borrowed"]["inputs"] if "borrowed" in shown.demography else {}
+    if (eggs := shown.demography.get("life", {}).get("eggs")) and not borrowed:
         each = [input_words.value_words(eggs[key]) for key in ("per_year", "survival", "incubation_months")]
         sentences.append(
             "A mature female's eggs a year were taken as {}; the share that hatch as {}; and the months of incubation "
             "as {}.".format(*each)
         )
-    elif "age_at_maternity" in held.index:
+    elif not eggs and "age_at_maternity" in held.index:
         sentences.append(f"Females first give birth at about {stated(shown, 'age_at_maternity', 'years')}.")
     if "P_Max" in held.index:
         sentences.append(f"Of the largest females, a share of {stated(shown, 'P_Max')} give birth each year.")
-    elif "cycle" in held.index:
+    elif "cycle" in held.index and "cycle" not in borrowed:
         cycle = input_words.value_words(shown.demography["life"]["cycle"])
         sentences.append(f"The years between litters were taken as {cycle}.")
     if (trend := shown.table("trend")) is not None:

@@ -84,7 +84,7 @@ def _sections(shown: Exhibits) -> list[tuple[str, list[Block]]]:
 
 def _origin(shown: Exhibits) -> list[tuple[str, str]]:
     """What is needed to repeat the analysis."""
-    said_elsewhere = ("WARNING", "stock", "doubt", "timing")
+    said_elsewhere = ("WARNING", "BORROWED", "stock", "doubt", "timing")
     lines = {key: line for key, line in provenance(shown.idata, None).items() if not key.startswith(said_elsewhere)}
     if shown.is_exact:
         lines.pop("seed", None)

@@ -28,7 +28,7 @@ from bayesmat.assessment.production.priors import (
     lognormal_points,
     priors_for,
 )
-from bayesmat.assessment.provenance import heading, problems, prose
+from bayesmat.assessment.provenance import heading, prose, short_mark
 from bayesmat.results.container import InferenceData, metadata, variable
 from bayesmat.support.checked import Checked, one_of
 from bayesmat.support.doubts import Doubt
@@ -113,7 +113,7 @@ def fletcher_schaefer_files(idata: InferenceData, steepness: str, options: Fletc
     for paragraph in ([_USE], about_r, about_n, [_about_msy(priors, n_prior, inflections)]):
         lines += ["", *prose(*paragraph)]
     # The assessment ignores the column's name, which is the one place in these files for a mark.
-    column = "NOT CONVERGED" if problems(metadata(idata)) else "x"
+    column = short_mark(metadata(idata)).upper() or "x"
     return {
         "rmax_pars.csv": _r_vector(priors.r, column),
         "shape_pars.csv": _r_vector(n_prior, column),

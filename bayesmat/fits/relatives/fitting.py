@@ -27,6 +27,7 @@ from bayesmat.support.seeds import derived, resolve_seed
 _SDS = [f"{rank}_sd" for rank in (*RANKS, "species")]
 _KEPT = ["coefficients", "factor", *_SDS, *(f"{rank}_effects" for rank in RANKS)]
 _MOST_DIVERGENT = 0.001
+_ATTEMPTS = Sampler(draws=2500, target_accept=0.97), Sampler(draws=12_000, target_accept=0.98)
 
 
 class SpeciesFit:
@@ -105,16 +106,20 @@ def _taxon(species: pd.DataFrame, effect: np.ndarray, coefficients: np.ndarray) 
     return Taxon(species=_counts(species), **{name: _rounded(values) for name, values in moments.items()})
 
 
-def _require_convergence(posterior: xr.Dataset, divergences: int, sampler: Sampler) -> str:
-    checks = pd.DataFrame(mixing(posterior[["coefficients", *_SDS]])).T
-    found = f"R-hat {checks['r_hat'].max():.3f}, effective size {checks['ess'].min():.0f}, {divergences} divergence(s)"
-    is_smooth = divergences <= _MOST_DIVERGENT * sampler.draws * sampler.chains
-    if not (checks["r_hat"].max() <= MAX_R_HAT and checks["ess"].min() >= MIN_ESS and is_smooth):
-        raise InputError(
-            f"The fit did not converge ({found}), so nothing was written. Fit again with draws={2 * sampler.draws}, "
-            "or with more species."
-        )
-    return found
+def _until_converged(fit: SpeciesFit, seed: int, *, progress: bool) -> tuple[xr.Dataset, str]:
+    """The posterior of the first of the `_ATTEMPTS` that passes its checks, and those checks in words."""
+    for sampler in _ATTEMPTS:
+        with progress_bar(f"Sampling {sampler.draws:,} draws a chain", total=None, show=progress):
+            posterior, divergences = fit.sample(fit.unflagged, sampler, seed)
+        checks = pd.DataFrame(mixing(posterior[["coefficients", *_SDS]])).T
+        r_hat, size = checks["r_hat"].max(), checks["ess"].min()
+        found = f"R-hat {r_hat:.3f}, effective size {size:.0f}, {divergences} divergence(s)"
+        if r_hat <= MAX_R_HAT and size >= MIN_ESS and divergences <= _MOST_DIVERGENT * sampler.draws * sampler.chains:
+            return posterior, found
+    raise InputError(
+        f"The fit did not converge ({found}), so nothing was written. Look for a trait that is the same in every "
+        "species, or that was worked out from another."
+    )
 
 
 @public
@@ -123,14 +128,13 @@ def fit_relatives(
     path: PathLike,
     *,
     source: str,
-    draws: int = 2500,
     seed: int | None = None,
     overwrite: bool = False,
     progress: bool = True,
 ) -> Path:
     """Fit the model of relatives to your own table of species, for ``Relatives(..., model=path)``.
 
-    It takes about a minute.
+    It takes a minute or two.
 
     Parameters
     ----------
@@ -143,19 +147,15 @@ def fit_relatives(
         The JSON file to write. It holds the model's parameters, and no species' values.
     source : str
         Whose data these are. Reports and exports credit it.
-    draws : int
-        For each of four chains.
     """
     if not isinstance(source, str) or not source.strip():
         raise InputError('source must say whose data these are, as in source="our review of Indian Ocean rays".')
-    sampler, seed = Sampler(draws=draws, target_accept=0.97), resolve_seed(seed)
+    seed = resolve_seed(seed)
     sources = list(table) if isinstance(table, list | tuple) else [table]
     refuse_existing([path], overwrite=overwrite)
     with collecting("relatives") as notes:
         fit = SpeciesFit(sources, shipped().genera, progress=progress)
-    with progress_bar("Sampling", total=None, show=progress):
-        posterior, divergences = fit.sample(fit.unflagged, sampler, seed)
-    checks = _require_convergence(posterior, divergences, sampler)
+    posterior, checks = _until_converged(fit, seed, progress=progress)
     fitted = f"Fitted {fit.unflagged.sum()} species, leaving out {(~fit.unflagged).sum()} that were flagged: {checks}."
     announce("\n".join([*(str(note) for note in notes if note.level == "note"), fitted]), show=progress)
     content = {"format": FORMAT, "format_version": FORMAT_VERSION, "seed": seed, "checks": checks}

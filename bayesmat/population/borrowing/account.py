@@ -124,7 +124,8 @@ def doubt_borrowing(borrowed: Borrowed) -> None:
     warn(
         f"The whole life history of {borrowed['species']} is borrowed from relatives. From a name and a size alone, "
         "r_max is little better than that of the average shark or ray.",
-        "It may be far out for an unusual species, so use it to rank or to plan, and not to set a catch.",
+        "It may be far out for an unusual species, so use it to rank or to plan, and not to set a catch. "
+        + wording.variance(borrowed),
         wording.best_measurement(borrowed),
     )
 

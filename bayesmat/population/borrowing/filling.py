@@ -168,7 +168,11 @@ class _Draws:
         return added | self.values
 
     def completed(self, values: Values) -> LifeHistory:
-        added = {name: Draws(array) for name, array in values.items() if name not in self.values}
+        added = {name: Draws(array, is_borrowed=True) for name, array in values.items() if name not in self.values}
+        if self.own.growth and self.L50 is not None and "A50" in added:  # it follows from those two
+            added["A50"] = Draws(values["A50"])
+        if self.gaps.relatives.birth_length is not None:
+            added["L0"] = Draws(values["L0"])
         parts: dict[str, Any] = {name: added[name] for name in ("lifespan", "litter", "cycle") if name in added}
         if "K" in added:
             parts["growth"] = {name: added[name] for name in ("Linf", "K", "L0")} | {

@@ -38,7 +38,7 @@ def variance(borrowed: Borrowed) -> str:
     if borrowed["share"] is None:
         return ""
     of_M = "" if borrowed["M_share"] is None else f", and the error in M makes {borrowed['M_share']:.0%}"
-    return f"Together they make {borrowed['share']:.0%} of the variance of r_max{of_M}."
+    return f"The borrowed inputs make {borrowed['share']:.0%} of the variance of r_max{of_M}."
 
 
 def best_measurement(borrowed: Borrowed) -> str:
@@ -46,6 +46,11 @@ def best_measurement(borrowed: Borrowed) -> str:
     if not shares or shares[best := max(shares, key=shares.__getitem__)] < 0.02:
         return ""
     return f"Measuring the {INPUTS[best]} would narrow r_max most, by {shares[best]:.0%} of its variance."
+
+
+def is_borrowed(records: Records) -> bool:
+    """Whether any input of the life table came from relatives."""
+    return "borrowed" in (settings := records.get("demography", {})) and bool(settings["borrowed"]["inputs"])
 
 
 def mark(records: Records) -> str:

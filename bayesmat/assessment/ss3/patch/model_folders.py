@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from bayesmat.assessment.provenance import comments, heading, problems, prose
+from bayesmat.assessment.provenance import comments, heading, prose, short_mark
 from bayesmat.assessment.ss3.expected import EXPECTED, Expected, digest
 from bayesmat.assessment.ss3.hatching import doubt_lost_eggs
 from bayesmat.assessment.ss3.patch.comparison import Comparison
@@ -75,7 +75,7 @@ def write_models(
         files[CHANGES] = _changes(name, draws[name], one, about + table, doubts, patcher.parts).encode()
         files[EXPECTED] = _with_history(one.expected, model, Path(out, name), mismatch).as_json().encode()
         contents |= {f"{name}/{key}": content for key, content in files.items()}
-    contents["index.csv"] = _index(states, patched.values(), bool(problems(metadata(idata))))
+    contents["index.csv"] = _index(states, patched.values(), short_mark(metadata(idata)))
     with progress_bar("Writing models", total=len(contents), show=show) as advance:
         return write_all(out, contents, overwrite=overwrite, advance=advance)
 
@@ -176,8 +176,8 @@ def _changes(name: str, draw: Draw, patched: Patched, about: list[str], doubts: 
     return "\n".join(lines) + "\n"
 
 
-def _index(states: xr.Dataset, models: Collection[Patched], unconverged: bool) -> str:
+def _index(states: xr.Dataset, models: Collection[Patched], mark: str) -> str:
     table = states[list(_IN_INDEX)].to_dataframe().rename_axis("folder")[["chain", "draw", *_IN_INDEX]]
     table["pups_per_recruit"] = pd.array([patched.stock.pups for patched in models], dtype=float)
     table["growth_at_low_biomass"] = pd.array([patched.productivity.growth for patched in models], dtype=float)
-    return csv_text(table.assign(warning="not converged") if unconverged else table)
+    return csv_text(table.assign(warning=mark) if mark else table)
