@@ -20,7 +20,7 @@ from bayesmat.fits.maternity.preparing import CurveSettings
 from bayesmat.fits.priors import Priors
 from bayesmat.fits.relatives.prior import borrowed_prior
 from bayesmat.fits.table import FitKind, fits_behind
-from bayesmat.life.fitted_parts import origin_of
+from bayesmat.life.fitted.parts import origin_of
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.maximum_likelihood.fitting import fit_ml
 from bayesmat.maximum_likelihood.result import MLFit, compare_ml

@@ -10,7 +10,7 @@ from bayesmat.distributions import is_number
 from bayesmat.lengths import length_units
 from bayesmat.life.ages import one_month_of_birth
 from bayesmat.life.conversions import line_between
-from bayesmat.life.fitted_parts import fitted_growth, fitted_litter, is_result
+from bayesmat.life.fitted.parts import fitted_growth, fitted_litter, is_result
 from bayesmat.life.mortality import Mortality
 from bayesmat.life.ogives import Maternity, Maturity
 from bayesmat.life.parts import (

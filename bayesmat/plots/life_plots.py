@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bayesmat.fits.growth.likelihood import response_at_age
 from bayesmat.lengths import CM_PER_UNIT
-from bayesmat.life.fit_outlines import growth_outline, litter_outline
+from bayesmat.life.fitted.outlines import growth_outline, litter_outline
 from bayesmat.plots import style
 from bayesmat.plots.ogive_plots import size_label
 from bayesmat.population.fishing import Selectivity
@@ -72,7 +72,7 @@ def _median_caught(part: dict[str, Any], fit: GrowthFitRecord) -> tuple[np.ndarr
 
 
 def draw_growth(outline: dict[str, Any], records: FitRecords, ax: Axes | None = None) -> Axes:
-    """A `life.fit_outlines.growth_outline`. `records` are those of its fit."""
+    """A `life.fitted.outlines.growth_outline`. `records` are those of its fit."""
     ax, parts = style.axes(ax, size=_SIZE), outline["groups"]
     alpha = 0.5 if sum(len(part["age"]) for part in parts) < _CROWDED else 0.15
     for position, part in enumerate(parts):
@@ -92,7 +92,7 @@ def draw_growth(outline: dict[str, Any], records: FitRecords, ax: Axes | None = 
 
 
 def draw_litter(outline: dict[str, Any], records: FitRecords, ax: Axes | None = None) -> Axes:
-    """A `life.fit_outlines.litter_outline`. `records` are those of its fit."""
+    """A `life.fitted.outlines.litter_outline`. `records` are those of its fit."""
     ax, curve, settings = style.axes(ax, size=_SIZE), outline["curve"], records["litter_fit"]
     if "litters" in outline:
         ax.bar(outline["pups"], outline["litters"], color=style.GREY, alpha=0.6, label="observed")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from bayesmat.life.ages import months_apart
-from bayesmat.life.fitted_parts import ages_are_completed, no_unit
+from bayesmat.life.fitted.parts import ages_are_completed, no_unit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import part_origin
 from bayesmat.population.timing import ALL_YEAR, Scale

@@ -16,7 +16,7 @@ from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.trends import p_max_trend
 from bayesmat.fits.maternity.years.by_year import p_max_by_year
 from bayesmat.fits.table import SIDE_FITS, FitKind, fits_behind
-from bayesmat.life.fit_outlines import stored_outline
+from bayesmat.life.fitted.outlines import stored_outline
 from bayesmat.maximum_likelihood.result import MLFit
 from bayesmat.plots import breeding_plots, life_plots, ogive_plots, population_plots, posterior_plots, style, words
 from bayesmat.plots.assumption_plots import draw_moves

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from bayesmat.fits.table import FitKind
-from bayesmat.life.fit_outlines import MOST_ANIMALS
+from bayesmat.life.fitted.outlines import MOST_ANIMALS
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.reporting.blocks import estimates, exhibit, ranking, text

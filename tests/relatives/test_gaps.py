@@ -124,7 +124,9 @@ def test_the_borrowed_share_is_the_variance_that_is_left_when_M_is_exact():
 def test_at_the_centre_nothing_is_left_to_chance():
     life = bm.LifeHistory(relatives=DOGFISH, litter={"estimate": 6, "se": 1})
     first, second = (draws(bm.demography(life.at_centre(), draws=1, seed=seed)) for seed in (1, 2))
-    assert first["r_max"] == second["r_max"] == bm.metadata(run(litter=life.litter))["demography"]["at_centre"][0]["r_max"]
+    assert (
+        first["r_max"] == second["r_max"] == bm.metadata(run(litter=life.litter))["demography"]["at_centre"][0]["r_max"]
+    )
     assert first["age_at_maturity"] == approx(DOGFISH.draw(50_000, seed=1, litter=6)["age_at_maturity"].median(), 0.02)
 
 

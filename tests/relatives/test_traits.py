@@ -77,7 +77,9 @@ def test_a_further_relative_says_less():
 
 
 def test_L50_stands_in_for_the_size_with_more_doubt():
-    by_size, by_L50 = (bm.Relatives("Squalus x", unit="cm", **size).traits() for size in ({"max_length": 100}, {"L50": 66}))
+    by_size, by_L50 = (
+        bm.Relatives("Squalus x", unit="cm", **size).traits() for size in ({"max_length": 100}, {"L50": 66})
+    )
     assert by_L50.mean == approx(by_size.mean)
     assert (np.diag(by_L50.covariance) > np.diag(by_size.covariance)).all()
 

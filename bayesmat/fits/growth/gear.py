@@ -11,7 +11,7 @@ from pydantic import WrapValidator
 from bayesmat.distributions import Spec, is_number, median, quantile
 from bayesmat.fits.priors import checked_prior
 from bayesmat.lengths import CM_PER_UNIT, length_units
-from bayesmat.life.fitted_parts import no_unit
+from bayesmat.life.fitted.parts import no_unit
 from bayesmat.population.fishing import Selectivity
 from bayesmat.results.names import NAMES, Variable
 from bayesmat.samples import Samples

@@ -75,7 +75,7 @@ class Relatives(Checked):
     >>> relatives = bm.Relatives("Carcharhinus fitzroyensis", max_length=135, unit="cm", max_depth=40)
     >>> list(relatives.draw(1000, seed=1))
     ['age_at_maturity', 'lifespan', 'litter', 'cycle']
-    >>> result = bm.demography(bm.LifeHistory(relatives=relatives, litter=3.7), seed=1, viable=True)
+    >>> life = bm.LifeHistory(relatives=relatives, litter=3.7)  # the rest is borrowed
     """
 
     species: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]

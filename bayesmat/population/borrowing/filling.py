@@ -13,7 +13,7 @@ from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.life.description import leaves
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.estimators import lifespan_from_M
-from bayesmat.life.fitted_parts import no_unit
+from bayesmat.life.fitted.parts import no_unit
 from bayesmat.life.inputs import OLDEST_AGE
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.relatives.species import L50_SHARE, L50_SHARE_SD, Relatives

@@ -3,7 +3,7 @@
 from bayesmat.curves import Trend
 from bayesmat.lengths import length_units
 from bayesmat.life.doubts import require_one_kind
-from bayesmat.life.fitted_parts import no_unit
+from bayesmat.life.fitted.parts import no_unit
 from bayesmat.life.life_history import LifeHistory
 from bayesmat.life.parts import part_origin
 from bayesmat.population.timing import ALL_YEAR, Scale, Scales, timing_plan

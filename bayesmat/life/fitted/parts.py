@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bayesmat.life.fit_outlines import stored_outline
+from bayesmat.life.fitted.outlines import stored_outline
 from bayesmat.life.parts import Growth, Litter
 from bayesmat.results.container import InferenceData, groups, metadata
 from bayesmat.results.doubts import with_doubts
