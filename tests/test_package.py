@@ -30,11 +30,12 @@ LAYERS = [
     "fits",
     "simulation",
     "plots",
-    "pages",
+    "pages web",
     "assessment elicitation",
     "reporting",
     "modelfile",
     "analysis",
+    "app",
     "cli",
     "__main__ __init__",
 ]

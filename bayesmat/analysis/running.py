@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -61,6 +62,7 @@ class Analysis:
         self.seed = resolve_seed(self.tables.seed if seed is None else seed)
         self.sampling = Sampling(self.seed, progress)
         self.samples: Any = model.samples(data)
+        self._has_other_data = data is not None
         self.growth_samples: Any = self.samples
         if growth := self.tables.growth_fit:
             if isinstance(growth.newborns, str):
@@ -188,7 +190,18 @@ class Analysis:
         if table := self.tables.predict:
             idata = self._with_table(idata, "predictions", lambda **group: predict(idata, **table.given(), **group))
         file = {"name": self.model.path.name, "text": self.model.text}
-        return extend(idata, records={"name": self.tables.name or self.model.path.stem, "model_file": file})
+        about = {"name": self.tables.name or self.model.path.stem, "date": date.today().isoformat()}
+        said = {"analyst": self.tables.analyst, "sources": self._sources()}
+        return extend(idata, records={**about, "model_file": file, **{key: one for key, one in said.items() if one}})
+
+    def _sources(self) -> dict[str, str]:
+        """Those that no step records itself, by the key of the model file."""
+        tables = self.tables
+        sheets = {"data": None if self._has_other_data else tables.data, "earlier_sample": tables.earlier_sample}
+        sheets["growth_fit.data"] = tables.growth_fit.data if tables.growth_fit else None
+        found = {key: sheet.source for key, sheet in sheets.items() if sheet and sheet.source}
+        own = tables.rebuilding.source or {} if tables.rebuilding else {}
+        return found | {f"rebuilding.{key}".rstrip("."): text for key, text in own.items()}
 
     def _with_table(self, idata: InferenceData, name: str, make: Callable[..., pd.DataFrame]) -> InferenceData:
         with self.model.naming(name), collecting("cycles" if name == "cycles" else "comparisons") as raised:
@@ -251,7 +264,7 @@ class Analysis:
                 idata = reference_points(idata, **tables.reference_points.given())
         if tables.rebuilding:
             with self.model.naming("rebuilding"):
-                idata = rebuilding(idata, **tables.rebuilding.given(), progress=self.sampling.progress)
+                idata = rebuilding(idata, **tables.rebuilding.arguments(), progress=self.sampling.progress)
         return idata
 
     def _with_comparisons(self, life: LifeHistory, idata: InferenceData) -> InferenceData:

@@ -18,7 +18,7 @@ from bayesmat.support.advice import COMMAND_LINE, coming_from, offering
 from bayesmat.support.errors import BayesmatWarning, InputError
 
 app = typer.Typer(
-    help="Maternity functions and demography for sharks and rays. Try: bayesmat run sandbar --out results",
+    help="Maternity functions and demography for sharks and rays. Try: bayesmat app",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -1,7 +1,10 @@
 """What `bayesmat run` prints about a result."""
 
 import textwrap
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import typer
 
@@ -19,6 +22,8 @@ from bayesmat.results.container import is_simulated
 from bayesmat.results.doubts import doubts_in
 from bayesmat.results.intervals import HEADLINE
 from bayesmat.results.names import NAMES
+from bayesmat.support.doubts import warn
+from bayesmat.support.errors import BayesmatWarning
 
 _SHOWN = (
     *(*HEADLINE, "h_R0", "F_crash", "F_MSY", "SPR_MSY", "rebuilding_time"),
@@ -61,21 +66,13 @@ def _about_one_group(shown: Exhibits) -> None:
 
 
 def _about_moves(shown: Exhibits) -> None:
-    """The estimators of M share one line."""
     if (table := shown.table("what_could_move")) is None:
         return
     rows = table.assign(change=difference_words(table)).dropna(subset="r_max")
-    rates, lines = rows["r_max"][rows.index.isin(list(ESTIMATORS))], {}
-    for name, row in rows.iterrows():
-        if name in ESTIMATORS:
-            ends = f"{rates.min():6.3f} ({rates.idxmin()}) to {rates.max():.3f} ({rates.idxmax()})"
-            lines["Other estimators of M"] = ends
-        else:
-            lines[row["description"]] = f"{row['r_max']:6.3f}  {row['change']}"
-    where = f"{shown.group}: " if shown.group else ""
+    where, width = f"{shown.group}: " if shown.group else "", max(map(len, rows["description"]), default=0)
     _say(f"{where}What could move r_max from {table.attrs['r_max']['median']:.3f} (the report says when each applies):")
-    for description, line in lines.items():
-        typer.echo(f"  {description:<{max(map(len, lines))}}  {line}")
+    for _, row in rows.sort_index(key=lambda names: names.isin(list(ESTIMATORS)), kind="stable").iterrows():
+        typer.echo(f"  {row['description']:<{width}}  {row['r_max']:6.3f}  {row['change']}")
     for sentence in not_possible_sentences(table.drop(index=[*ESTIMATORS, "unconditioned"], errors="ignore")):
         typer.echo(f"  {sentence}")
 
@@ -86,6 +83,29 @@ def _about_rebuilding(shown: Exhibits) -> None:
             _say((f"{part.group}: " if part.group else "") + table.attrs["verdict"])
     if "rebuilding" in shown.records:
         _say(BEST_CASE)
+
+
+@contextmanager
+def holding_doubts() -> Iterator[set[str]]:
+    """Hold back our warnings until the block ends, and then give those that it has not added to the set as shown."""
+    held: dict[str, None] = {}
+    shown: set[str] = set()
+    try:
+        with warnings.catch_warnings():
+            usual = warnings.showwarning
+
+            def hold(message: Warning | str, category: type[Warning], *place: Any, **named: Any) -> None:
+                if issubclass(category, BayesmatWarning):
+                    held[str(message)] = None
+                else:
+                    usual(message, category, *place, **named)
+
+            warnings.showwarning = hold
+            yield shown
+    finally:
+        for text in held:
+            if text not in shown:
+                warn(text)
 
 
 def show_result(shown: Exhibits) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from bayesmat.support.advice import phrase, written_as
 from bayesmat.support.checked import is_number, shown, uncertain_value_meant
 from bayesmat.support.errors import InputError, suggest
+from bayesmat.support.sources import split_source
 
 Distribution: TypeAlias = Any
 """A PreliZ distribution with all of its parameters set."""
@@ -44,6 +45,7 @@ _R_PARAMETERS |= {"shape1": "alpha", "shape2": "beta", "min": "lower", "max": "u
 
 def as_spec(value: Any) -> Spec:
     """Check a number, a PreliZ distribution or a table, and give its stored form."""
+    value, _ = split_source(value)
     if is_number(value):
         if not np.isfinite(value):
             raise InputError(f"Expected a finite number; got {value}.")

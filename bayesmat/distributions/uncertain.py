@@ -11,6 +11,7 @@ import xarray as xr
 
 from bayesmat.distributions.specs import as_spec
 from bayesmat.support.errors import InputError
+from bayesmat.support.sources import split_source
 
 _FEWEST_DRAWS = 100
 
@@ -38,6 +39,7 @@ def names_ages(label: object) -> bool:
 
 def as_uncertain(value: Any) -> Any:
     """A number, a stored distribution or `Draws`."""
+    value, _ = split_source(value)
     if isinstance(value, Draws):
         return value
     is_series = isinstance(value, pd.Series)

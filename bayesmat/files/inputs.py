@@ -1,17 +1,42 @@
-"""The files that a command has read, so that no writer replaces one of them."""
+"""The files that a command may read, and those that it has read, so that no writer replaces one of them."""
 
 import functools
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
+
+from bayesmat.support.errors import InputError
 
 # Python's own modules, and the compiled models that `sampling.disk_cache` reads and then renews.
 _NEVER_INPUTS = (".py", ".pyc", ".model")
 # One entry for each guard under way. It is shared by all threads, since the workshop's server writes from several.
 _GUARDS: list[dict[str, bool]] = []
+_ONLY_FOLDER: ContextVar[Path | None] = ContextVar("only folder", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Make `require_inside` refuse any file outside this folder."""
+    token = _ONLY_FOLDER.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _ONLY_FOLDER.reset(token)
+
+
+def require_inside(path: Path) -> Path:
+    """`path`, unless the work is `confined_to` a folder and it leads out of that, even through a link."""
+    if (folder := _ONLY_FOLDER.get()) is None:
+        return path
+    # The name is judged first, since on Windows merely resolving a network path would connect to it.
+    named = Path(os.path.normpath(path.absolute()))
+    if "\0" in str(path) or not named.is_relative_to(folder) or not Path(os.path.realpath(path)).is_relative_to(folder):
+        raise InputError(f"{path.name!r} lies outside the app's folder, {folder}. Copy it in, and name the copy.")
+    return path
 
 
 @contextmanager

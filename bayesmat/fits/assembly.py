@@ -39,13 +39,13 @@ def per_animal(
             f"With over {MOST_ANIMALS_FOR_LOO:,} animals the log-likelihood of each is not stored, to save memory.",
             "No number changes.",
             f"Set {setting('fit.log_likelihood', True)} if you need to compare fits by leaving animals out.",
-            level="note",
+            level="remark",
         )
         return {}
     if wanted is False:
         return {}
     if len(next(iter(draws.values()))) * len(animals) > limits.DRAWS_TIMES_ANIMALS and wanted is None:
-        warn("With this many draws the log-likelihood of each animal is not stored, to save memory.", level="note")
+        warn("With this many draws the log-likelihood of each animal is not stored, to save memory.", level="remark")
         return {}
     records = animals.drop(columns="row")
     distinct = records.drop_duplicates()

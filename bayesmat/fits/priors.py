@@ -10,19 +10,29 @@ from bayesmat.distributions.least_squares import best_of
 from bayesmat.distributions.log_scale import log_scale_doubts, usual_range
 from bayesmat.distributions.uncertain import Draws, as_uncertain
 from bayesmat.results.names import NAMES, Variable, variable_of
+from bayesmat.results.records.fits import FitRecord
 from bayesmat.support.advice import phrase
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError, suggest
+from bayesmat.support.sources import sources_in, split_source
 
 Priors = Mapping[str, Any]
 """By parameter: a number, a PreliZ distribution or its stored form, or posterior draws."""
 
 
 def as_priors(given: Priors | None) -> dict[str, Any]:
-    """A copy of the user's `priors` argument."""
+    """A copy of the user's `priors` argument, without their sources."""
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f'priors must be a dict by parameter name, such as {{"P_Max": 0.5}}; got {given!r}.')
-    return dict(given or {})
+    return {name: split_source(value)[0] for name, value in (given or {}).items()}
+
+
+def sources_record(given: Priors | None) -> FitRecord:
+    """Which priors the user gave, and the sources of any that have one."""
+    record: FitRecord = {"given": list(given or {})}
+    if sources := sources_in(given):
+        record["sources"] = sources
+    return record
 
 
 def merge_priors(

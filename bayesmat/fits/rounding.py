@@ -71,7 +71,7 @@ def fit_rounded(
                 f"The {animals[by].nunique():,} distinct {by}s were rounded to the nearest {nearest}, to save time.",
                 f"That moves no estimate by more than {np.ceil(100 * moved) / 100:.2f} of its standard deviation.",
                 f"To fit them as they are, set {setting(f'{table}.round_sizes', False)}.",
-                level="note",
+                level="remark",
             )
             run.record["rounding"] = {"step": step, "largest_shift": moved}
             return rounded, run

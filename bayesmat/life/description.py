@@ -10,6 +10,7 @@ from bayesmat.distributions.uncertain import Draws
 from bayesmat.life.estimators import name_of
 from bayesmat.support.checked import Checked
 
+_ABOUT = ("origin", "source")
 _OF_EGGS = {"eggs.per_year": "eggs_per_year", "eggs.survival": "egg_survival"}
 
 
@@ -17,7 +18,7 @@ def leaves(part: Checked, prefix: str = "") -> dict[str, Any]:
     """Every value inside a part, by its dotted key."""
     found: dict[str, Any] = {}
     for key, value in part.given().items():
-        if key != "origin":
+        if key not in _ABOUT:
             found |= leaves(value, f"{prefix}{key}.") if isinstance(value, Checked) else {prefix + key: value}
     return found
 
@@ -47,7 +48,7 @@ def input_lines(record: Mapping[str, object], prefix: str = "") -> dict[str, str
     """A stored life history as one line of text for each input."""
     lines: dict[str, str] = {}
     for key, value in record.items():
-        if key == "origin":
+        if key in _ABOUT:
             continue
         if isinstance(value, dict) and not value.keys() & {"distribution", "draws"}:
             lines |= input_lines(value, f"{prefix}{key}.")

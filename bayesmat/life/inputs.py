@@ -29,6 +29,7 @@ from bayesmat.life.uncertain import UncertainShare, within
 from bayesmat.support.advice import phrase, setting, written_as
 from bayesmat.support.checked import NEEDED, Checked, Flag, KeyedError, Number
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.sources import Sourced
 
 OLDEST_AGE = 500
 _LIVE_BEARING = ("litter", "cycle", "gestation_lag", "months_to_birth")
@@ -113,7 +114,7 @@ class _Borrowing(Checked):
     )
 
 
-class LifeInputs(Checked):
+class LifeInputs(Sourced):
     """The arguments of `LifeHistory`, each checked alone: a model file may still have parts to fit."""
 
     relatives: Relatives | None = None

@@ -75,6 +75,8 @@ class LifeHistory(LifeInputs):
         Allow parts to be in different units (mm, cm, m), and convert between them.
     plus_group : bool
         Let females live on at the rates of the last age.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------

@@ -9,8 +9,9 @@ from pydantic import Field, PlainValidator, model_validator
 from bayesmat.life.estimators import ESTIMATORS, LOG_SD, SIX, Estimator, name_of, predictor_of, traits_needed
 from bayesmat.life.uncertain import UncertainPositive, Values, centre
 from bayesmat.life.vectors import FROM_AGE_0
-from bayesmat.support.checked import Checked, Positive, is_number, one_of
+from bayesmat.support.checked import Positive, is_number, one_of
 from bayesmat.support.errors import InputError, require_choice
+from bayesmat.support.sources import Sourced
 
 HIGHEST_M = 3.0
 """Per year. At this rate only 5% of females survive a year."""
@@ -36,7 +37,7 @@ def _estimators(given: Any) -> tuple[Estimator, ...]:
     return tuple(found)
 
 
-class Mortality(Checked):
+class Mortality(Sourced):
     """Natural mortality per year: one of `constant`, `at_age` and `estimators`.
 
     Parameters
@@ -63,6 +64,8 @@ class Mortality(Checked):
         The young die faster: ``M(x) = M max(L50 / L(x), 1)``, with L50 the length at maturity. It needs a growth
         curve. An M that already varies with age or size is raised only where it lies below that curve, drawn through
         its value at maturity. A life history's `pup_survival` still sets the first year.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------

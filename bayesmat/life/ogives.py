@@ -37,6 +37,8 @@ class Maturity(Estimates):
         Between the two parameters.
     unit, kind : str, optional
         If not the growth curve's.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -140,6 +142,8 @@ class Maternity(Maturity):
         As for `Maturity`. The 50% and 95% points are where the curve reaches those shares of `P_Max`.
     at_age : list of float
         The share maternal at ages 0, 1, 2, ... It takes no `P_Max`.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------

@@ -10,8 +10,9 @@ from bayesmat.lengths import Kind, Unit
 from bayesmat.life.uncertain import Uncertain, UncertainPositive, UncertainShare, centre, correlation_matrix, within
 from bayesmat.life.vectors import FROM_AGE_0
 from bayesmat.results.records.fits import Origin
-from bayesmat.support.checked import Checked, Flag, NotNegative, Number, Positive, one_of
+from bayesmat.support.checked import Flag, NotNegative, Number, Positive, one_of
 from bayesmat.support.errors import InputError
+from bayesmat.support.sources import Sourced
 
 By = Annotated[str, one_of("length", "age")]
 LIFESPAN_RULES = ("95%_Linf", "seven_half_lives")
@@ -23,7 +24,7 @@ Drawn = TypeVar("Drawn", float, np.ndarray)
 """One value of a parameter, or a value for each draw."""
 
 
-class Estimates(Checked):
+class Estimates(Sourced):
     """Parameters of one curve, which may be correlated."""
 
     correlation: Any = None
@@ -84,6 +85,8 @@ class Growth(Estimates):
     completed_years : bool
         Whether the curve was fitted to whole band counts, so that its age 3 stands for females aged 3 to 4.
         The life table then moves it half a year later.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -151,6 +154,8 @@ class Litter(Estimates):
         By age: whether age 3 stands for mothers aged 3 to 4. By default, as for a `Maternity` by age beside it.
     correlation, unit, kind
         As for `Growth`.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -181,7 +186,7 @@ class Litter(Estimates):
         return self
 
 
-class Eggs(Checked):
+class Eggs(Sourced):
     """The eggs of a skate, catshark or chimaera. Each value is a number, a distribution or draws.
 
     Every mature female lays every year. An egg hatches whether or not its mother lives, and age counts from hatching.
@@ -194,6 +199,8 @@ class Eggs(Checked):
         The share of eggs that hatch, over the whole incubation. Field estimates run from 0.1 to 0.85.
     incubation_months
         From laying to hatching.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -229,7 +236,7 @@ class KnownEggs(Eggs):
         return given
 
 
-class Weight(Checked):
+class Weight(Sourced):
     """Weight from length: ``a L^b``.
 
     Parameters
@@ -239,6 +246,8 @@ class Weight(Checked):
     weight_unit : {"kg", "g"}
     unit, kind : str, optional
         Those of the length, if not the growth curve's.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -252,7 +261,7 @@ class Weight(Checked):
     kind: Kind | None = None
 
 
-class Conversion(Checked):
+class Conversion(Sourced):
     """A published regression between two kinds of length, ``y = intercept + slope x``, used either way.
 
     Parameters
@@ -262,6 +271,8 @@ class Conversion(Checked):
     intercept, slope : float
     unit : {"mm", "cm", "m"}
         The unit of the intercept.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -275,7 +286,7 @@ class Conversion(Checked):
     unit: Unit
 
 
-class Lifespan(Checked):
+class Lifespan(Sourced):
     """A lifespan uniform between the oldest age observed and the age that a rule gives for each draw.
 
     Parameters
@@ -286,6 +297,8 @@ class Lifespan(Checked):
         The age at 95% of Linf, or ``7 ln 2 / K``.
     below_observed : bool
         Let the lifespan fall below `observed` where the rule gives less. By default it is then `observed`.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------

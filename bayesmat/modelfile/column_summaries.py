@@ -1,6 +1,7 @@
 """What the columns of a table hold, in words and counts that help a user to decide about them."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -32,20 +33,41 @@ def as_listed(table: Table, column: str, code: str) -> str | int:
     return as_typed(table.cells(column)[(table.codes(column) == code).idxmax()])
 
 
-def code_table(table: Table, column: str, size: str | None, count: str | None) -> list[str]:
-    """A line for every code of a column: its animals, their median `size`, and its name if another column has it."""
+class CodeRow(NamedTuple):
+    """One code of a column, as it is compared and as it is `shown`. `sizes` are the smallest, median and largest."""
+
+    code: str
+    shown: str | int
+    animals: float
+    sizes: list[float]
+    label: str
+
+
+def code_rows(
+    table: Table, column: str, size: str | None, count: str | None, unknown: Collection[str] = ()
+) -> list[CodeRow]:
+    """`unknown` are the codes that are no real size."""
     codes = table.codes(column)
     animals = pd.DataFrame({"n": numbers(table, count).fillna(0) if count else 1.0}, index=codes.index)
-    animals["size"] = numbers(table, size).where(lambda x: x >= 0) if size else float("nan")
-    labels = _labels(table, column)
-    rows = [["code", "animals", f"median {as_toml(size)}" if size else "", ""]]
+    no_size = [number_in(code) for code in unknown]
+    animals["size"] = numbers(table, size).where(lambda x: (x >= 0) & ~x.isin(no_size)) if size else float("nan")
+    labels, rows = _labels(table, column), []
     for code, some in sorted(animals.groupby(codes), key=lambda pair: _in_order(pair[0])):
         sized = some.dropna().sort_values("size")
         half, below = sized["n"].sum() / 2, sized["n"].cumsum()
         middle = (sized["size"][below >= half].min() + sized["size"][below > half].min()) / 2
-        median = "-" if pd.isna(middle) else f"{middle:.5g}"
-        note = "(unknown, unless listed)" if code in MISSING else labels.get(code, "")
-        rows.append([as_toml(as_listed(table, column, code)), f"{some['n'].sum():,.0f}", median if size else "", note])
+        sizes = [] if pd.isna(middle) else [float(x) for x in (sized["size"].min(), middle, sized["size"].max())]
+        rows.append(CodeRow(code, as_listed(table, column, code), float(some["n"].sum()), sizes, labels.get(code, "")))
+    return rows
+
+
+def code_table(table: Table, column: str, size: str | None, count: str | None) -> list[str]:
+    """A line for every code of a column: its animals, their median `size`, and its name if another column has it."""
+    rows = [["code", "animals", f"median {as_toml(size)}" if size else "", ""]]
+    for one in code_rows(table, column, size, count):
+        median = f"{one.sizes[1]:.5g}" if one.sizes else "-"
+        note = "(unknown, unless listed)" if one.code in MISSING else one.label and as_toml(one.label)
+        rows.append([as_toml(one.shown), f"{one.animals:,.0f}", median if size else "", note])
     widths = [max(len(row[i]) for row in rows) for i in range(3)]
     return [f"  {a:<{widths[0]}}  {b:>{widths[1]}}  {c:>{widths[2]}}  {d}".rstrip() for a, b, c, d in rows]
 
@@ -63,7 +85,7 @@ def _labels(table: Table, column: str) -> dict[str, str]:
             texts = each_distinct(cells(table, name), text_of)
             pairs = pd.DataFrame({"code": table.codes(column), "text": texts}).drop_duplicates()
             if name != column and pairs["code"].is_unique:
-                return {code: as_toml(text) for code, text in pairs.to_numpy() if text.casefold() not in MISSING}
+                return {code: text for code, text in pairs.to_numpy() if text.casefold() not in MISSING}
     return {}
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
-from bayesmat.files.inputs import note_input
+from bayesmat.files.inputs import note_input, require_inside
 from bayesmat.files.writing import expand_home
 from bayesmat.lengths import Kind, Unit
 from bayesmat.samples import Counts, Samples, Stages, read_samples
@@ -81,10 +81,13 @@ class DataTable(Checked):
     decimal: Annotated[str, one_of(".", ",")] | None = None
     encoding: str | None = None
     simulated: Flag = False
+    source: str | None = None
 
     def read(self, folder: Path, other_file: Path | None = None) -> Samples:
         """The samples, from `file` relative to `folder`, or from another file with the same columns."""
-        options = {key: value for key, value in self.given().items() if key in DataTable.model_fields}
+        options = {
+            key: value for key, value in self.given().items() if key in DataTable.model_fields.keys() - {"source"}
+        }
         path = resolve(folder, options.pop("file"))
         if other_file is not None and other_file.resolve() != path.resolve():
             if self.skip_rows:
@@ -107,7 +110,7 @@ class EarlierSampleTable(DataTable):
 def resolve(folder: Path, name: str) -> Path:
     """A path from a model file, which may have been written on Windows."""
     path = name.translate(_BACKSLASHES)
-    return folder / (path if os.path.lexists(folder / path) else expand_home(path))
+    return require_inside(folder / (path if os.path.lexists(folder / path) else expand_home(path)))
 
 
 def note_data_files(tables: Checked, folder: Path) -> None:

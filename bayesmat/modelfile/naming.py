@@ -1,7 +1,7 @@
 """Errors about a model file, put in terms of what that file holds."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, get_args
 
@@ -11,6 +11,14 @@ from bayesmat.modelfile.syntax import parse
 from bayesmat.support.advice import MODEL_FILE, coming_from, laid_out
 from bayesmat.support.checked import NEEDED, UNKNOWN, Checked, Fault, KeyedError
 from bayesmat.support.errors import InputError
+
+
+class MistakeInFile(InputError):
+    """It keeps the keys of its `faults`, so that the app can show each beside its field."""
+
+    def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
+        super().__init__(message)
+        self.faults = list(faults)
 
 
 @contextmanager
@@ -23,11 +31,12 @@ def naming(name: str, text: str, *keys: str) -> Iterator[None]:
     except KeyedError as error:
         faults = [_as_written(content, ((*keys, *path), problem)) for path, problem in error.faults]
         with coming_from(MODEL_FILE):
-            raise InputError(f"{name}: {KeyedError(faults)}") from None
+            raise MistakeInFile(f"{name}: {KeyedError(faults)}", faults) from None
     except InputError as error:
         problem = _with_own_priors(content, keys, str(error).removeprefix(f"{name}: "))
         table = [key for key in keys if key.partition(".")[0] in content]
-        raise InputError(": ".join([name, *table, problem])) from None
+        faults = error.faults if isinstance(error, MistakeInFile) else [(tuple(table), problem)]
+        raise MistakeInFile(": ".join([name, *table, problem]), faults) from None
 
 
 def _data_table(content: dict[str, Any], keys: tuple[str, ...]) -> str:

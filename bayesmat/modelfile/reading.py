@@ -79,9 +79,10 @@ def locate(source: PathLike) -> Path:
     return examples[str(source)]
 
 
-def read_model(source: PathLike) -> ModelFile:
-    path = locate(source)
-    text = read_text(path)
+def read_model(source: PathLike, *, text: str | None = None) -> ModelFile:
+    """`text` stands in for what the file holds."""
+    path = locate(source) if text is None else Path(source)
+    text = read_text(path) if text is None else text
     content = parse(text, path.name)
     if isinstance(content.get("format_version"), int):
         require_known_version(path, "model file", content["format_version"], FORMAT_VERSION)

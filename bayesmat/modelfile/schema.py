@@ -20,9 +20,10 @@ from bayesmat.sampling.nuts import Sampler
 from bayesmat.support import limits
 from bayesmat.support.checked import Checked, Count, Flag, NotNegative, Number, Positive, Whole, one_of
 from bayesmat.support.errors import InputError, require_count
+from bayesmat.support.sources import keeping_source
 
 FORMAT_VERSION = 1
-Prior = Annotated[Any, PlainValidator(as_spec)]
+Prior = Annotated[Any, PlainValidator(keeping_source(as_spec))]
 _NEEDS = {
     "data": ("fit", *(kind.key for kind in SIDE_FITS if kind.name != "growth"), "cycles", "ml"),
     "life": ("draws", "viable", "fishing", "reference_points", "rebuilding", "scenarios", "shortcut", "compare"),
@@ -123,6 +124,7 @@ class ElicitationTable(Checked):
 class ModelTables(_SideFitTables):
     format_version: Count = FORMAT_VERSION
     name: str | None = None
+    analyst: str | None = None
     seed: Whole | None = None
     draws: Count | None = None
     viable: Flag = False

@@ -25,6 +25,10 @@ _MARKS = {"\x01": "<sub>", "\x02": "</sub>", "\x03": "<sup>", "\x04": "</sup>"}
 _SHRINK = 0.85
 
 
+class Verbatim(str):
+    """A user's own words, which are never typeset."""
+
+
 class Table(NamedTuple):
     header: list[str]
     rows: list[list[object]]
@@ -75,6 +79,8 @@ def figure(ax: style.Drawn, caption: str) -> Block:
 
 def typeset(text: object) -> Markup:
     """Escaped text, with words for code names, and with subscripts and powers."""
+    if isinstance(text, Verbatim):
+        return escape(text)
     plain = words.spelled_out(str(text).translate(dict.fromkeys(map(ord, _MARKS))))
     marked = re.sub(r"\^(-?\d+(?:\.\d+)?)", "\x03\\1\x04", words.with_subscripts(plain, "{}\x01{}\x02".format))
     return Markup(str(escape(marked)).translate(str.maketrans(_MARKS)))

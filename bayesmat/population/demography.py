@@ -125,7 +125,7 @@ def run_demography(
         datasets, record = _life_tables(life, idata, draws, seed, viable, progress)
     issued = value_doubts(life) if life.relatives else input_doubts(life)  # when `life` was made
     raised += [replace(doubt, step="demography") for doubt in issued]
-    record["warnings"] = [str(doubt) for doubt in raised if doubt.level != "note"]
+    record["warnings"] = [str(doubt) for doubt in raised if doubt.level in ("serious", "warning")]
     inherited = [doubt for part in (life.growth, life.litter) for doubt in doubts_in(part_origin(part))]
     records = Records() if idata is None else metadata(idata)
     records["demography"] = record
@@ -258,9 +258,9 @@ def _size(sources: dict[str, xr.Dataset], draws: int | None) -> int:
         raise InputError("The prior and the posterior must hold the same number of draws. Thin both alike.")
     if draws not in (None, size):
         warn(
-            f"Each of the fit's {size:,} draws gives one life table, so {setting('.draws', draws)} was not used.",
+            f"Each of the fit's {size:,} draws gives one life table, so the {draws:,} asked for was not used.",
             "Only the Monte Carlo error depends on it.",
-            f"Remove it. For more, fit with a larger {setting('fit.draws')}.",
+            f"Remove {setting('.draws', draws)}. For more, fit with a larger {setting('fit.draws')}.",
         )
     return size
 

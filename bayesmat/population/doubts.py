@@ -15,11 +15,14 @@ from bayesmat.population.projection.life_tables import YOUNGEST_MATURITY
 from bayesmat.population.projection.viability import DrawnStock, mean_mortality, r_max_by_estimator
 from bayesmat.results.records.demography import DemographyRecord, Viability
 from bayesmat.support.advice import phrase, setting
-from bayesmat.support.doubts import warn
+from bayesmat.support.doubts import level_of_change, warn
 from bayesmat.support.errors import InputError
 
 MANY_DRAWS = 0.05
 """The share of draws that cannot grow above which a result says so."""
+
+_SLOW_GROWTH = 0.04
+"""A change in an r_max below this is judged against it, so that 0.001 against 0.002 raises no alarm."""
 
 _PUBLISHED_ERROR = ("hamel_cope", "then_longevity", "jensen_growth")
 
@@ -99,7 +102,7 @@ def _note_borrowed_error(mortality: Mortality) -> None:
             f"The prediction error of log M (SD: {listed}) is borrowed from Hamel and Cope's (2022) for longevity "
             "and for growth, as none is published.",
             "The width of the intervals depends on it, and the medians hardly do.",
-            level="note",
+            level="remark",
         )
 
 
@@ -203,7 +206,7 @@ def doubt_decline(record: DemographyRecord, tables: xr.Dataset) -> None:
         warn(
             f"h is at its floor of 0.2{where}, though the stock can grow{' in nearly all' if declining else ''}.",
             "h counts first-year survival twice. h_R0 counts it once, and is above 0.2 wherever the stock can grow.",
-            level="note",
+            level="remark",
         )
         return
     remedy = (
@@ -238,18 +241,22 @@ def report_condition(before: Viability, tables: xr.Dataset, stock: DrawnStock) -
         f"The result is conditioned on a stock that can grow{' in every group' if len(stock.ogives) > 1 else ''}, "
         f"which removed {found['removed']:.1%} of the draws."
     )
-    effect = "That moved the median of M, averaged over ages, from {M_before:.3f} to {M_after:.3f}.".format(**found)
+    rates = found["r_max_before"], found["r_max_after"]
+    effect = "That moved the median r_max from {:.3f} to {:.3f}".format(*rates)
+    effect += ", and M, averaged over ages, from {M_before:.3f} to {M_after:.3f}.".format(**found)
     if found["removed"] > 0.5:
-        check = f"Check mortality: {_table_of_moves()} gives r_max without it, and under each estimator."
-        warn(problem, effect, f"The condition, not the inputs, now sets r_max. {check}")
-    else:
-        warn(problem, effect, level="note")
+        check = f"Check mortality: {_table_of_moves()} gives r_max under each estimator."
+        warn(problem, f"{effect} The condition, not the inputs, now sets r_max.", check)
+    elif level := level_of_change(*rates, floor=_SLOW_GROWTH):
+        warn(problem, effect, level=level)
     return found
 
 
 def doubt_spread(life: LifeHistory, cv: float, at_curve: float | None, over_lengths: float | None) -> None:
     """Show what a growth fit's spread in length does to r_max, with every input at its median."""
     if at_curve is None or over_lengths is None:
+        return
+    if not (level := level_of_change(at_curve, over_lengths, floor=_SLOW_GROWTH)):
         return
     problem = (
         f"Lengths at age spread about the fitted growth curve with a CV of {cv:.2f}, and the life table "
@@ -258,12 +265,11 @@ def doubt_spread(life: LifeHistory, cv: float, at_curve: float | None, over_leng
     effect = (
         f"With inputs at their medians, r_max is {at_curve:.3f} at the curve and {over_lengths:.3f} over the spread."
     )
-    is_large = abs(over_lengths - at_curve) > max(0.25 * abs(at_curve), 0.01)
     remedy = (
         f"Set {setting('life.length_spread', True)} to use the spread, or {setting('life.length_spread', False)} if "
         "it is mostly ageing error, or the growth of the young within each year of age."
     )
     if life.length_spread is None:
-        warn(problem, effect, remedy, level="warning" if is_large else "note")
+        warn(problem, effect, remedy, level=level)
     else:
         warn(problem, effect, level="note")

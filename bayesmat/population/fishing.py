@@ -21,17 +21,18 @@ from bayesmat.results.container import InferenceData, extend, groups, metadata
 from bayesmat.results.doubts import with_doubts
 from bayesmat.results.records.demography import Plan
 from bayesmat.support.advice import phrase
-from bayesmat.support.checked import Checked, Number, is_number
+from bayesmat.support.checked import Number, is_number
 from bayesmat.support.doubts import collecting, warn
 from bayesmat.support.errors import InputError
 from bayesmat.support.public import public
+from bayesmat.support.sources import Sourced
 
 HIGHEST_F = 10.0
 _HARDLY_ANY = 0.05
 _FORMS = (("at_age",), ("A50", "A95"), ("L50", "L95"), ("mesh", "theta1", "theta2"), ("peak", "sd"), ("minimum",))
 
 
-class Selectivity(Checked):
+class Selectivity(Sourced):
     """The share of the full fishing mortality that each age or length suffers. Give one of six forms.
 
     For `fit_growth`, which takes the forms in length, any value may be uncertain.
@@ -53,6 +54,8 @@ class Selectivity(Checked):
     unit, kind : str, optional
         Of the lengths, if not the growth curve's. Another kind needs a conversion in the life history.
         `fit_growth` takes only the animals' own kind.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -76,7 +79,7 @@ class Selectivity(Checked):
 
     def parameters(self) -> dict[str, Any]:
         """Those of its form, by name."""
-        return {key: value for key, value in self.given().items() if key not in ("unit", "kind")}
+        return {key: value for key, value in self.arguments().items() if key not in ("unit", "kind")}
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:

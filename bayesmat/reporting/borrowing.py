@@ -6,16 +6,12 @@ from bayesmat import pages
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.population.borrowing.wording import INPUTS
-from bayesmat.reporting.blocks import text
 from bayesmat.reporting.exhibits import Exhibits
 
 
 def borrowed_blocks(shown: Exhibits) -> list[Block]:
-    blocks = []
-    if prior := shown.fit.get("relatives"):
-        blocks.append(text(f"The prior for P_Max is from relatives. The closest were {prior['closest']}."))
     if (table := shown.table("borrowed")) is None:
-        return blocks
+        return []
     frame = pd.DataFrame(
         {
             "Borrowed input": [
@@ -34,4 +30,4 @@ def borrowed_blocks(shown: Exhibits) -> list[Block]:
         f"those were {'set aside' if 'viable' in settings else 'kept'}. The relatives' data are from "
         f"{settings['borrowed']['source']}."
     )
-    return [*blocks, pages.table(frame, caption)]
+    return [pages.table(frame, caption)]

@@ -24,6 +24,7 @@ from bayesmat.population.assumptions.moves import what_could_move
 from bayesmat.population.borrowing.account import borrowed_table
 from bayesmat.population.drivers import drivers
 from bayesmat.population.schedules import estimator_table, schedule_table
+from bayesmat.reporting.inputs_table import inputs_table
 from bayesmat.results.container import InferenceData, group_names, groups, metadata, select_group, stored_table
 from bayesmat.results.doubts import doubts
 from bayesmat.results.intervals import summary
@@ -197,6 +198,7 @@ _BANDS_AND_BARS = "Bands and bars are 95% intervals."
 
 EXHIBITS = [
     Exhibit("summary", table=lambda shown: shown.summary),
+    Exhibit("inputs", table=lambda shown: inputs_table(shown.records)),
     Exhibit("doubts", table=lambda shown: doubts(shown.idata)),
     Exhibit(
         "ogives",
@@ -322,10 +324,10 @@ EXHIBITS = [
         by_group=True,
         table=lambda shown: checks.sensitivity(shown.result, group=shown.group),
         table_figure=posterior_plots.draw_sensitivity,
-        intro=lambda table: f"Do the priors of the curves matter? {table.attrs['verdict']}",
+        intro=lambda table: f"Do the priors of the curves matter? {table.attrs['effect']}",
         caption="How far each result moves when the priors, or the data, are given slightly more or less weight "
-        f"(power-scaling; Kallioinen et al. 2024). Above {checks.SENSITIVE} it is sensitive. "
-        "A result should be sensitive to the data, and not to the priors.",
+        f"(power-scaling; Kallioinen et al. 2024). The usual threshold is {checks.SENSITIVE}. "
+        "The first page says if the priors move a result by enough to matter.",
     ),
     Exhibit(
         "life_table",

@@ -80,7 +80,7 @@ def is_uncertain(life: object) -> bool:
         return False
     picks = len(life.get("estimators", ())) > 1 and life.get("combine", "random") == "random"
     varies = picks or life.get("error") or life.keys() & {"distribution", "draws", "observed"}
-    return bool(varies) or any(is_uncertain(part) for key, part in life.items() if key != "origin")
+    return bool(varies) or any(is_uncertain(part) for key, part in life.items() if key not in ("origin", "source"))
 
 
 def at_age_words(values: list[float]) -> str:
@@ -188,30 +188,31 @@ def _mortality(part: StoredMortality) -> list[str]:
     return lines
 
 
-def life_lines(settings: DemographyRecord) -> list[tuple[str, str]]:
-    """A labelled entry for each input of a demography."""
+def life_lines(settings: DemographyRecord) -> dict[str, tuple[str, str]]:
+    """A label and a description for each input of a demography, by its key."""
     life, plan = settings["life"], settings["plan"]
-    lines = {"Growth": _growth(life["growth"], plan)} if "growth" in life else {}
+    lines = {"growth": ("Growth", _growth(life["growth"], plan))} if "growth" in life else {}
     for name in CURVES:
-        if name in plan and life.get(name):
-            lines[name.capitalize()] = _ogive(life[name], plan[name], plan)
-        elif name in plan:
-            lines[name.capitalize()] = ["fitted here, to the animals sampled"]
+        if name in plan:
+            fitted = ["fitted here, to the animals sampled"]
+            lines[name] = name.capitalize(), _ogive(life[name], plan[name], plan) if life.get(name) else fitted
     if "eggs" in life:
-        lines |= {label: [value_words(life["eggs"][key])] for key, label in _EGGS.items()}
+        lines |= {f"eggs.{key}": (label, [value_words(life["eggs"][key])]) for key, label in _EGGS.items()}
     else:
-        lines["Pups in a litter"] = _litter(life["litter"], plan)
-    lines[f"Share of {young(plan)} female"] = [f"{plan['female_share']:g}"]
-    lines |= {label: [value_words(life.get(key))] for key, label in _SINGLE.items() if key in life}
-    lines["Lifespan (years)"] = [_lifespan(life["lifespan"])]
-    lines["M (per year)"] = _mortality(life["mortality"])
+        lines["litter"] = "Pups in a litter", _litter(life["litter"], plan)
+    lines["female_share"] = f"Share of {young(plan)} female", [f"{plan['female_share']:g}"]
+    lines |= {key: (label, [value_words(life.get(key))]) for key, label in _SINGLE.items() if key in life}
+    lines["lifespan"] = "Lifespan (years)", [_lifespan(life["lifespan"])]
+    lines["mortality"] = "M (per year)", _mortality(life["mortality"])
     if law := life.get("weight"):
-        lines["Weight"] = [f"{law['a']:g} length^{law['b']:g} {law.get('weight_unit', 'kg')}, in {_scale(law, plan)}"]
-    if conversions := life.get("conversions"):
-        formula = "{y} = {intercept:g} + {slope:g} {x}, in {unit}"
-        lines["Lengths"] = [formula.format(**{"intercept": 0} | line) for line in conversions]
+        formula = f"{law['a']:g} length^{law['b']:g} {law.get('weight_unit', 'kg')}, in {_scale(law, plan)}"
+        lines["weight"] = "Weight", [formula]
+    for number, line in enumerate(life.get("conversions", [])):
+        formula = "{y} = {intercept:g} + {slope:g} {x}, in {unit}".format(**{"intercept": 0} | line)
+        lines[f"conversions.{number}"] = "Lengths", [formula]
     others = input_lines({key: value for key, value in life.items() if key not in _SAID_ALREADY})
-    return [(label, "\n".join(texts)) for label, texts in lines.items()] + list(others.items())
+    lines |= {key: (key, [text]) for key, text in others.items()}
+    return {key: (label, "\n".join(texts)) for key, (label, texts) in lines.items()}
 
 
 def selectivity_words(gear: StoredInputs, plan: Plan) -> str:

@@ -1,10 +1,11 @@
 """The top of the report: the answer, and the doubts about it."""
 
-from dataclasses import asdict
+from datetime import date
 
 import numpy as np
 
 from bayesmat.assessment.provenance import elicitation, problems
+from bayesmat.life.estimators import ESTIMATORS
 from bayesmat.pages import Block, Card
 from bayesmat.plots import words
 from bayesmat.population.timing import timing_sentence
@@ -15,26 +16,46 @@ from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.side_fits import wording
 from bayesmat.results.container import is_simulated
 from bayesmat.results.doubts import doubts_in
-from bayesmat.results.intervals import HEADLINE
 from bayesmat.results.names import NAMES
+from bayesmat.support.advice import without_settings
+from bayesmat.support.doubts import Doubt
 
 _OF_THE_CURVES = ("L50", "A50", "L50_maternity", "A50_maternity", "P_Max")
+_OF_A_STOCK = {
+    "r_max": "Rate of increase, r_max",
+    "P_Max": "Share breeding each year, P_Max",
+    "h_R0": "Steepness for an assessment, h_R0",
+    "h": "Steepness as in past reports, h",
+    "SPR_MER": "Least safe spawning potential, SPR_MER",
+    "generation_time": "Generation time",
+}
+_MOVES_NAMED = 3
 
 
-def subtitle(shown: Exhibits) -> str:
+def subtitle(shown: Exhibits, analyst: str | None = None) -> str:
+    day = date.fromisoformat(shown.records["date"]) if "date" in shown.records else date.today()
+    made = f"{'Run' if 'date' in shown.records else 'Report written'} on {day.day} {day:%B %Y}."
+    analyst = analyst or shown.records.get("analyst") or "not named"
+    numbers = "Every input is a plain number, so these results carry no measure of their uncertainty."
     if not shown.is_exact:
-        return "Numbers are medians, with 95% equal-tailed intervals."
-    if input_words.is_uncertain(shown.demography["life"]):
-        return "One life table."
-    return "Every input is a plain number, so these results carry no measure of their uncertainty."
+        numbers = "Numbers are medians, with 95% equal-tailed intervals."
+    elif input_words.is_uncertain(shown.demography["life"]):
+        numbers = "One life table."
+    return f"Analyst: {analyst}. {made} Analysed with bayesmat {shown.records['versions']['bayesmat']}. {numbers}"
+
+
+def _for_a_panel(doubt: Doubt) -> Block:
+    """The analyst's own list says what to type."""
+    parts = {name: without_settings(getattr(doubt, name)) for name in ("problem", "effect", "remedy")}
+    return "doubt", parts | {"problem": parts["problem"] or doubt.problem, "level": doubt.level}
 
 
 def opening(shown: Exhibits) -> list[Block]:
-    """Serious doubts come before the numbers, warnings after them, and notes after the answer in words."""
+    """Serious doubts come before the numbers, and warnings and notes after the answer in words."""
     found = doubts_in(shown.records)
 
     def doubts(level: str) -> list[Block]:
-        return [("doubt", asdict(doubt)) for doubt in found if doubt.level == level]
+        return [_for_a_panel(doubt) for doubt in found if doubt.level == level]
 
     return [
         *_banners(shown),
@@ -42,8 +63,8 @@ def opening(shown: Exhibits) -> list[Block]:
         *by_group(shown, _cards),
         *doubts("warning"),
         *(block for part in shown.parts for block in _answer(part)),
-        *borrowed_blocks(shown),
         *_basis(shown),
+        *borrowed_blocks(shown),
         *doubts("note"),
     ]
 
@@ -64,22 +85,47 @@ def _banners(shown: Exhibits) -> list[Block]:
     return banners
 
 
-def _cards(shown: Exhibits) -> list[Block]:
-    if kind := shown.lone_fit:
-        rows = rows_for(shown.summary, wording(kind).at_top)
-    else:
-        rows = rows_for(shown.summary, HEADLINE if shown.demography else _OF_THE_CURVES)
-    cards = []
-    for key, (median, lower, upper, units) in rows[[*INTERVAL, "units"]].iterrows():
+def headline_rows(shown: Exhibits) -> list[tuple[str, list[float]]]:
+    """The label, and the median and interval, of each number that heads a result."""
+    kind = shown.lone_fit
+    rows = rows_for(
+        shown.summary, wording(kind).at_top if kind else _OF_A_STOCK if shown.demography else _OF_THE_CURVES
+    )
+    found = []
+    for key, (*values, units) in rows[[*INTERVAL, "units"]].iterrows():
         name, group = split_key(key)
-        label = words.with_units(words.quantity(name, kind.variables if kind else NAMES), units)
-        cards.append(Card(f"{label}: {group}" if group else label, words.number(median), words.interval(lower, upper)))
-    return [("cards", cards)]
+        meaning = None if kind else _OF_A_STOCK.get(name)
+        label = words.with_units(meaning or words.quantity(name, kind.variables if kind else NAMES), units)
+        found.append((f"{label}: {group}" if group else label, values))
+    return found
+
+
+def _cards(shown: Exhibits) -> list[Block]:
+    rows = headline_rows(shown)
+    return [("cards", [Card(label, words.number(median), words.interval(*ends)) for label, (median, *ends) in rows])]
 
 
 def _answer(shown: Exhibits) -> list[Block]:
-    paragraphs = [_productivity(shown), _rebuilding(shown), _breeding(shown)] if shown.demography or shown.fit else []
+    if not shown.demography and not shown.fit:
+        return []
+    paragraphs = [_productivity(shown), _rebuilding(shown), _breeding(shown), _moves(shown)]
     return [text(f"Group {shown.group}." if shown.group else "", *sentences) for sentences in paragraphs if sentences]
+
+
+def _moves(shown: Exhibits) -> list[str]:
+    """The largest changes, with the estimators of M as one."""
+    if (table := shown.table("what_could_move")) is None:
+        return []
+    rows = table.dropna(subset="r_max").drop(index="unconditioned", errors="ignore")  # that has a doubt of its own
+    rates, moves = rows["r_max"][rows.index.isin(list(ESTIMATORS))], {}
+    for name, row in rows.iterrows():
+        if name in ESTIMATORS:
+            moves["another formula for M"] = f"from {rates.min():z.3f} to {rates.max():z.3f}"
+        else:
+            said = row["description"]
+            moves[said if name == "pardo_equation" else said[0].lower() + said[1:]] = f"{row['r_max']:z.3f}"
+    largest = [f"{rate} with {change}" for change, rate in list(moves.items())[:_MOVES_NAMED]]
+    return [f"What could move this answer most: r_max would be {words.listed(largest)}."] if largest else []
 
 
 def _productivity(shown: Exhibits) -> list[str]:
@@ -95,14 +141,13 @@ def _productivity(shown: Exhibits) -> list[str]:
         f"With no fishing and no crowding, the stock would grow by {np.expm1(rate):.1%} a year, and double in "
         f"{words.number(np.log(2) / rate)} years."
     ]
-    if "viable" in shown.demography:
-        sentences.append("This assumes that it can grow: cases in which it cannot were set aside.")
+    if (removed := shown.demography.get("viable", {}).get("removed", 0)) > 0.005:
+        sentences.append(
+            f"This assumes that it can grow: the {removed:.0%} of cases in which it cannot were set aside."
+        )
     if (declining := float((draws <= 0).mean())) > 0.005:
         sentences.append(f"On these inputs there is a chance of {declining:.0%} that it cannot grow at all.")
-    sentences.append(
-        f"An age-structured assessment model needs the steepness h_R0, {stated(shown, 'h_R0')}, to grow at that rate; "
-        "h is for comparison with published reports."
-    )
+    sentences.append("An age-structured model grows at that rate with the steepness h_R0, and more slowly with h.")
     fishing = [
         f"Under the gear described below, {meaning} at a fishing mortality of {stated(shown, name, 'a year')}."
         for name, meaning in (("F_MSY", "yield is highest"), ("F_crash", "growth stops"))
@@ -141,9 +186,24 @@ def _breeding(shown: Exhibits) -> list[str]:
     return sentences
 
 
+def _whose_priors(shown: Exhibits) -> list[str]:
+    sentences = []
+    for source in elicitation(shown.records):
+        asked = words.listed(source["quantities"])
+        sentences.append(f"Experts gave the priors for {asked}, in a workshop.")
+    if prior := shown.fit.get("relatives"):
+        sentences.append(f"The prior for P_Max is from relatives, of which the closest were {prior['closest']}.")
+    if shown.fit.get("earlier_sample"):
+        sentences.append("The prior for P_Max is from an earlier sample.")
+    if not sentences and shown.fit and not shown.fit.get("changed"):
+        sentences.append("No prior came from experts or relatives.")
+    return sentences
+
+
 def _basis(shown: Exhibits) -> list[Block]:
-    """The two choices that a reviewer asks about first."""
-    if not (settings := shown.demography):
-        return []
-    months = shown.draws["posterior_predictive"].get("months_to_birth")
-    return [text(input_words.mortality_sentence(settings["life"]), timing_sentence(settings["plan"], months))]
+    """What a reviewer asks about first."""
+    sentences = _whose_priors(shown)
+    if settings := shown.demography:
+        months = shown.draws["posterior_predictive"].get("months_to_birth")
+        sentences += [input_words.mortality_sentence(settings["life"]), timing_sentence(settings["plan"], months)]
+    return [text(*sentences)] if sentences else []

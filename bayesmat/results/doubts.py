@@ -57,8 +57,8 @@ def doubts(idata: InferenceData) -> pd.DataFrame:
     -------
     DataFrame
         A row per doubt: its ``problem``, its ``effect`` on the numbers, the ``remedy``, and the ``step`` that
-        raised it. ``level`` is "serious" (do not use the numbers), "warning" (read it before you do) or "note"
-        (a limit of the result, to report with it).
+        raised it. ``level`` is "serious" (do not use the numbers), "warning" (read it before you do), "note"
+        (a limit of the result, to report with it) or "remark" (it moves no estimate).
     """
     rows = [asdict(doubt) for doubt in doubts_in(metadata(idata))]
     return pd.DataFrame(rows, columns=[field.name for field in fields(Doubt)])

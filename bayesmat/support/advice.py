@@ -1,7 +1,9 @@
 """Advice that can be typed as given, whichever way the user came in: Python, a model file or a flag."""
 
+import itertools
 import json
 import os
+import re
 import shlex
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -10,6 +12,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 COMMAND_LINE, MODEL_FILE = "command line", "model file"
+_NAMES_A_SETTING = re.compile(
+    r"\w=|\w = [\w\"{\[.-]|(?:under|to|in|from|or|Add|Remove) \[[a-z_.]+\]| --[a-z]|of the model file"
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,12 @@ def setting(key: str, value: Any = ...) -> str:
         model_file=(name if value is ... else f"{name} = {as_toml(value)}") + _place(table) if dot else None,
         flag=None if not is_flag else flag if value is ... else _flag(flag, value),
     )
+
+
+def without_settings(text: str) -> str:
+    """`text` up to its first sentence that names a `setting`, for a reader who will type none."""
+    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", text)
+    return " ".join(itertools.takewhile(lambda sentence: not _NAMES_A_SETTING.search(sentence), sentences))
 
 
 def called(argument: str) -> str:

@@ -145,6 +145,7 @@ class Checked(BaseModel, metaclass=_ShortHelp):
         for name, field in cls.model_fields.items():
             default = Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
             shown.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default))
+        shown.sort(key=lambda parameter: parameter.name == "source")
         cls.__signature__ = Signature([parameter for parameter in shown if parameter.name != "origin"])
 
     def __init__(self, /, *unnamed: Any, **values: Any) -> None:
@@ -190,6 +191,9 @@ class Checked(BaseModel, metaclass=_ShortHelp):
             if not isinstance(values.get(part), Checked):
                 raise InputError(f"Cannot change {part}.{next(iter(nested))}: there is no table {part!r}.")
             values[part] = values[part].replace(**nested)
+        return self._with(values, [key for key in changes if "." not in key])
+
+    def _with(self, values: dict[str, Any], changed: list[str]) -> Self:
         return type(self)(**values)
 
     def __repr_args__(self) -> Any:

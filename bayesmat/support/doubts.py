@@ -12,8 +12,11 @@ from typing import Literal
 
 from bayesmat.support.errors import BayesmatWarning
 
-LEVELS = ("serious", "warning", "note")
-"""The numbers should not be used; read this before using them; a limit of the result, to report with it."""
+LEVELS = ("serious", "warning", "note", "remark")
+"""The numbers should not be used; read this before using them; a limit of the result, to report with it; and what
+was done that moves no estimate, which the report leaves out."""
+
+_WARNING_CHANGE, _NOTE_CHANGE = 0.25, 0.05
 
 _PACKAGE = str(Path(__file__).parents[1])
 _COLLECTOR: ContextVar[tuple[str, list["Doubt"]] | None] = ContextVar("doubts", default=None)
@@ -37,16 +40,34 @@ class Doubt:
         return " ".join(filter(None, [self.problem, self.effect, self.remedy]))
 
 
+def level_of_change(one: float, other: float, *, floor: float = 0.0) -> str | None:
+    """How much it matters that an estimate could be `one` or `other`. None if it is not worth a doubt.
+
+    The change is judged against the smaller of the two, or against `floor` for an estimate that may be near 0.
+    """
+    change = abs(one - other) / max(min(abs(one), abs(other)), floor)
+    return "warning" if change > _WARNING_CHANGE else "note" if change > _NOTE_CHANGE else None
+
+
 def warn(
-    problem: str, effect: str = "", remedy: str = "", *, level: str = "warning", about: Topic | None = None
+    problem: str,
+    effect: str = "",
+    remedy: str = "",
+    *,
+    level: str = "warning",
+    about: Topic | None = None,
+    step: str | None = None,
 ) -> None:
-    """Raise a doubt. The step under way stores it, and any but a note is issued at the user's own line."""
-    step, found = _COLLECTOR.get() or ("", [])
-    doubt = Doubt(problem, effect, remedy, level, step)
+    """Raise a doubt. The step under way stores it, and a serious one or a warning is issued at the user's own line.
+
+    A doubt with a `step` of its own can be dropped apart from the rest, when a later step answers it.
+    """
+    under_way, found = _COLLECTOR.get() or ("", [])
+    doubt = Doubt(problem, effect, remedy, level, step or under_way)
     if doubt in found or about in _LEFT_OUT.get():
         return
     found.append(doubt)
-    if level != "note":
+    if level in ("serious", "warning"):
         frame: FrameType | None = sys._getframe()
         depth = 1
         while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):

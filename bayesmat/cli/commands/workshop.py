@@ -65,12 +65,9 @@ def command(
 ) -> None:
     """Run a prior elicitation workshop, or resume one. Experts answer through personal links."""
     from bayesmat.elicitation import Workshop, serve
-    from bayesmat.elicitation.page.document import require
     from bayesmat.elicitation.record.doubts import other_stock
     from bayesmat.support.examples import FOLDER
 
-    require("flask")
-    require("waitress")
     file, record = model_and_record(model, record)
     if made_up and record.exists() and not (earlier := Workshop(record)).made_up and earlier.quantities():
         raise InputError(

@@ -1,15 +1,13 @@
 """The workshop page: one file of HTML for experts and facilitator, in a browser or in a notebook."""
 
-import base64
-import hashlib
 import importlib
 from functools import cache
-from importlib import resources
 from typing import Any
 
 from bayesmat.support.errors import InputError
+from bayesmat.web import document
 
-_SCRIPTS = ("elements", "connection", "charts", "answer", "expert", "people", "facilitator", "start")
+_SCRIPTS = ("connection", "charts", "answer", "expert", "people", "facilitator", "start")
 
 
 def require(library: str) -> Any:
@@ -24,12 +22,4 @@ def require(library: str) -> Any:
 
 @cache
 def page_html() -> str:
-    """The page with its style and scripts inside. Its policy lets it load nothing else, and run no other script."""
-    folder = resources.files("bayesmat.elicitation.page") / "web"
-    script = '"use strict";\n' + "\n".join((folder / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
-    parts = {
-        "STYLE": (folder / "page.css").read_text("utf-8"),
-        "HASH": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        "SCRIPT": script,
-    }
-    return (folder / "page.html").read_text("utf-8").format(**parts)
+    return document.page_html("bayesmat workshop", "bayesmat.elicitation.page", _SCRIPTS)

@@ -1,17 +1,16 @@
 """The secret links of a workshop. They outlast a restart, in a file that only its owner can read."""
 
-import hmac
 import json
-import secrets
 from pathlib import Path
 
 from bayesmat.elicitation.record.workshop import links_path
 from bayesmat.files.writing import atomic_path, read_versioned_json
+from bayesmat.web.tokens import is_same_token, new_token
 
 FACILITATOR = ""
 """The holder of the facilitator's link. No expert can have this name."""
 
-_FORMAT, _TOKEN_BYTES = "list of workshop links", 24
+_FORMAT = "list of workshop links"
 
 
 class Links:
@@ -32,7 +31,7 @@ class Links:
 
     def issue(self, holder: str) -> str:
         """A new token, which ends the holder's earlier one."""
-        token = secrets.token_urlsafe(_TOKEN_BYTES)
+        token = new_token()
         self._store(self.tokens() | {holder: token})
         return token
 
@@ -43,6 +42,4 @@ class Links:
         self.path.unlink(missing_ok=True)
 
     def holder(self, token: str) -> str | None:
-        """Whose token this is, compared in constant time."""
-        given = token.encode(errors="replace")
-        return next((name for name, own in self.tokens().items() if hmac.compare_digest(own.encode(), given)), None)
+        return next((name for name, own in self.tokens().items() if is_same_token(own, token)), None)

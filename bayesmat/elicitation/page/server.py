@@ -1,10 +1,7 @@
 """The workshop over HTTP: one page that holds no data, and requests that each carry a link's token."""
 
 import ipaddress
-import logging
 import socket
-import threading
-import webbrowser
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,27 +16,13 @@ from bayesmat.files.writing import PathLike
 from bayesmat.support.advice import setting
 from bayesmat.support.errors import InputError
 from bayesmat.support.public import public
-
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "DENY",
-}
-_CONNECTIONS = 500  # a browser holds up to six
+from bayesmat.web import server as web
 
 
 def make_app(room: Room) -> Any:
-    """The WSGI application. A token travels in a header, so it is in no address that a log would keep."""
-    flask = require("flask")
-    app = flask.Flask(__name__, static_folder=None)
-    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
-    app.json.sort_keys = False
-
-    def act(action: str) -> tuple[View, int]:
-        token = flask.request.headers.get("Authorization", "").removeprefix("Bearer ")
+    def act(action: str, token: str, body: Any) -> tuple[View, int]:
         try:
-            reply = room.with_token(token, action, flask.request.get_json(silent=True))
+            reply = room.with_token(token, action, body)
         except NotAllowed as refusal:
             return {"error": str(refusal), "refused": True}, 403
         except InputError as error:
@@ -48,14 +31,7 @@ def make_app(room: Room) -> Any:
             return reply, 409
         return reply, 200 if "done" in reply else 400
 
-    def with_headers(response: Any) -> Any:
-        response.headers.update(_HEADERS)
-        return response
-
-    app.get("/")(page_html)
-    app.post("/api/<action>")(act)
-    app.after_request(with_headers)
-    return app
+    return web.make_app(page_html, act, LARGEST_REQUEST)
 
 
 def _address_for_links(bound: str) -> str:
@@ -73,24 +49,6 @@ def _address_for_links(bound: str) -> str:
     # Routers and hotspots mostly give out 192.168.x.x, and containers 172.x.x.x.
     rank = sorted(own, key=lambda a: (a.is_loopback, a.is_link_local, a.packed[0] != 192, a.packed[0] == 172))
     return str(rank[0]) if rank else "127.0.0.1"
-
-
-def listen(address: str, port: int) -> socket.socket:
-    """The listening socket, or an error that says why there can be none."""
-    try:
-        family = socket.AF_INET6 if ":" in address else socket.AF_INET
-        return socket.create_server((address, port), family=family, backlog=_CONNECTIONS)
-    except OSError as error:
-        raise InputError(
-            f"Cannot serve on {address}:{port}: {(error.strerror or str(error)).partition(' (while')[0]}. Choose "
-            f"another {setting('port')}, or check that {setting('address')} is this computer's own."
-        ) from None
-
-
-def make_server(room: Room, listening: socket.socket) -> Any:
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # requests waiting their turn are no fault
-    options = {"connection_limit": _CONNECTIONS, "max_request_body_size": LARGEST_REQUEST, "channel_timeout": 30}
-    return require("waitress").create_server(make_app(room), sockets=[listening], **options)
 
 
 @public
@@ -129,11 +87,11 @@ def serve(
     """
     if url is not None and not url.startswith(("http://", "https://")):
         raise InputError(f"{setting('url')} must begin with http:// or https://; got {url!r}.")
-    with listen(address, port) as listening:
+    with web.listen(address, port) as listening:
         bound, port = listening.getsockname()[:2]
         reached = f"http://{_address_for_links(bound)}:{port}/"
         room = Room(workshop, consequences, url=f"{url.rstrip('/')}/" if url else reached, model=model, notices=notices)
-        server = make_server(room, listening)
+        server = web.make_server(make_app(room), listening, LARGEST_REQUEST)
         if new_links:
             room.links.revoke_all()
         token = room.links.tokens().get(FACILITATOR) or room.links.issue(FACILITATOR)
@@ -143,6 +101,6 @@ def serve(
             reach = f"Only this computer can open the page. For phones, add {setting('address', '0.0.0.0')}"
         print(f"Recording in {workshop.path}. Stop with Ctrl+C.\n{reach}")
         print(f"The facilitator's link, which is for you alone: {here}#{token}", flush=True)
-        if browser:  # a text browser would not return until it is closed
-            threading.Thread(target=webbrowser.open, args=(f"{here}#{token}",), daemon=True).start()
+        if browser:
+            web.open_in_browser(f"{here}#{token}")
         server.run()

@@ -16,7 +16,7 @@ from bayesmat.fits.growth.doubts import doubt_extrapolation, doubt_missing_sizes
 from bayesmat.fits.growth.gear import Gear, GearSetting, gear_of
 from bayesmat.fits.growth.hidden_groups import doubt_growth_groups
 from bayesmat.fits.growth.problem import growth_priors, growth_problem, log_probability
-from bayesmat.fits.priors import Priors, as_priors
+from bayesmat.fits.priors import Priors, as_priors, sources_record
 from bayesmat.lengths import length_units
 from bayesmat.population.fishing import Selectivity
 from bayesmat.results.container import InferenceData, from_flat_draws
@@ -154,7 +154,8 @@ def run_growth(samples: Samples, priors: Priors | None, settings: GrowthSettings
             doubt_missing_sizes(animals, run.draws, form, error, gear)
         doubt_copied_rows(samples)
         doubt_growth_groups(samples, animals, run.draws, form)
-        record = _record(samples, animals, settings, gear, {"group": group, "priors": merged, **run.record})
+        of_run: GrowthFitRecord = {"group": group, "priors": merged, **sources_record(priors), **run.record}
+        record = _record(samples, animals, settings, gear, of_run)
         return checked_result(datasets, run.statistics, samples, "growth_fit", record, raised)
 
 
@@ -175,6 +176,8 @@ def _record(
     }
     if gear:
         record["selectivity"] = gear.record()
+        if source := getattr(settings.selectivity, "source", None):
+            record["selectivity"]["source"] = source
     return record
 
 

@@ -13,7 +13,7 @@ from bayesmat.fits.classes import of_each_class
 from bayesmat.fits.converging import Run, Sampling
 from bayesmat.fits.litter import likelihood
 from bayesmat.fits.litter.model import default_priors, litter_model
-from bayesmat.fits.priors import Priors, merge_priors
+from bayesmat.fits.priors import Priors, merge_priors, sources_record
 from bayesmat.fits.rounding import fit_rounded
 from bayesmat.lengths import length_units
 from bayesmat.results.container import InferenceData, from_flat_draws
@@ -126,6 +126,7 @@ def run_litter(samples: Samples, priors: Priors | None, settings: LitterSettings
             "by": by,
             "without_pups": without_pups,
             "priors": merged,
+            **sources_record(priors),
             **scale_record(samples, mothers, by_age=size_column == "age"),
             **run.record,
         }

@@ -18,7 +18,7 @@ from bayesmat.results.container import (
     select_group,
     variable,
 )
-from bayesmat.results.names import variable_of
+from bayesmat.results.names import point_names, variable_of
 from bayesmat.support.errors import InputError, require_count
 from bayesmat.support.public import public
 from bayesmat.support.quiet import quiet_libraries
@@ -26,6 +26,31 @@ from bayesmat.support.quiet import quiet_libraries
 SENSITIVE = 0.05
 _POWER = 1.01
 _BLOCK = 500
+
+
+def log_prior(model: OgiveModel, draws: Values) -> np.ndarray:
+    size = len(next(iter(draws.values())))
+    return sum(
+        (log.reshape(size, -1).sum(axis=1) for log in model.problem().log_priors(draws).values()), np.zeros(size)
+    )
+
+
+def prior_pull(draws: Values, log_priors: np.ndarray, by: str) -> dict[str, tuple[float, float]]:
+    """The median of P_Max and of each 50% point, and about what it would be with priors half as firm.
+
+    Raising the priors to the power a moves a posterior mean at the rate cov(value, log prior).
+    """
+    names = ["P_Max", *(point_names(curve, by)[0] for curve in ("maturity", "maternity"))]
+    varying = {name: draws[name] for name in names if name in draws and np.ptp(draws[name])}
+    return {
+        name: (median := float(np.median(values)), median - 0.5 * float(np.cov(values, log_priors)[0, 1]))
+        for name, values in varying.items()
+    }
+
+
+def pull_words(pull: dict[str, tuple[float, float]]) -> str:
+    each = [f"{name} would be about {weaker:.3g} in place of {now:.3g}" for name, (now, weaker) in pull.items()]
+    return f"With priors half as firm, {'; '.join(each)}." if each else "The curves are fixed."
 
 
 @public
@@ -38,7 +63,8 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
     Returns
     -------
     DataFrame
-        A row per variable, with a ``verdict``; ``attrs["verdict"]`` sums them up.
+        A row per variable, with a ``verdict``; ``attrs["verdict"]`` sums them up, and ``attrs["effect"]`` says how
+        far weaker priors would move P_Max and the 50% points.
     """
     model, draws = fitted(idata)
     if fit_record(idata).get("changed"):
@@ -48,11 +74,7 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
         )
     if "cycle_weights" in fit_record(idata):
         raise InputError("Check sensitivity before averaging over cycles, whose prior is not continuous.")
-    size = len(next(iter(draws.values())))
-    logs = {
-        "prior": sum(log.reshape(size, -1).sum(axis=1) for log in model.problem().log_priors(draws).values()),
-        "likelihood": model.log_likelihood(draws),
-    }
+    logs = {"prior": log_prior(model, draws), "likelihood": model.log_likelihood(draws)}
     chosen = select_group(idata, group)
     found = groups(chosen)
     names = [str(name) for name in found["posterior"] if variable_of(name).curve == "ogive"]
@@ -75,6 +97,8 @@ def sensitivity(idata: InferenceData, *, group: str | None = None) -> pd.DataFra
         if by_prior.any()
         else "Making the priors firmer or weaker hardly moves any result."
     )
+    own = {name: array.ravel() for name, array in arrays.items()}
+    table.attrs["effect"] = pull_words(prior_pull(own, logs["prior"], model.by))
     return table
 
 

@@ -10,6 +10,7 @@ from bayesmat.curves import ogive, ogive_logit, rising_and_falling
 from bayesmat.distributions import cdf, is_number, median
 from bayesmat.fits.converging import thinned
 from bayesmat.fits.copied_rows import doubt_copied_rows
+from bayesmat.fits.maternity.checks import log_prior, prior_pull, pull_words
 from bayesmat.fits.maternity.data import OgiveModel, Values
 from bayesmat.fits.maternity.hidden_groups import doubt_curve_groups
 from bayesmat.fits.maternity.likelihood import CURVE_OF
@@ -20,7 +21,7 @@ from bayesmat.results.names import point_names
 from bayesmat.results.records import CurveFitRecord
 from bayesmat.samples import Samples
 from bayesmat.support.advice import phrase, setting
-from bayesmat.support.doubts import warn
+from bayesmat.support.doubts import LEVELS, level_of_change, warn
 from bayesmat.tables.cells import row_list
 
 FEW_MATERNAL = 50
@@ -45,8 +46,10 @@ def doubt_the_curves(
     _about_the_season(model, posterior)
     if model.by == "age" and fit["completed_years"] and "birth_month" in posterior:
         _about_birthdays(model, float(np.median(posterior["birth_month"])))
+    logs = log_prior(model, posterior)
     for (where, one, draws), (_, _, before) in zip(model.each_group(posterior), model.each_group(prior), strict=True):
         _about_the_anchor(where, one, draws, fit["given"])
+        _about_the_priors(where, prior_pull(draws, logs, model.by))
         if one.breeding:
             if np.ptp(before["P_Max"]) > 0:
                 _about_p_max(where, one, draws, before["P_Max"])
@@ -101,6 +104,18 @@ def _about_the_anchor(where: str, model: OgiveModel, draws: Values, given: list[
             f"{where}The maternity curve had no anchor: there is no maturity column and no prior for {x50}.",
             "P_Max is less certain than it could be.",
             "Give either one.",
+        )
+
+
+def _about_the_priors(where: str, pull: dict[str, tuple[float, float]]) -> None:
+    levels = {name: level for name, ends in pull.items() if (level := level_of_change(*ends))}
+    if levels:
+        warn(
+            f"{where}The priors affect {' and '.join(levels)}.",
+            pull_words({name: pull[name] for name in levels}),
+            "Justify them, and report a fit with others too.",
+            level=min(levels.values(), key=LEVELS.index),
+            step="priors",  # an average over cycles has other priors
         )
 
 

@@ -16,7 +16,7 @@ from bayesmat.fits.maternity.data import UNKNOWN_YEAR, OgiveModel
 from bayesmat.fits.maternity.earlier_sample import earlier_sample_record
 from bayesmat.fits.maternity.likelihood import CURVE_OF
 from bayesmat.fits.maternity.priors import check_priors, with_priors
-from bayesmat.fits.priors import Priors, as_priors
+from bayesmat.fits.priors import Priors, as_priors, sources_record
 from bayesmat.fits.relatives.prior import BorrowedPrior, borrowed_prior
 from bayesmat.life.ages import month_of_birth
 from bayesmat.life.relatives.species import Relatives
@@ -28,6 +28,7 @@ from bayesmat.support.advice import setting
 from bayesmat.support.checked import Checked, Switch, one_of
 from bayesmat.support.doubts import warn
 from bayesmat.support.errors import InputError
+from bayesmat.support.sources import keeping_source
 
 POOLING = ("separate", "partial", "complete")
 FEWEST_YEARS = 3
@@ -47,8 +48,8 @@ class CurveSettings(Checked):
     by: Annotated[str, one_of("length", "age")] = "length"
     pooling: Annotated[str, one_of(*POOLING)] = "separate"
     staging_error: Annotated[Any, PlainValidator(_staging_error)] = True
-    gestation_months: Annotated[Any, PlainValidator(as_uncertain)] = None
-    birth_month: Annotated[Any, PlainValidator(month_of_birth)] = None
+    gestation_months: Annotated[Any, PlainValidator(keeping_source(as_uncertain))] = None
+    birth_month: Annotated[Any, PlainValidator(keeping_source(month_of_birth))] = None
     trend: Annotated[str, one_of("year", "length", "age")] | None = None
     year_effect: Switch | None = None
 
@@ -64,7 +65,7 @@ def prepare(samples: Samples, priors: Priors | None, settings: CurveSettings) ->
         warn(note)
     earlier = earlier_sample_record(priors, samples, animals) if "maternal" in roles else None
     ages = _age_counts(animals)
-    given |= _season(samples, given, settings)
+    given |= as_priors(season := _season(samples, given, settings))
     animals = _with_covariates(samples, animals, roles, settings, has_season="birth_month" in given)
     refuse_empty_status(animals)
     record: CurveFitRecord = {} if "pregnant" in roles else {"birth_month": given.pop("birth_month", None)}
@@ -86,6 +87,7 @@ def prepare(samples: Samples, priors: Priors | None, settings: CurveSettings) ->
         **scale_record(samples, animals),
         "age_counts": ages,
         "priors": dict(model.priors),
+        **sources_record({**season, **(priors or {})}),
         "given": list(given),
         "anchor": ("joint" if "mature" in roles else "published" if anchored else "none") if model.breeding else None,
         "earlier_sample": earlier,

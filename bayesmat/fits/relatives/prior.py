@@ -25,7 +25,7 @@ def borrowed_prior(relatives: Relatives, samples: Samples, priors: Priors) -> Bo
     """By size and taxonomy. With no size given, a rough L50 from the samples stands in."""
     is_sized = relatives.max_length is not None or relatives.L50 is not None
     prior = BorrowedPrior(relatives.p_max_spec(None if is_sized else rough_L50_cm(samples, priors)))
-    prior.source = relatives.source() | {"closest": relatives.closest("cycle")}
+    prior.source = relatives.credit() | {"closest": relatives.closest("cycle")}
     return prior
 
 

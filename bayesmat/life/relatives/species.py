@@ -27,6 +27,7 @@ from bayesmat.support.doubts import Doubt
 from bayesmat.support.errors import InputError, require_count
 from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.sources import Sourced
 
 L50_SHARE, L50_SHARE_SD = 0.66, 0.22
 """L50 over the maximum length, and the standard deviation of its log among species."""
@@ -43,7 +44,7 @@ class _Known(Checked):
     cycle: UncertainPositive = None
 
 
-class Relatives(Checked):
+class Relatives(Sourced):
     """What related species predict: the age at maturity, lifespan, litter or eggs, and breeding cycle.
 
     Give it to `LifeHistory`, where it fills only the gaps, and to `fit` as ``priors={"P_Max": relatives}``. The model
@@ -69,6 +70,8 @@ class Relatives(Checked):
         By default, as the rest of the genus.
     model : path, optional
         From `fit_relatives`, in place of the model that is shipped.
+    source : str, optional
+        Where these values came from, for the report. Any one of them may also have a source of its own.
 
     Examples
     --------
@@ -155,7 +158,7 @@ class Relatives(Checked):
             return f"{taxon.species[trait]} species of the {rank} {name}"
         return f"{self._fitted.species[trait]} species of other orders"
 
-    def source(self) -> RelativesSource:
+    def credit(self) -> RelativesSource:
         return {"species": self.species, "source": self._fitted.source, "sha256": self._fitted.sha256}
 
     def doubts(self, L50_cm: float | None = None) -> list[Doubt]:
@@ -222,7 +225,7 @@ class Relatives(Checked):
         table = pd.DataFrame(given | drawn | ({"cycle": np.ones(size)} if self._lays_eggs else {}))[list(TRAITS)]
         if (table["lifespan"] <= table["age_at_maturity"]).any():
             raise InputError("In some draws the lifespan given is not above the age at maturity. Check both.")
-        table.attrs = {"seed": drawer.seed, **self.source()}
+        table.attrs = {"seed": drawer.seed, **self.credit()}
         return table
 
     def __str__(self) -> str:

@@ -107,7 +107,7 @@ def account(gaps: Gaps, first: Filled, tables: xr.Dataset) -> Borrowed:
     hints = {"growth": gaps.given.growth, "mortality": gaps.given.mortality.at_age or gaps.given.mortality.constant}
     varying = [name for name in origins if name in shares]
     return {
-        **gaps.relatives.source(),
+        **gaps.relatives.credit(),
         "given": plain(gaps.relatives),
         "known": [*first.known, *(name for name, part in hints.items() if part is not None)],
         "inputs": {name: {"origin": origin, "share": shares.get(name)} for name, origin in origins.items()},

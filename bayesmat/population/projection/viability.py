@@ -82,7 +82,7 @@ def unconditioned(datasets: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
         "This started from a result that assumed the stock can grow, so the fit's own posterior was put back.",
         "Its log-likelihood and sampler statistics could not be, and are left out.",
         "To keep them, pass the result of fit.",
-        level="note",
+        level="remark",
     )
     kept = {name: data for name, data in datasets.items() if "draw" not in data.dims or name in _PRIOR_GROUPS}
     return {"posterior": datasets[UNCONDITIONED]} | kept

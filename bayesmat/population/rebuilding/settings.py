@@ -5,8 +5,9 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, model_validator
 
 from bayesmat.population.fishing import Selectivity
-from bayesmat.support.checked import Checked, NotNegative, Number, one_of
+from bayesmat.support.checked import NotNegative, Number, one_of
 from bayesmat.support.errors import InputError
+from bayesmat.support.sources import Sourced
 
 
 def _share(value: float) -> float:
@@ -19,7 +20,7 @@ def _share(value: float) -> float:
     raise InputError(f"must be a share of the unfished spawning output, above 0 and below 1; got {value:g}.{hint}")
 
 
-class RebuildingSettings(Checked):
+class RebuildingSettings(Sourced):
     start: Annotated[Number, AfterValidator(_share)]
     target: Annotated[Number, AfterValidator(_share)]
     F: NotNegative = 0.0

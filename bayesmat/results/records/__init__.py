@@ -18,6 +18,10 @@ class Records(FitRecords):
     """Everything in `metadata`, but for the stored tables."""
 
     name: NotRequired[str]
+    analyst: NotRequired[str]
+    date: NotRequired[str]
+    sources: NotRequired[dict[str, str]]
+    """Of the sheets and of the rebuilding's settings, by their keys in the model file."""
     group: NotRequired[str]
     model_file: NotRequired[ModelFileRecord]
     fit: NotRequired[CurveFitRecord]

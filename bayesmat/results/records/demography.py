@@ -48,6 +48,7 @@ class StoredLife(TypedDict, total=False):
     convert_units: bool
     plus_group: bool
     origin: Origin
+    source: dict[str, str]
 
 
 class PartPlan(TypedDict, total=False):

@@ -34,6 +34,10 @@ class FitRecord(TypedDict, total=False):
     capture_months: CaptureMonths | None
     animals: int
     priors: dict[str, Spec]
+    given: list[str]
+    """The parameters whose priors the user gave."""
+    sources: dict[str, str]
+    """Where any of those came from."""
     seed: int
     draws: int
     tune: int
@@ -83,8 +87,6 @@ class RelativesSource(TypedDict):
 
 class CurveFitRecord(FitRecord, total=False):
     by: str
-    given: list[str]
-    """The parameters whose priors the user gave."""
     anchor: str | None
     """What places the maturity curve under the maternity curve: "joint", "published" or "none"."""
     age_counts: dict[str, list[int]]

@@ -12,11 +12,7 @@ function hideToken(newToken = token) {
   if (location.hash) history.replaceState(null, "", location.pathname);
 }
 
-async function overHttp(action, body, signal) {
-  const headers = { Authorization: `Bearer ${encodeURIComponent(token)}`, "Content-Type": "application/json" };
-  const response = await fetch(`api/${action}`, { method: "POST", headers, body: JSON.stringify(body), signal });
-  return response.json();
-}
+const overHttp = (...request) => post(token, ...request);
 
 // Panel keeps only the last of several quick changes, so requests go one at a time.
 let notebookTurn = Promise.resolve();

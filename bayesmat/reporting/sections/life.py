@@ -111,4 +111,4 @@ def life_table(shown: Exhibits) -> list[Block]:
             timing += " A status refers to the next pupping season, and the female is older by then."
         return [text(timing), *exhibit(part, "life_table"), _schedules(part)]
 
-    return [pages.facts(input_words.life_lines(settings), "The inputs of the life table."), *by_group(shown, one)]
+    return by_group(shown, one)

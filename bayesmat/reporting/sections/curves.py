@@ -225,7 +225,7 @@ def staging(shown: Exhibits) -> list[Block]:
         return []
     is_allowed = any(name in shown.draws["posterior"] for name in _STAGING)
     suspects = int(table["suspect"].sum())
-    top = table.head(min(max(suspects, 5), 20))
+    top = table.head(min(suspects, 20))
     sizes = [name for name in ("length", "age", "group") if name in top]
     frame = pd.DataFrame({"Row in the file": top.index, "Recorded as": top["recorded"].tolist()})
     for name in sizes:
@@ -237,7 +237,6 @@ def staging(shown: Exhibits) -> list[Block]:
         frame["Chance that it is wrong"] = [words.number(p) if pd.isna(p) else f"{p:.2f}" for p in chances]
         if chances.isna().any():
             caption += " A dash marks a kind of error that was not estimated."
-    frame["Worth checking"] = ["yes" if flag else "no" for flag in top["suspect"]]
     return [
         text(
             "The fit allows for animals that were wrongly staged, so a few cannot bend the curves. None was removed."
@@ -246,7 +245,7 @@ def staging(shown: Exhibits) -> list[Block]:
             f"Records worth checking against the field sheets: {suspects or 'none'}.",
         ),
         *estimates(shown.summary, _STAGING, "The chance of each kind of wrong stage."),
-        pages.table(frame, caption),
+        *([pages.table(frame, caption)] if suspects else []),
     ]
 
 

@@ -15,6 +15,7 @@ from bayesmat.plots import words
 from bayesmat.reporting.blocks import text
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.input_words import value_words
+from bayesmat.support.advice import without_settings
 from bayesmat.support.errors import InputError
 
 _SYNTHESIS = "Stock Synthesis (Methot and Wetzel 2013)"
@@ -84,11 +85,11 @@ def assessment_inputs(shown: Exhibits) -> list[Block]:
         try:
             found, said = make(shown)
         except InputError as error:
-            notes.append(("warning", str(error)))
+            notes.append(("warning", without_settings(str(error))))
         else:
             rows += found
             if said:
-                notes.append(("note", " ".join(said)))
+                notes.append(("note", " ".join(map(without_settings, said))))
     if rows:
         blocks.append(pages.table(pd.DataFrame(rows), "Priors for an assessment, with medians and 95% intervals."))
     states = states_of_nature(shown.idata)[list(_STATES)].reset_coords(drop=True).to_dataframe()

@@ -1,4 +1,4 @@
-// Building the page. Text only ever goes in as text nodes, so whatever an expert wrote stays text.
+// Building the page. Text only ever goes in as text nodes, so whatever a user wrote stays text.
 
 function filled(element, properties, children) {
   for (const [name, value] of Object.entries(properties)) {
@@ -105,11 +105,17 @@ const drafts = {
   },
 };
 
+const bytesOf = (file) => Uint8Array.from(atob(file.content), (letter) => letter.charCodeAt(0));
+
 function download(file) {
-  const bytes = Uint8Array.from(atob(file.content), (letter) => letter.charCodeAt(0));
-  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+  const href = URL.createObjectURL(new Blob([bytesOf(file)], { type: "application/octet-stream" }));
   h("a", { href, download: file.name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-const heading = (view) => h("h1", {}, view.made_up && h("span", { class: "tag" }, "MADE-UP judgements"), view.title);
+// A token travels in a header, so it is in no address that a log would keep.
+async function post(token, action, body, signal) {
+  const headers = { Authorization: `Bearer ${encodeURIComponent(token)}`, "Content-Type": "application/json" };
+  const response = await fetch(`api/${action}`, { method: "POST", headers, body: JSON.stringify(body), signal });
+  return response.json();
+}

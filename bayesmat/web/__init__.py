@@ -1,0 +1,1 @@
+"""What the workshop's page and the app share: the server, its tokens, the styles and the plainest scripts."""
