@@ -19,7 +19,7 @@ from bayesmat.elicitation.page.links import FACILITATOR
 from bayesmat.elicitation.page.room import Room
 from bayesmat.support.doubts import already_warned
 from benchmarks.harness import Figure, seconds
-from tests.elicitation.browsing import CHROMIUM, PHONE, PROJECTOR, Screen
+from tests.browsing import CHROMIUM, PHONE, PROJECTOR, Screen
 
 logging.getLogger("pymc").setLevel(logging.WARNING)
 

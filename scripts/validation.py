@@ -36,7 +36,7 @@ Medians, and the 95% interval of r_max, from the example model files with 100,00
 ## Sandbar shark
 
 The life history of `models/sandbar.toml` at its point values, with the papers' `months_to_birth=0`.
-The shortcut with the biennial cycle overstates
+Dividing maturity by a two-year cycle, in place of a maternity curve, overstates
 r_max by {overstated:.0%}.
 
 {sandbar}

@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 import bayesmat as bm
+from tests.browsing import CHROMIUM
 
 os.environ["MPLBACKEND"] = "Agg"
 
@@ -57,6 +59,13 @@ def needs(program, name):
     """Skip where a program is not installed, but never under .ci/run, which installs it."""
     if not program:
         (pytest.fail if os.environ.get("BAYESMAT_ALL_TESTS") else pytest.skip)(f"{name} is not installed")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    needs(CHROMIUM, "Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
 @pytest.fixture(scope="session")

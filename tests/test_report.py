@@ -1,6 +1,7 @@
 """The report, the plots and the terminal, read as a reviewer would."""
 
 import base64
+import calendar
 import html
 import itertools
 import os
@@ -161,11 +162,12 @@ def test_it_opens_with_the_answer_and_needs_no_other_file(drawn, full):
 
 def test_it_uses_words_and_lists_exactly_the_sources_that_it_cites(drawn, blue_shark, no_pictures):
     for page in (drawn[0], page_of(blue_shark)):
+        page = re.sub(r"<h2>Inputs and their sources.*?</section>", "", page, flags=re.DOTALL)  # the user's own
         body, _, references = wording(page).rpartition("References")
         typed = r"\S+\.csv|\w+ ?= ?\S+|\w+\(\S*|\w+ under \[|compare_mortality"  # file names, and advice to type
         assert re.findall(r"\w+_\w+", re.sub(typed, "", body)) == []
         found = re.findall(r"([A-Z][\wé]+(?: and [A-Z]\w+| et al\.)?)(?:'s)? \(?((?:19|20)\d\d)\b", body)
-        cited = {" ".join(pair) for pair in found}
+        cited = {" ".join(pair) for pair in found if pair[0] not in calendar.month_name}
         assert cited == {key for key, text in REFERENCES.items() if text in references}
 
 
@@ -249,7 +251,7 @@ def test_stage_codes_and_a_wrongly_staged_animal_are_shown(no_pictures):
     page, worst = page_of(fitted), bm.least_credible(fitted, top=1)
     assert "Counted as mature stages 3, 5 of column stage not mature: 1, 2 unknown: 9" in section(page, "Data")
     assert "Counted as maternal stages 5 of" in section(page, "Data")
-    assert re.search(rf"{worst.index[0]} immature 150 \S+ 1.00 yes", section(page, "Wrong stages"))
+    assert re.search(rf"{worst.index[0]} immature 150 \S+ 1.00", section(page, "Wrong stages"))
 
 
 def test_a_failed_check_comes_first_and_is_never_called_passed(sandbar, no_pictures):

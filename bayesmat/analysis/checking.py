@@ -97,12 +97,12 @@ def dry_run(analysis: Analysis) -> str | None:
             with already_warned():
                 _DryRun(analysis, scale).result()
         except InputError as error:
-            faults.append(str(error))
+            faults.append(error)
         else:
             return None
-    if len(set(faults)) == 1:
-        raise InputError(faults[0])
-    return faults[0]
+    if len(set(map(str, faults))) == 1:
+        raise faults[0]
+    return str(faults[0])
 
 
 def refuse_mistakes(analysis: Analysis) -> None:

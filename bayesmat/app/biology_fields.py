@@ -189,10 +189,15 @@ _GROWTH = (
     *_gear("growth_fit.selectivity", lambda stock: stock["_gear"] == "given"),
     *_only(
         lambda stock: _has_life(stock) and not stock.has("growth_fit"),
-        Field("life.growth.Linf", "Linf", "The von Bertalanffy asymptotic length of females. Relatives can stand in."),
+        Field(
+            "life.growth.Linf", "Linf", "The von Bertalanffy asymptotic length of females, if it has been published."
+        ),
         Field("life.growth.K", "K (per year)", "The growth coefficient of the same curve."),
-        Field("life.growth.L0", "Length at birth", "Give this or t0, whichever was published."),
-        Field("life.growth.t0", "Or, t0 (years)", "The age at which length would be 0. It is negative."),
+        *_only(
+            lambda stock: stock.has("life.growth") or not _borrows(stock),
+            Field("life.growth.L0", "Length at birth", "Give this or t0, whichever was published."),
+            Field("life.growth.t0", "Or, t0 (years)", "The age at which length would be 0. It is negative."),
+        ),
         *_only(
             lambda stock: stock.has("life.growth"),
             Field("life.growth.unit", "Unit of the curve", "That of Linf and the length at birth.", "choice", UNITS),
@@ -283,8 +288,8 @@ _MORE = (
 SECTIONS = (
     Section("biology", "The stock", _STOCK),
     Section("biology", "Relatives", _RELATIVES, _has_life),
-    Section("biology", "The breeding cycle", _CYCLE, lambda stock: stock.has_breeding),
     Section("biology", "Breeding", _BIRTHS, _has_life),
+    Section("biology", "The breeding cycle", _CYCLE, lambda stock: stock.has_breeding),
     Section("biology", "Growth", _GROWTH),
     Section("biology", "Survival", _SURVIVAL, _has_life),
     Section("biology", "Fishing and rebuilding (optional)", _FISHING, _has_life, is_folded=True),

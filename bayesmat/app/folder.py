@@ -124,7 +124,9 @@ def from_example(root: Path, name: str) -> Analysis:
         raise InputError(f"There is no example {name!r}.")
     source = example_path(name)
     if source.suffix != ".toml":
-        return from_sheet(root, source.name, source.read_bytes())
+        analysis = from_sheet(root, source.name, source.read_bytes())
+        analysis.change({"name": "Simulated field sheet"})
+        return analysis
     text = source.read_text("utf-8")
     analysis = _new(root, name, entries_of(tomllib.loads(text), text))
     sheet = analysis.typed["data.file"]

@@ -21,8 +21,10 @@ FIELDS = {field.key: field for section in SECTIONS for field in section.fields}
 Entries = dict[str, Any]
 """What was typed, ticked or chosen, by the key of its field. A field that is hidden keeps its entry."""
 
+GEAR = "growth_fit.selectivity"
+"""The key that the field "_gear" stands for."""
+
 _HEAD = "# Written by bayesmat app. If you edit it by hand, the app leaves it alone from then on."
-_NO_GEAR = "growth_fit.selectivity"
 _TABLE_ORDER = ("data", "relatives", *ModelTables.model_fields)
 _WIDTH = 110
 
@@ -61,7 +63,7 @@ def fill(typed: Entries) -> Filled:
             if entry is not None and (value := KINDS[field.kind].to_value(entry)) is not None:
                 keys.put(tables, field.key, value)
             if field.key == "_gear" and entry == "none":
-                keys.put(tables, _NO_GEAR, entry)
+                keys.put(tables, GEAR, entry)
         except InputError as error:
             mistakes[field.key] = str(error)
     return Filled(entries, {key: value for key, value in tables.items() if not key.startswith("_")}, mistakes)
@@ -83,7 +85,7 @@ def _spelled_out(tables: keys.Tables) -> keys.Tables:
 
 def _choices_of_page(stock: Stock) -> Entries:
     """The entries that only say which other fields apply."""
-    gear = stock[_NO_GEAR]
+    gear = stock[GEAR]
     return {
         "_breeding": next((role for role in ("maternal", "pregnant") if stock.has(f"data.{role}")), None),
         "_life": stock.has("life", "relatives"),
@@ -99,7 +101,7 @@ def entries_of(tables: keys.Tables, text: str = "") -> Entries:
     entries = _choices_of_page(Stock(rest))
     stock = Stock(copy.deepcopy(rest) | entries)
     if entries["_gear"] == "none":
-        keys.remove(rest, _NO_GEAR)
+        keys.remove(rest, GEAR)
     follows_default = stock.has("relatives") and not stock.has("life.mortality")
     for field in _applying(stock):
         if field.key.startswith("_") or (follows_default and field.key.startswith("life.mortality.")):

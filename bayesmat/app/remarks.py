@@ -9,7 +9,7 @@ from typing import Any
 from bayesmat.analysis import checking, running
 from bayesmat.app import keys
 from bayesmat.app.biology_fields import OTHER
-from bayesmat.app.form import FIELDS, Filled
+from bayesmat.app.form import FIELDS, GEAR, Filled
 from bayesmat.distributions import as_spec, is_number, quantile
 from bayesmat.fits.priors import checked_prior
 from bayesmat.life.relatives.species import Relatives
@@ -59,11 +59,14 @@ def _in_labels(text: str, shown: Collection[str]) -> tuple[str, str | None]:
 
     def label(found: re.Match[str]) -> str:
         name, value, inner, table = found.groups()
-        if (key := ".".join(filter(None, [table, inner, name]))) not in shown:
+        key = ".".join(filter(None, [table, inner, name])).replace(GEAR, "_gear")
+        if key not in shown:
             return f"{found[0]} (in {FIELDS[OTHER].label})"
         named.append(key)
+        if FIELDS[key].kind == "choice" and (choice := FIELDS[key].choices.get((value or "").strip('"'))):
+            return f"“{FIELDS[key].label}” to “{choice}”"
         is_plain = value is not None and FIELDS[key].kind in ("list", "text", "column", "number")
-        return f"“{FIELDS[key].label}”" + (f" ({value.strip('[]')})" if is_plain else "")
+        return f"“{FIELDS[key].label}”" + (f" = {value.strip('[]')}" if is_plain else "")
 
     return _SETTING.sub(label, text), next(iter(named), None)
 

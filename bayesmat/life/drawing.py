@@ -65,7 +65,9 @@ def _draw_once(life: LifeHistory, drawer: Drawer) -> tuple[Values, Values]:
         litter = drawer.joint("litter", life.litter.parameters(), life.litter.correlation)
         values |= {variable_name(f"litter.{name}"): array for name, array in litter.items()}
     single = {
-        **{variable_name(f"eggs.{name}"): value for name, value in life.eggs or ()},
+        **{
+            variable_name(f"eggs.{name}"): value for name, value in (life.eggs.arguments() if life.eggs else {}).items()
+        },
         "P_Max": life.maternity and life.maternity.top(),
         "cycle": life.cycle,
         "gestation_lag": life.gestation_lag,

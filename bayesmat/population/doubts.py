@@ -247,7 +247,7 @@ def report_condition(before: Viability, tables: xr.Dataset, stock: DrawnStock) -
     if found["removed"] > 0.5:
         check = f"Check mortality: {_table_of_moves()} gives r_max under each estimator."
         warn(problem, f"{effect} The condition, not the inputs, now sets r_max.", check)
-    elif level := level_of_change(*rates, floor=_SLOW_GROWTH):
+    elif level := level_of_change(*rates, floor=_SLOW_GROWTH, large=0.5):  # a third is usual in a slow shark
         warn(problem, effect, level=level)
     return found
 

@@ -133,6 +133,8 @@ _TERMS = (
 
 
 def _texts(content: object) -> Iterator[str]:
+    if isinstance(content, pages.Verbatim):  # a user's source is not ours to cite
+        return
     if isinstance(content, str):
         yield content
     elif isinstance(content, dict):

@@ -80,10 +80,11 @@ def _priors(records: Records) -> Iterator[Row]:
             text = "a peak at each cycle" if source.startswith("relatives:") else value_words(record["priors"][name])
             yield f"Prior: {words.quantity(name, kind.variables)}", text, source or NOT_GIVEN
         if gear := record.get("selectivity"):
-            each = [f"{key}: {value_words(value)}" for key, value in gear.items() if key not in ("unit", "source")]
-            yield "Gear that caught the aged animals", "\n".join(each), _of_part(gear) or NOT_GIVEN
+            each = [f"{key}: {value_words(value)}" for key, value in gear.items() if key != "unit"]
+            source = _of_part(gear | {"source": record.get("selectivity_source", {})})
+            yield "Gear that caught the aged animals", "\n".join(each), source or NOT_GIVEN
         if "given" in record and record["priors"].keys() - given:
-            yield f"{'Other priors' if given else 'Priors'} of the {kind.name} fit", "see Priors", DEFAULT
+            yield f"{'Other priors' if given else 'Priors'}: {kind.title.lower()}", "see Priors", DEFAULT
 
 
 def _of_life(settings: DemographyRecord, key: str) -> str:

@@ -24,9 +24,10 @@ _OF_THE_CURVES = ("L50", "A50", "L50_maternity", "A50_maternity", "P_Max")
 _OF_A_STOCK = {
     "r_max": "Rate of increase, r_max",
     "P_Max": "Share breeding each year, P_Max",
+    "cycle": "Time between litters",
     "h_R0": "Steepness for an assessment, h_R0",
     "h": "Steepness as in past reports, h",
-    "SPR_MER": "Least safe spawning potential, SPR_MER",
+    "SPR_MER": "Spawning potential, SPR_MER",
     "generation_time": "Generation time",
 }
 _MOVES_NAMED = 3
@@ -120,12 +121,12 @@ def _moves(shown: Exhibits) -> list[str]:
     rates, moves = rows["r_max"][rows.index.isin(list(ESTIMATORS))], {}
     for name, row in rows.iterrows():
         if name in ESTIMATORS:
-            moves["another formula for M"] = f"from {rates.min():z.3f} to {rates.max():z.3f}"
+            moves["another formula for M"] = f"anything from {rates.min():z.3f} to {rates.max():z.3f}"
         else:
             said = row["description"]
-            moves[said if name == "pardo_equation" else said[0].lower() + said[1:]] = f"{row['r_max']:z.3f}"
+            moves[said if said.startswith(("Pardo", "M ")) else said[0].lower() + said[1:]] = f"{row['r_max']:z.3f}"
     largest = [f"{rate} with {change}" for change, rate in list(moves.items())[:_MOVES_NAMED]]
-    return [f"What could move this answer most: r_max would be {words.listed(largest)}."] if largest else []
+    return [f"What could move this answer most: r_max would be {'; or '.join(largest)}."] if largest else []
 
 
 def _productivity(shown: Exhibits) -> list[str]:

@@ -149,7 +149,7 @@ class Checked(BaseModel, metaclass=_ShortHelp):
         cls.__signature__ = Signature([parameter for parameter in shown if parameter.name != "origin"])
 
     def __init__(self, /, *unnamed: Any, **values: Any) -> None:
-        known = list(type(self).model_fields)
+        known = sorted(type(self).model_fields, key=lambda name: name == "source")
         if unnamed:
             raise InputError(f"Give each argument of {type(self).__name__} by name, as name=value. See its help().")
         unknown = [key for key in values if key not in known]

@@ -16,7 +16,7 @@ LEVELS = ("serious", "warning", "note", "remark")
 """The numbers should not be used; read this before using them; a limit of the result, to report with it; and what
 was done that moves no estimate, which the report leaves out."""
 
-_WARNING_CHANGE, _NOTE_CHANGE = 0.25, 0.05
+_NOTE_CHANGE = 0.05
 
 _PACKAGE = str(Path(__file__).parents[1])
 _COLLECTOR: ContextVar[tuple[str, list["Doubt"]] | None] = ContextVar("doubts", default=None)
@@ -40,13 +40,14 @@ class Doubt:
         return " ".join(filter(None, [self.problem, self.effect, self.remedy]))
 
 
-def level_of_change(one: float, other: float, *, floor: float = 0.0) -> str | None:
+def level_of_change(one: float, other: float, *, floor: float = 0.0, large: float = 0.25) -> str | None:
     """How much it matters that an estimate could be `one` or `other`. None if it is not worth a doubt.
 
-    The change is judged against the smaller of the two, or against `floor` for an estimate that may be near 0.
+    The change is judged against the smaller of the two, or against `floor` for an estimate that may be near 0. A
+    `large` one gets a warning.
     """
     change = abs(one - other) / max(min(abs(one), abs(other)), floor)
-    return "warning" if change > _WARNING_CHANGE else "note" if change > _NOTE_CHANGE else None
+    return "warning" if change > large else "note" if change > _NOTE_CHANGE else None
 
 
 def warn(

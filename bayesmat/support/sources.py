@@ -49,7 +49,7 @@ def keeping_source(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
 class Sourced(Checked):
     """Inputs that take a ``source``, as a whole or for each value. The field holds them all, by key."""
 
-    source: Sources | None = Field(default=None, repr=False)
+    source: Sources | None = Field(default=None, repr=False, exclude=True)
 
     def __init__(self, /, *unnamed: Any, **values: Any) -> None:
         given = values.pop("source", None)
@@ -62,7 +62,7 @@ class Sourced(Checked):
                 sources |= {key: source} if source else {}
         except InputError as error:
             raise KeyedError([((key,), str(error))]) from None
-        super().__init__(*unnamed, **values, source=sources or None)
+        super().__init__(*unnamed, **values, **({"source": sources} if sources else {}))
 
     def arguments(self) -> dict[str, Any]:
         """`given`, without the sources."""

@@ -2,20 +2,12 @@
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from bayesmat.elicitation import CONSENSUS, Judgement, Workshop, workshop_page
-from tests.conftest import needs
-from tests.elicitation.browsing import CHROMIUM, LONG_NAMES, PHONE, PROJECTOR, Screen, free_port, serving, wait_for
+from tests.browsing import LONG_NAMES, PHONE, PROJECTOR, Screen, free_port, serving, wait_for
 
 RATIONALE = '=SUM(A1) <img src=x onerror="document.title=1"><b>scars</b>'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    needs(CHROMIUM, "Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
 def invite(browser, lead, name, size):

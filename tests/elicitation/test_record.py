@@ -31,7 +31,7 @@ from bayesmat.elicitation.page.room import Room
 from bayesmat.elicitation.record.doubts import other_stock
 from bayesmat.modelfile.reading import read_model
 from bayesmat.support.doubts import already_warned
-from tests.elicitation.browsing import LONG_NAMES
+from tests.browsing import LONG_NAMES
 from tests.elicitation.test_judgements import HIGH, LOW, QUARTILES, quartiles
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

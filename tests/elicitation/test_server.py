@@ -16,6 +16,7 @@ from bayesmat.elicitation import CONSENSUS, Workshop
 from bayesmat.elicitation.page import server
 from bayesmat.elicitation.page.links import FACILITATOR
 from bayesmat.elicitation.page.room import Room
+from bayesmat.web import server as web
 
 ASKED = {"P_Max": "of_100", "lag": "longer", "litter": "pups", "gestation": "months", "practice": "years"}
 
@@ -225,15 +226,15 @@ def test_twenty_experts_saving_at_once_lose_nothing(client, workshop):
         connection.close()
         return reply["done"]
 
-    with server.listen("127.0.0.1", 0) as listening, ThreadPoolExecutor(20) as threads:
-        port, running = listening.getsockname()[1], server.make_server(client.room, listening)
+    with web.listen("127.0.0.1", 0) as listening, ThreadPoolExecutor(20) as threads:
+        port, running = listening.getsockname()[1], web.make_server(server.make_app(client.room), listening, 10**6)
         threading.Thread(target=running.run, daemon=True).start()
         saves = threads.map(save, range(20))
         together.wait()
         Workshop(workshop.path).use_codes()  # a notebook writes at the same moment
         assert all(saves)
         with pytest.raises(bm.InputError, match="Choose another port"):
-            server.listen("127.0.0.1", port)
+            web.listen("127.0.0.1", port)
         running.trigger.pull_trigger(running.close)
     reopened = Workshop(workshop.path)
     assert {one.expert: one.best for one in reopened.judgements("P_Max")} == {n: 30 + i for i, n in enumerate(names)}

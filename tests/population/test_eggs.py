@@ -242,7 +242,7 @@ def test_a_stock_that_grows_is_not_said_to_decline_when_h_is_at_its_floor():
     tables, said = bm.summary(result), bm.doubts(result)
     assert tables.loc["r_max", "lower"] > 0
     assert tables.loc["h", "median"] == 0.2
-    assert set(said["level"]) == {"note"}
+    assert set(said["level"]) == {"note", "remark"}
 
 
 def test_eggs_that_outweigh_their_mother_are_doubted():

@@ -127,8 +127,9 @@ def test_the_condition_updates_the_curves_and_keeps_each_with_its_table(sandbar_
 def test_every_group_must_grow_and_a_prior_alone_is_conditioned(sandbar_life, sandbar_fit, sandbar_samples):
     life, posterior = sandbar_life.replace(**{"mortality.error": 0.31}), groups(sandbar_fit)["posterior"]
     two = posterior.expand_dims(group=["north", "south"]).transpose("chain", "draw", ...).copy(deep=True)
-    two["P_Max"] = two["P_Max"] * [1, 0.7]
-    result = bm.demography(life, wrap({"posterior": two}, sandbar_fit.attrs), viable=True, seed=1)
+    two["P_Max"] = two["P_Max"] * [1, 0.6]
+    with pytest.warns(bm.BayesmatWarning, match="can grow in every group"):
+        result = bm.demography(life, wrap({"posterior": two}, sandbar_fit.attrs), viable=True, seed=1)
     lowest = life_tables(result)["r_max"].min(["chain", "draw"]).values
     assert lowest[0] > 0.01 > lowest[1] > 0
     with pytest.warns(bm.BayesmatWarning, match="condition, not the inputs"):

@@ -45,8 +45,7 @@ function analysisScreen(home, model) {
   }
 
   const results = resultsScreen(model, home);
-  const isReady = async () => (await pending.store()) && !(await refresh())?.mistakes.length;
-  const runner = runScreen(model, isReady, () => (step === "run" ? (location.hash = link(model, "results")) : results.refresh({ run: null, other: null })));
+  const runner = runScreen(model, pending.store, () => (step === "run" ? (location.hash = link(model, "results")) : results.refresh({ run: null, other: null })));
   const next = (name) => line(h("a", { class: "next", href: link(model, name) }, `Next: ${STEPS[name]}`));
   const sheetTools = h("fieldset", {}, h("div", { class: "line low" }, dropZone("Use a corrected sheet", replaceSheet), button("Guess the columns again", guess)), sheetMessage);
   screens.data.append(preview, asked, ...sectionsOf("data"), sheetTools, account, next("biology"));
@@ -90,6 +89,12 @@ function analysisScreen(home, model) {
     return { mistakes };
   }
 
+  // A guess, or a setting from an example, must not lie hidden.
+  function unfold(entries) {
+    const isSet = ({ field }) => field.key !== "seed" && entries[field.key];
+    for (const part of sections) if (part.folded) part.element.open = part.fields.some(isSet);
+  }
+
   function draw() {
     const entries = { ...view.entries, ...pending.all() };
     document.title = `${(title.textContent = entries.name || model)} – bayesmat`;
@@ -110,6 +115,7 @@ function analysisScreen(home, model) {
     const reply = await send("look", { model });
     if (mine !== turn) return view && remark();
     if (!reply.done) return void banner.show(reply.error, () => !reply.lost && para("bad typed", reply.error));
+    if (!view) unfold(reply.entries);
     view = reply;
     draw();
     if (!step) element.turnTo("");

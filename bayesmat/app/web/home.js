@@ -27,7 +27,7 @@ function homeScreen(home) {
   }
   const species = h("input", { type: "text", autocomplete: "off" });
   const fromSpecies = button("Start from this name", () => start({ species: species.value }, messages[1]));
-  species.onkeydown = (event) => event.key === "Enter" && fromSpecies.click();
+  species.addEventListener("keydown", (event) => event.key === "Enter" && fromSpecies.click());
   const example = menu(home.examples, home.examples[0][0], () => {});
   const way = (title, ...children) => h("section", { class: "way" }, h("h2", {}, title), children);
   const earlier = ([model, stock]) => h("li", {}, h("a", { href: link(model) }, stock || model), stock && h("span", { class: "note" }, ` ${model}`));

@@ -2,13 +2,13 @@
 
 const POLL = 700; // milliseconds
 
-function runScreen(model, isReady, finished) {
+function runScreen(model, isStored, finished) {
   const [message, progress] = [messageBox(), region({ role: "status" })];
   const figures = menu([["png", "PNG"], ["pdf", "PDF"], ["svg", "SVG"]], "png", () => {});
-  const start = button("Run", async () => (await isReady()) && show(await ask("run", { model, figures: figures.value }, message)), { class: "primary" });
+  const start = button("Run", async () => (await isStored()) && show(await ask("run", { model, figures: figures.value }, message)), { class: "primary" });
   const stop = button("Stop", async () => show(await ask("stop", { model }, message)), { hidden: true });
   const clock = h("span", { class: "note" });
-  const element = h("div", {}, line(start, stop, clock, above("Format of the figures", figures)), message, progress);
+  const element = h("div", {}, h("div", { class: "line low" }, start, stop, above("Format of the figures", figures), clock), message, progress);
   let [wasRunning, timer] = [false];
   async function poll() {
     const reply = await send("progress", { model });
@@ -103,7 +103,7 @@ function resultsScreen(model, home) {
     if (!view.done || !view.runs.length) return void [top, rest].forEach((part) => part.show(view, () => part === top && para(view.error ? "bad" : "", view.error ?? "There is no result yet. Go to Run.")));
     const focused = document.activeElement.getAttribute("aria-label");
     const others = [["", "Choose…"], ...view.runs.filter(([name]) => name !== view.run)];
-    const names = ["", view.run, ...(view.other ? [view.other, "Change"] : [])];
+    const names = ["", "This run", ...(view.other ? ["The other", "Change"] : [])];
     const doubts = (...levels) => view.doubts.filter((doubt) => levels.includes(doubt.level));
     const said = (doubt) => para(doubt.level === "serious" ? "bad" : "doubt", h("b", {}, `${doubt.level[0].toUpperCase()}${doubt.level.slice(1)}. `), doubt.text);
     top.show(view, () => [

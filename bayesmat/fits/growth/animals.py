@@ -62,7 +62,7 @@ def growth_animals(
     """With `ageing_error` None, it is modelled if there are readings to estimate it from."""
     animals, notes = usable_animals(samples, "age", ["length"])
     for note in notes:
-        warn(note, "The curve rests on those that were aged.", level="note")
+        warn(note, "The curve rests on those that were aged.", level="remark")
     groups = _groups(animals) if by_group else ()
     animals = animals.dropna(subset="group") if groups else animals
     frame = animals[["row", "age", "length", "group"] if groups else ["row", "age", "length"]]

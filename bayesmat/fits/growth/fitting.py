@@ -177,7 +177,7 @@ def _record(
     if gear:
         record["selectivity"] = gear.record()
         if source := getattr(settings.selectivity, "source", None):
-            record["selectivity"]["source"] = source
+            record["selectivity_source"] = source
     return record
 
 

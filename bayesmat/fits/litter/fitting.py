@@ -137,7 +137,7 @@ def _mothers(samples: Samples, by: str | None) -> tuple[pd.DataFrame, int]:
     """The females with pups, and the number of those without."""
     females, notes = usable_animals(samples, by, ["litter"])
     for note in notes:
-        warn(note, "The curve rests on the other mothers.", level="note")
+        warn(note, "The curve rests on the other mothers.", level="remark")
     if "group" in females and females["group"].nunique() > 1:
         warn(
             "One litter size was fitted to all the groups together.",

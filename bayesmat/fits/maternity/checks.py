@@ -49,7 +49,8 @@ def prior_pull(draws: Values, log_priors: np.ndarray, by: str) -> dict[str, tupl
 
 
 def pull_words(pull: dict[str, tuple[float, float]]) -> str:
-    each = [f"{name} would be about {weaker:.3g} in place of {now:.3g}" for name, (now, weaker) in pull.items()]
+    shown = {name: [f"{value:.3g}" if value < 100 else f"{value:.0f}" for value in ends] for name, ends in pull.items()}
+    each = [f"{name} would be about {weaker} in place of {now}" for name, (now, weaker) in shown.items()]
     return f"With priors half as firm, {'; '.join(each)}." if each else "The curves are fixed."
 
 

@@ -15,6 +15,7 @@ from bayesmat.results.names import NAMES, point_names
 from bayesmat.results.records.demography import CURVES
 from bayesmat.results.records.samples import SamplesRecord
 from bayesmat.samples.container import account
+from bayesmat.support.advice import without_settings
 
 _SEASON = ("gestation_months", "birth_month", "birth_sd", "wait", "ceiling")
 _STAGING = ("false_mature", "false_immature", "false_maternal")
@@ -92,7 +93,7 @@ def _curve_names(shown: Exhibits) -> list[str]:
 
 def _curves(shown: Exhibits) -> list[Block]:
     if not shown.fit:
-        given = text("No animals were fitted. The curves are among the inputs of the life table.")
+        given = text("No animals were fitted. The curves are in the table of inputs.")
         return [given, *exhibit(shown, "ogives", "The curves, by age.")]
     roles = [role for role in CURVE_OF if role in shown.draws["observed_data"]]
     meanings = [_MEANING[role] for role in roles]
@@ -259,7 +260,7 @@ def breeding_cycle(shown: Exhibits) -> list[Block]:
         leeway = "The cycles are exact."
         if tolerance := table.attrs.get("tolerance"):
             leeway = f"No stock keeps its cycle exactly, so a biennial one has a P_Max of 0.5 ± {tolerance / 2:g} (SD)."
-        return [text(leeway, weights, table.attrs["verdict"]), *exhibit(part, "cycles")]
+        return [text(leeway, weights, without_settings(table.attrs["verdict"])), *exhibit(part, "cycles")]
 
     blocks = by_group(shown, one)
     if blocks:

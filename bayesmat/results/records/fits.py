@@ -128,6 +128,7 @@ class GrowthFitRecord(FitRecord, total=False):
     years_added: float
     selectivity: dict[str, Any]
     """The gear that caught the aged animals, as it was given. Absent if none was."""
+    selectivity_source: dict[str, str]
 
 
 class LitterFitRecord(FitRecord, total=False):

@@ -10,8 +10,8 @@ from scipy.special import softmax
 from bayesmat.distributions import Spec, cdf, is_number
 from bayesmat.fits.maternity.model import P_MAX
 from bayesmat.results.records import CurveFitRecord
-from bayesmat.support.advice import phrase
-from bayesmat.support.doubts import warn
+from bayesmat.support.advice import phrase, setting
+from bayesmat.support.doubts import Doubt, level_of_change, warn
 from bayesmat.support.errors import InputError, require_choice
 
 _NEAR = {"annual": (0.85, 1.0), "biennial": (0.44, 0.56), "triennial": (0.29, 0.375), "longer": (0.17, 0.28)}
@@ -85,8 +85,8 @@ def _words(cycle: Any) -> str:
     return {"annual": "an annual cycle", "other": "none of the fixed cycles"}.get(cycle, f"a {cycle} cycle")
 
 
-def cycle_verdict(table: pd.DataFrame, source: str, animals: pd.DataFrame, *, is_averaged: bool = False) -> str:
-    """The table of `cycles` in words."""
+def cycle_verdict(table: pd.DataFrame, source: str, animals: pd.DataFrame, free_p_max: float | None = None) -> str:
+    """The table of `cycles` in words. `free_p_max` is the fit's median, where that is the P_Max in use."""
     evidence, alone = table["log_evidence"], pd.Series(softmax(table["log_evidence"]), table.index)
     (first, chance), (second, next_chance) = table["probability"].nlargest(2).items()
     ranking = f"{_words(first)} (probability {chance:.2f}), then {_words(second)} ({next_chance:.2f})."
@@ -106,13 +106,25 @@ def cycle_verdict(table: pd.DataFrame, source: str, animals: pd.DataFrame, *, is
         text += f" {clash}"
         if is_far:
             warn(clash, f"The cycle comes from {belief}, against the data.", f"Check {belief}, and the stage codes.")
-    if first == "annual" and not is_averaged:
-        how = phrase(
-            python='fit with priors={"P_Max": 1}, or keep the doubt with average_cycles',
-            model_file="set P_Max = 1 under [priors], or keep the doubt with average = true under [cycles]",
-        )
-        text += f" A free P_Max stays below 1, which understates r_max for an annual breeder. To use this, {how}."
     text += " P_Max describes the largest females: where few grow that large, the average female breeds less often."
     if {"mature", "maternal"} <= set(animals) and (mature := animals["maternal"][animals["mature"] == 1]).count():
         text += f" Here {mature.mean():.0%} of the mature females were maternal."
+    if first == "annual" and free_p_max is not None:
+        doubt = _doubt_annual(free_p_max, chance)
+        text += phrase(python=f" {doubt.effect} {doubt.remedy}", model_file="")  # a run lists its doubts
     return text
+
+
+def _doubt_annual(p_max: float, chance: float) -> Doubt:
+    how = phrase(
+        python='fit with priors={"P_Max": 1}, or keep the doubt with average_cycles',
+        model_file=f"set {setting('cycles.average', True)}, or fix it with {setting('priors.P_Max', 1)}",
+    )
+    doubt = Doubt(
+        f"The stock most probably breeds every year (probability {chance:.2f}), but P_Max is estimated at {p_max:.2f}.",
+        "A free P_Max stays below 1, which understates r_max for an annual breeder.",
+        f"To allow for that, {how}.",
+    )
+    if level := level_of_change(p_max, 1):
+        warn(doubt.problem, doubt.effect, doubt.remedy, level=level)
+    return doubt

@@ -159,7 +159,7 @@ def _weigh(
             "Firmer priors would steady them.",
         )
     table.attrs = {
-        "verdict": cycle_verdict(table, source, model.animals, is_averaged=to_average),
+        "verdict": cycle_verdict(table, source, model.animals, None if to_average else float(np.median(near["P_Max"]))),
         "weights": source,
         "tolerance": tolerance,
         "seed": seed,

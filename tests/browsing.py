@@ -1,4 +1,4 @@
-"""A workshop in a real browser, on loopback. Set BAYESMAT_SCREENSHOTS to a folder to keep a picture of each screen."""
+"""A page in a real browser, on loopback. Set BAYESMAT_SCREENSHOTS to a folder to keep a picture of each screen."""
 
 import os
 import re
@@ -34,7 +34,7 @@ _COLLISIONS = """() => {
   while (walker.nextNode()) {
     const node = walker.currentNode, range = document.createRange();
     range.selectNode(node);
-    if (node.parentElement.checkVisibility() && !node.parentElement.closest(".history"))
+    if (node.parentElement.checkVisibility() && !node.parentElement.closest(".history, .sheet"))
       for (const box of range.getClientRects()) lines.push({node, box, middle: (box.top + box.bottom) / 2});
   }
   for (const a of lines) {
@@ -63,15 +63,15 @@ def wait_for(port):
 
 
 @contextmanager
-def serving(model, port, *flags):
-    """Run the command, yield the facilitator's link that it prints, and then kill it without warning."""
-    command = [sys.executable, "-m", "bayesmat", "workshop", model.name, "--no-browser", "--port", str(port), *flags]
+def serving(model, port, *flags, name="workshop"):
+    """Run the command on a model file or a folder, yield the link that it prints, and then kill it without warning."""
+    command = [sys.executable, "-m", "bayesmat", name, model.name, "--no-browser", "--port", str(port), *flags]
     log = model.with_name("server.log")
     with log.open("w") as output:
         server = subprocess.Popen(command, cwd=model.parent, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + 240
-        while not (link := re.search(r"http://127\.0\.0\.1:\d+/#\S+(?=\n)", log.read_text())):
+        while not (link := re.search(r"http://127\.0\.0\.1:\d+/[#?]\S+(?=\n)", log.read_text())):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
         yield link[0]
@@ -86,10 +86,10 @@ class Screen:
 
     def __init__(self, browser, link, size):
         self.page, self.faults = browser.new_context(viewport=size).new_page(), []
-        self.inside, origin = self.page, link.partition("#")[0]
+        self.inside, origin = self.page, re.split("[#?]", link)[0]
         self.page.set_default_timeout(60_000)
         expect.set_options(timeout=60_000)
-        self.page.route(lambda url: not url.startswith(origin), self._refuse)
+        self.page.route(lambda url: not url.removeprefix("blob:").startswith(origin), self._refuse)
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.goto(link)
 
