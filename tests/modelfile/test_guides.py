@@ -21,6 +21,10 @@ def blocks(page):
     return re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
 
 
+def without_numbers(text):
+    return " ".join(re.sub(r"[\d.]+", " ", text).split())
+
+
 def merged(tables, changes):
     inner = {key: merged(tables[key], changes[key]) for key in tables.keys() & changes.keys() if key in ("data", "fit")}
     return tables | changes | inner
@@ -48,6 +52,7 @@ def test_the_walkthrough(command, tmp_path):
             table = pd.read_csv("results/summary.csv", index_col="variable")
             shown = re.findall(r"^(\w+) +([\d.]+) ", text, re.MULTILINE)
             assert len(shown) > 3
+            assert [line for line in text.splitlines() if without_numbers(line) not in without_numbers(printed)] == []
             assert [float(median) for _, median in shown] == pytest.approx(
                 [table.loc[name, "median"] for name, _ in shown], rel=0.06
             )
@@ -55,6 +60,12 @@ def test_the_walkthrough(command, tmp_path):
             assert [line for line in text.splitlines() if line != "..." and line not in seen] == []
     assert table.loc["P_Max", "lower"] < 1 / simulate_field_sheet.CYCLE_YEARS < table.loc["P_Max", "upper"]
     assert {"export.xlsx", "jabba.R", "ss3.txt"} <= {file.name for file in (tmp_path / "exports").iterdir()}
+
+
+def test_the_output_of_check_is_as_its_page_shows(command):
+    (shown,) = (text for kind, text in blocks("model-files.md") if kind == "text")
+    printed = " ".join(command("check", "sandbar")[1].split())
+    assert [line for line in shown.splitlines() if " ".join(line.split()) not in printed] == []
 
 
 @pytest.mark.slow

@@ -49,9 +49,12 @@ def prior_pull(draws: Values, log_priors: np.ndarray, by: str) -> dict[str, tupl
 
 
 def pull_words(pull: dict[str, tuple[float, float]]) -> str:
-    shown = {name: [f"{value:.3g}" if value < 100 else f"{value:.0f}" for value in ends] for name, ends in pull.items()}
-    each = [f"{name} would be about {weaker} in place of {now}" for name, (now, weaker) in shown.items()]
-    return f"With priors half as firm, {'; '.join(each)}." if each else "The curves are fixed."
+    each = [
+        f"{name} would be about {weaker:.{4 if now > 100 else 3}g} in place of {now:.{4 if now > 100 else 3}g}"
+        for name, (now, weaker) in pull.items()
+        if abs(weaker / now - 1) > 0.01
+    ]
+    return f"With priors half as firm, {'; '.join(each) or 'no curve would move by over 1%'}."
 
 
 @public
