@@ -85,6 +85,23 @@ def test_a_replaced_value_loses_its_source_and_the_others_keep_theirs():
     assert bm.LifeHistory(**life.record()).record() == life.record()
 
 
+@pytest.mark.filterwarnings("ignore:In .* the stock cannot grow")
+def test_a_source_for_the_whole_is_not_credited_with_what_was_borrowed_or_assumed():
+    relatives = bm.Relatives("Hypanus say", max_length={"value": 80, "source": "a guide"}, unit="cm")
+    found = inputs(bm.demography(bm.LifeHistory(relatives=relatives, lifespan=20, source="review"), draws=200, seed=1))
+    assert found[found == "review"].index.tolist() == ["Lifespan (years)"]
+    assert found["Greatest length (cm)"] == "a guide"
+    assert found["Pups in a litter"].startswith("relatives: ")
+
+
+def test_a_value_of_a_grid_keeps_its_number_and_shows_its_source(tmp_path, no_pictures):  # noqa: F811
+    model = PLAIN.format(**dict.fromkeys(PLACES, ""), lifespan=30, start=0.1)
+    (tmp_path / "m.toml").write_text(model + '[scenarios.grid]\nlitter = [{ value = 7, source = "a survey" }, 9]')
+    result = bm.run(tmp_path / "m.toml")
+    assert bm.stored_table(result, "scenarios").index.unique("litter").tolist() == [7, 9]
+    assert "7 Source: a survey" in section(page_of(result), "Scenarios")
+
+
 def test_a_source_must_be_text():
     with pytest.raises(bm.InputError, match="litter: source must be text"):
         bm.LifeHistory(litter={"estimate": 8, "se": 1, "source": 2019}, lifespan=20, mortality=0.2)

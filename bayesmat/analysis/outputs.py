@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from bayesmat.analysis.running import Analysis
+from bayesmat.assessment.provenance import short_mark
 from bayesmat.files.spreadsheets import csv_text
 from bayesmat.reporting.exhibits import EXHIBITS, Exhibits, Needs
 from bayesmat.results.container import is_simulated
@@ -17,6 +18,7 @@ _EXHIBIT_FILE = re.compile(r"(?P<name>.+?)(?P<group>_\d+_[A-Za-z0-9-]*)?\.(?P<en
 def files(shown: Exhibits, figures: str = "png") -> dict[str, str | bytes]:
     """Tables as CSV, and plots in the format `figures`, by name."""
     label = {"data": "simulated"} if is_simulated(shown.idata) else {}
+    label |= {"warning": mark} if (mark := short_mark(shown.records)) else {}
     contents: dict[str, str | bytes] = {}
     for entry in EXHIBITS:
         for number, part in enumerate(shown.parts if entry.by_group else [shown], 1):

@@ -73,6 +73,13 @@ _RELATIVES = (
             "Only if you have no growth curve. Use the same kind of length as for maturity.",
         ),
         Field("relatives.unit", "Unit of these lengths", "It may differ from your sheet's.", "choice", UNITS),
+        Field(
+            "relatives.kind",
+            "Kind of length at maturity and birth",
+            "Such as TL or FL. It is checked against that of your sheet or growth curve.",
+            "text",
+            when=lambda stock: stock.has("relatives.L50", "relatives.birth_length"),
+        ),
         Field("relatives.max_depth", "Greatest depth", "The deepest record, in metres, if you know it.", "measure"),
         Field("relatives.family", "Family", "Only for a genus that is not listed.", "text"),
         Field(

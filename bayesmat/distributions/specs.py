@@ -128,6 +128,8 @@ def _checked(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _distribution_only(value: Any) -> dict[str, Any]:
+    if split_source(value)[1]:
+        raise InputError("A Mixture or Truncated takes one source, as a whole. Move it out of the inner braces.")
     spec = as_spec(value)
     if is_number(spec):
         raise InputError(f"Expected a distribution inside a Mixture or Truncated; got the number {spec}.")

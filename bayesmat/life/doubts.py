@@ -18,6 +18,7 @@ from bayesmat.support.advice import setting
 from bayesmat.support.doubts import Doubt, warn
 from bayesmat.support.errors import InputError
 
+_LONGEST_CYCLE = 8
 _LARGEST_LITTER = 350
 """Some way above the 300 or so embryos of one whale shark."""
 _HEAVIEST_LITTER = 2.5
@@ -181,7 +182,18 @@ def value_doubts(life: LifeInputs) -> list[Doubt]:
     # A litter or a length given on the log scale explains a large litter, and has its own doubt.
     is_explained = any(doubts for key, doubts in found.items() if key.partition(".")[0] in ("litter", "eggs", "growth"))
     too_many = [] if is_explained else _large_litter(life) + _too_many_eggs(life)
-    return [doubt for doubts in found.values() for doubt in doubts] + too_many
+    return (
+        [doubt for doubts in found.values() for doubt in doubts]
+        + too_many
+        + ([] if found.get("cycle") else _long_cycle(life))
+    )
+
+
+def _long_cycle(life: LifeInputs) -> list[Doubt]:
+    if life.cycle is None or (years := centre(life.cycle)) <= _LONGEST_CYCLE:
+        return []
+    problem = f"The cycle is {years:g} years between litters, where most sharks and rays take one to three."
+    return [Doubt(problem, "If that is months, r_max is far too low.", f"Give {setting('life.cycle')} in years.")]
 
 
 def input_doubts(life: LifeInputs) -> list[Doubt]:

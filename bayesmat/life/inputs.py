@@ -104,7 +104,8 @@ def _beside_relatives(values: dict[str, Any]) -> dict[str, Any]:
     if relatives.is_egg_layer:
         values["eggs"] = _Borrowing(relatives=relatives, eggs=values.get("eggs", {})).eggs
         mortality |= {} if "pup_survival" in values else {"juveniles": "lorenzen"}  # hatchlings are many and small
-    return {"mortality": mortality} | values
+    # A source for the whole life history is not that of an M which the user never gave.
+    return {"mortality": {"value": mortality, "source": ""} if "source" in values else mortality} | values
 
 
 class _Borrowing(Checked):

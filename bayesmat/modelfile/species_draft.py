@@ -24,7 +24,7 @@ _LIFE = """
 # maturity = {{ knife_edge = ... }}  # the age at maturity of females, in years
 """
 _LITTER = """\
-# litter = { distribution = "Uniform", lower = ..., upper = ... }  # the smallest and largest litters; or the mean
+# litter = { distribution = "Uniform", lower = ..., upper = ... }  # where the mean litter could lie
 # cycle = ...  # years between litters"""
 _EGGS = """\
 # eggs.per_year = { distribution = "Uniform", lower = ..., upper = ... }  # the eggs that a female lays in a year

@@ -34,6 +34,7 @@ from bayesmat.support.errors import InputError, require_choice, require_count
 from bayesmat.support.progress import progress_bar
 from bayesmat.support.public import public
 from bayesmat.support.seeds import resolve_seed
+from bayesmat.support.sources import split_source
 
 Changes = Mapping[str, Any]
 """Keyword arguments of `LifeHistory.replace`."""
@@ -150,7 +151,8 @@ def _changes_by_case(
         raise InputError(f"Each key of grid needs a list of values, as in {example}.")
     require_count("The number of scenarios", math.prod(map(len, grid.values())), limit=limits.SCENARIOS)
     crossed = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    return {tuple(v if is_number(v) else str(v) for v in changes.values()): changes for changes in crossed}
+    bare = [[split_source(value)[0] for value in changes.values()] for changes in crossed]
+    return {tuple(v if is_number(v) else str(v) for v in row): one for row, one in zip(bare, crossed, strict=True)}
 
 
 @public
@@ -207,7 +209,7 @@ def scenarios(
     runs.condition(viable, life, idata)
     with progress_bar("Scenarios", total=len(keyed), show=progress) as advance:
         for key, changes in keyed.items():
-            F = checked_F(changes.get("F", 0.0)).item()
+            F = checked_F(split_source(changes.get("F", 0.0))[0]).item()
             unfished = {name: value for name, value in changes.items() if name != "F"}
             result = runs.run(", ".join(map(str, key)), life, fitted, unfished)
             outputs[key] = _headline(result)

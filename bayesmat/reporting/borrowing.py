@@ -26,8 +26,9 @@ def borrowed_blocks(shown: Exhibits) -> list[Block]:
     failing = settings["viable"]["removed"] if "viable" in settings else settings["not_growing"]
     caption = (
         f"Inputs that are not data on this stock, and the share of the variance of r_max that would go if each were "
-        f"known. They are correlated, so the shares overlap. In {failing:.0%} of the draws the stock could not grow; "
-        f"those were {'set aside' if 'viable' in settings else 'kept'}. The relatives' data are from "
-        f"{settings['borrowed']['source']}."
+        "known. The shares overlap; that of the lifespan is often small, since a long life goes with late maturity. "
+        f"In {failing:.0%} of the draws the stock could not grow; "
+        f"those were {'set aside, which shifts these values too' if 'viable' in settings else 'kept'}. "
+        f"The relatives' data are from {settings['borrowed']['source']}."
     )
     return [pages.table(frame, caption)]

@@ -19,8 +19,10 @@ from bayesmat.support.sources import WHOLE
 NOT_GIVEN, DEFAULT = "not given", "bayesmat's default"
 Row = tuple[str, str, str]
 
+_WHOLE_VALUES = (["mean"], ["constant"], ["knife_edge"], ["at_age"])
 _BORROWED_AS = {"growth": "Linf", "maturity": "age_at_maturity"}
 _ELICITED_AS = {"mortality": ("M",), "cycle": ("P_Max",), "maternity": ("P_Max", "lag")}
+_OF_REBUILDING = {"start": "Rebuilding starts from", "target": "Rebuilding target", "F": "F while rebuilding"}
 _OF_RELATIVES = {
     "max_length": "Greatest length",
     "L50": "Length at maturity",
@@ -40,7 +42,7 @@ def _of_part(part: Any, outer: str = "") -> str:
     for key, text in sources.items():
         if key in part:
             each.setdefault(text or NOT_GIVEN, []).append(key)
-    lines = [text if keys in (["mean"], ["constant"]) else f"{', '.join(keys)}: {text}" for text, keys in each.items()]
+    lines = [text if keys in _WHOLE_VALUES else f"{', '.join(keys)}: {text}" for text, keys in each.items()]
     return "\n".join(filter(None, [whole, *lines]))
 
 
@@ -100,6 +102,9 @@ def _of_life(settings: DemographyRecord, key: str) -> str:
         if key == "growth":
             return f"built from the lengths at birth and maturity, and the {INPUTS['age_at_maturity']}"
         return "assumed" if found["origin"] == ASSUMED else f"relatives: {found['origin']}"
+    if key == "maturity" and "L50" in settings.get("borrowed", {}).get("given", ()) and "knife_edge" in part:
+        is_derived = isinstance(part["knife_edge"], dict) and "draws" in part["knife_edge"]
+        outer = "the length at maturity and the growth curve" if is_derived else outer
     if isinstance(part, list):
         own = _of_part(part[int(inner)], outer)
     else:
@@ -116,6 +121,8 @@ def _life(settings: DemographyRecord) -> Iterator[Row]:
             label = _OF_RELATIVES[key] if key == "max_depth" else f"{_OF_RELATIVES[key]} ({given['unit']})"
             yield label, value_words(given[key]), _own(given.get("source", {}), key) or NOT_GIVEN
     for key, (label, text) in life_lines(settings).items():
+        if key == "growth" and borrowed and "Linf" in borrowed["inputs"]:
+            text = text.partition("\n")[0]  # its parameters only turn lengths into ages
         yield label, text, _of_life(settings, key)
 
 
@@ -133,9 +140,12 @@ def _fishing(records: Records) -> Iterator[Row]:
         yield "Weight for yield", text, _of_part(law) or NOT_GIVEN
     if step := steps["rebuilding"]:
         sources = records.get("sources", {})
-        for key, label in {"start": "Rebuilding starts from", "target": "Rebuilding target"}.items():
+        for key, label in _OF_REBUILDING.items():
             source = sources.get(f"rebuilding.{key}") or sources.get("rebuilding") or NOT_GIVEN
-            yield label, f"{100 * step[key]:g}% of the unfished spawning output", source
+            if key != "F":
+                yield label, f"{100 * step[key]:g}% of the unfished spawning output", source
+            elif step[key]:
+                yield label, f"{step[key]:g}", source
 
 
 def inputs_table(records: Records) -> pd.DataFrame:

@@ -189,7 +189,9 @@ class Checked(BaseModel, metaclass=_ShortHelp):
                 values[key] = value
         for part, nested in inner.items():
             if not isinstance(values.get(part), Checked):
-                raise InputError(f"Cannot change {part}.{next(iter(nested))}: there is no table {part!r}.")
+                raise InputError(
+                    f"Cannot change {part}.{next(iter(nested))}: there is no table {part!r}. Give it whole."
+                )
             values[part] = values[part].replace(**nested)
         return self._with(values, [key for key in changes if "." not in key])
 

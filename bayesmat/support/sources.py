@@ -22,14 +22,13 @@ def _text(source: object) -> str:
 
 def split_source(given: Any) -> tuple[Any, str | None]:
     """A value without its source, and that source. An exact value is ``{"value": 8, "source": ...}``."""
-    if (
-        not isinstance(given, Mapping)
-        or "source" not in given
-        or not given.keys() & {"estimate", "distribution", "value"}
-    ):
+    if not isinstance(given, Mapping) or not given.keys() & {"estimate", "distribution", "value"}:
         return given, None
+    source = _text(given["source"]) if "source" in given else None
     rest = {key: inner for key, inner in given.items() if key != "source"}
-    return next(iter(rest.values())) if rest.keys() in ({"value"}, {"estimate"}) else rest, _text(given["source"])
+    if rest.keys() == {"value"} or (source is not None and rest.keys() == {"estimate"}):
+        return next(iter(rest.values())), source
+    return given if source is None else rest, source
 
 
 def sources_in(values: Mapping[str, Any] | None) -> Sources:
@@ -59,7 +58,7 @@ class Sourced(Checked):
             sources = {name: _text(text) for name, text in by_key.items()}
             for key, value in values.items():
                 values[key], source = split_source(value)
-                sources |= {key: source} if source else {}
+                sources |= {} if source is None else {key: source}
         except InputError as error:
             raise KeyedError([((key,), str(error))]) from None
         super().__init__(*unnamed, **values, **({"source": sources} if sources else {}))

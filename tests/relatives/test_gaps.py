@@ -9,7 +9,7 @@ import bayesmat as bm
 from bayesmat.results.container import flat_draws, groups
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:The whole life history", "ignore:In .* of the draws the stock cannot", "ignore:The result is conditioned"
+    "ignore:The ages and the breeding", "ignore:In .* of the draws the stock cannot", "ignore:The result is conditioned"
 )
 approx = pytest.approx
 DOGFISH = bm.Relatives("Squalus acanthias", max_length=130, unit="cm")
@@ -202,3 +202,22 @@ def test_the_workshop_shows_the_evidence():
     assert shown.evidence("M") == ""
     rates = shown.of({"yearly": 0.95, "rarely": 0.3}, quantity="P_Max").table["r_max"]
     assert rates["yearly"] > rates["rarely"] + 0.03
+
+
+def test_a_size_at_maturity_is_read_in_its_own_kind_of_length():
+    forked = {"growth": GROWTH | {"kind": "FL"}, "conversions": [{"y": "TL", "x": "FL", "slope": 1.2, "unit": "cm"}]}
+    with pytest.raises(bm.InputError, match="often a total length"):
+        run(DOGFISH.replace(L50=96), **forked)
+    age = draws(run(DOGFISH.replace(L50=96, kind="TL"), **forked))["A50"]
+    assert age == approx(np.log((120 - 26) / (120 - 96 / 1.2)) / 0.05)
+    with pytest.raises(bm.InputError, match="no conversion"):
+        run(DOGFISH.replace(L50=96, kind="TL"), growth=forked["growth"])
+
+
+@pytest.mark.parametrize(
+    ("parts", "doubt"), [({"cycle": 12}, "If that is months"), ({"growth": GROWTH | {"Linf": 60}}, "maximum length is")]
+)
+def test_values_that_do_not_suit_the_species_are_doubted(parts, doubt):
+    with pytest.warns(bm.BayesmatWarning) as caught:
+        run(**parts)
+    assert any(doubt in str(one.message) for one in caught)

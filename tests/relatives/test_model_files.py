@@ -59,6 +59,8 @@ def test_every_file_of_every_export_is_marked(alone, target, tmp_path):
 def test_a_patched_model_is_marked(alone, tmp_path):
     bm.export(alone, "ss3", tmp_path, model=bm.example_path("sandbar").parent / "made_up_ss3", progress=False)
     assert "BORROWED" in (tmp_path / "reference" / "bayesmat_changes.txt").read_text("utf-8")
+    control = tmp_path / "reference" / "shark.ctl"
+    assert control.read_text("utf-8").splitlines()[-1].startswith("# bayesmat: inputs borrowed from relatives")
     assert set(pd.read_csv(tmp_path / "index.csv")["warning"]) == {"inputs borrowed from relatives"}
 
 

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, StringConstraints, mod
 
 from bayesmat.distributions import Distribution, Spec, to_preliz
 from bayesmat.files.writing import expand_home
-from bayesmat.lengths import CM_PER_UNIT, Unit
+from bayesmat.lengths import CM_PER_UNIT, Kind, Unit
 from bayesmat.life.cycles import CYCLE_SHARES, cycle_mixture
 from bayesmat.life.parts import UncheckedOrigin
 from bayesmat.life.relatives.model import RelativesModel, read_relatives, shipped
@@ -64,6 +64,8 @@ class Relatives(Sourced):
         A published size at maturity, where there is no maturity curve by length.
     birth_length : uncertain value, optional
         At birth or hatching, where there is no growth curve. It is of the same kind of length as L50.
+    kind : str, optional
+        The kind of length of `L50` and `birth_length`, such as "FL". `L50` needs it beside a growth curve in FL or PCL.
     family : str, optional
         For a genus that is not listed.
     lays_eggs : bool, optional
@@ -87,6 +89,7 @@ class Relatives(Sourced):
     max_depth: Annotated[Number, Field(ge=1, le=11_000)] | None = None
     L50: UncertainPositive = None
     birth_length: UncertainPositive = None
+    kind: Kind | None = None
     family: str | None = None
     lays_eggs: Flag | None = None
     model: Annotated[str | None, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)] = None
@@ -125,7 +128,9 @@ class Relatives(Sourced):
             if not _POSSIBLE_CM[0] <= (cm := self.in_unit(sizes[name], "cm")) <= _POSSIBLE_CM[1]:
                 raise KeyedError([((name,), f"comes to {cm:,.4g} cm, which no adult shark or ray is. Check unit.")])
         for smaller, larger in pairwise(given):
-            if not sizes[larger] / (5 if smaller == "L50" else 50) < sizes[smaller] < sizes[larger]:
+            is_birth_to_adult = (smaller, larger) == ("birth_length", "max_length")
+            highest = sizes[larger] * (L50_SHARE if is_birth_to_adult else 1)
+            if not sizes[larger] / (5 if smaller == "L50" else 50) < sizes[smaller] < highest:
                 problem = f"{sizes[smaller]:g} does not suit a {larger} of {sizes[larger]:g}. Give both in {self.unit}."
                 raise KeyedError([((smaller,), problem)])
 

@@ -9,6 +9,7 @@ import xarray as xr
 from bayesmat.lengths import CM_PER_UNIT
 from bayesmat.life.description import plain, variable_name
 from bayesmat.life.doubts import input_doubts, value_doubts
+from bayesmat.life.relatives.species import L50_SHARE, L50_SHARE_SD
 from bayesmat.life.relatives.traits import TRAITS
 from bayesmat.population.borrowing import wording
 from bayesmat.population.borrowing.filling import Filled, Gaps
@@ -39,6 +40,13 @@ def check_against_relatives(gaps: Gaps, first: Filled) -> None:
             raise InputError(
                 f"The maximum length comes to {longest:.4g} {unit}, but these females mature at about {L50:.4g}{seen}. "
                 f"Check {setting('relatives.max_length')} and its unit. For a ray, use one measure throughout."
+            )
+        if (gaps.sheet.longest or 0) > 1.1 * longest or np.log(L50_SHARE * longest / L50) > 2.5 * L50_SHARE_SD:
+            seen = f" and grow to {gaps.sheet.longest:.4g}" if gaps.sheet.longest else ""
+            warn(
+                f"The maximum length is {longest:.4g} {unit}, but these females mature at about {L50:.4g}{seen}.",
+                "The traits are borrowed for a species of that maximum length, and ages and litters rise with it.",
+                f"Check {setting('relatives.max_length')}.",
             )
     born = float(np.median(first.values["L0"]))
     if relatives.birth_length is not None and L50 and not L50 / 30 < born < LARGEST_YOUNG * L50:
@@ -106,12 +114,13 @@ def account(gaps: Gaps, first: Filled, tables: xr.Dataset) -> Borrowed:
     shares = {name: explained(draws[name], draws["r_max"]) for name in draws} if "r_max" in draws else {}
     hints = {"growth": gaps.given.growth, "mortality": gaps.given.mortality.at_age or gaps.given.mortality.constant}
     varying = [name for name in origins if name in shares]
+    together = _explained_together(draws[varying], draws["r_max"]) if varying else None
     return {
         **gaps.relatives.credit(),
         "given": plain(gaps.relatives),
         "known": [*first.known, *(name for name, part in hints.items() if part is not None)],
         "inputs": {name: {"origin": origin, "share": shares.get(name)} for name, origin in origins.items()},
-        "share": _explained_together(draws[varying], draws["r_max"]) if varying else None,
+        "share": together and max(together, *(shares[name] for name in varying)),  # all explain at least what one does
         "M_share": shares.get("M_error", shares.get("M_constant")),
     }
 
@@ -122,8 +131,8 @@ def doubt_borrowing(borrowed: Borrowed) -> None:
         warn(wording.summary(borrowed), wording.variance(borrowed), wording.best_measurement(borrowed), level="note")
         return
     warn(
-        f"The whole life history of {borrowed['species']} is borrowed from relatives. From a name and a size alone, "
-        "r_max is little better than that of the average shark or ray.",
+        f"The ages and the breeding of {borrowed['species']} are all borrowed from relatives. From a name and sizes "
+        "alone, r_max is little better than that of the average shark or ray.",
         "It may be far out for an unusual species, so use it to rank or to plan, and not to set a catch. "
         + wording.variance(borrowed),
         wording.best_measurement(borrowed),

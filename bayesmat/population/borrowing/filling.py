@@ -10,6 +10,7 @@ import numpy as np
 from bayesmat.distributions import lognormal
 from bayesmat.distributions.uncertain import Draws
 from bayesmat.lengths import CM_PER_UNIT
+from bayesmat.life.conversions import line_between
 from bayesmat.life.description import leaves
 from bayesmat.life.drawing import draw_life
 from bayesmat.life.estimators import lifespan_from_M
@@ -20,7 +21,7 @@ from bayesmat.life.relatives.species import L50_SHARE, L50_SHARE_SD, Relatives
 from bayesmat.life.relatives.traits import OLDEST, TRAITS, YOUNGEST, Evidence, LogTraits, draw_traits
 from bayesmat.life.uncertain import CentredDrawer, Drawer, Values
 from bayesmat.population.biology import Biology
-from bayesmat.population.borrowing.sizes import Sizes, own_length
+from bayesmat.population.borrowing.sizes import Sizes
 from bayesmat.population.projection.plan import make_plan
 from bayesmat.population.timing import Scale, Scales
 from bayesmat.results.names import point_names
@@ -96,7 +97,7 @@ class Gaps:
         if not (unit := scale.get("unit") or (growth.unit if growth else self.relatives.unit)):
             self.relatives.size(L50_cm=1.0 if self.by_length else None)  # refuses a species with no size at all
             raise InputError(f"The curve by length has no unit. Give it as {setting(f'life.{self.by_length}.unit')}.")
-        return unit, scale.get("kind")
+        return unit, scale.get("kind") or (None if growth else self.relatives.kind)
 
     @cached_property
     def assumed(self) -> dict[str, Any]:
@@ -136,10 +137,24 @@ class _Draws:
         if relatives.L50 is not None:
             if curve == "maturity" or (curve is None and self.gaps.dated and self.own.growth):
                 raise InputError(f"The maturity curve gives L50 already. Remove {setting('relatives.L50')}")
-            return own_length(relatives, "L50", self.drawer, self.unit)
+            if self.own.growth and self.own.growth.kind not in _WHOLE_LENGTHS and relatives.kind is None:
+                raise InputError(
+                    f"The growth curve is in {self.own.growth.kind}, and a published L50 is often a total length. "
+                    f"Say which it is, as with {setting('relatives.kind', self.own.growth.kind)}."
+                )
+            return self._own_length("L50")
         if curve is None:
             return None
         return (self.values | self.ogive)[point_names(curve, "length")[0]] / (_USUAL_LAG if curve == "maternity" else 1)
+
+    def _own_length(self, name: str) -> np.ndarray | None:
+        """Draws of a length that was given with the species, in the unit and kind of the growth curve."""
+        relatives, growth = self.gaps.relatives, self.own.growth
+        if (given := getattr(relatives, name)) is None:
+            return None
+        kind = growth.kind if growth else self.kind
+        intercept, slope = line_between(self.unit, kind, name, relatives.unit, relatives.kind, self.own.conversions)
+        return (self.drawer.positive(f"relatives.own {name}", given, name) - intercept) / slope
 
     def _sizes(self) -> Sizes:
         """Linf is near the sheet's longest females if there is a sheet, since a species' record may be far longer."""
@@ -150,7 +165,8 @@ class _Draws:
         alike = [name for name, scale in gaps.scales.items() if scale["by"] == "length"]
         alike = [name for name in alike if gaps.scales[name]["unit"] in (None, self.unit)]
         points = [(self.values | one)[point_names(name, "length")[0]] for name in alike for one in gaps.ogives]
-        return Sizes.drawn(relatives, self.drawer, self.unit, self.L50, np.max(points, axis=0, initial=0), longest)
+        own = self._own_length("birth_length"), self.L50
+        return Sizes.drawn(relatives, self.drawer, self.unit, *own, np.max(points, axis=0, initial=0), longest)
 
     def with_traits(self, traits: Values) -> Values:
         """The life history's own values, with these traits in its gaps."""

@@ -34,10 +34,9 @@ class Sizes:
 
     @classmethod
     def drawn(
-        cls, relatives: Relatives, drawer: Drawer, unit: str, L50: Any, reached: Any, longest: float | None
+        cls, relatives: Relatives, drawer: Drawer, unit: str, born: Any, L50: Any, reached: Any, longest: float | None
     ) -> Self:
-        """`L50` may be None. Females grow past the length `reached`, and to about `longest` if that is known."""
-        born = None if relatives.birth_length is None else own_length(relatives, "birth_length", drawer, unit)
+        """`born`, `L50` and `longest` may be None. Females grow past the length `reached`, and to about `longest`."""
         if L50 is None:
             longest = longest or relatives.size()[0] / CM_PER_UNIT[unit]
             L50 = _lognormal(drawer, "L50", L50_SHARE * longest, L50_SHARE_SD, upper=LATEST_MATURITY * longest)
@@ -53,8 +52,3 @@ class Sizes:
         """``K = ln((Linf - L0) / (Linf - L50)) / age at maturity``, of a von Bertalanffy curve."""
         K = np.log((self.Linf - self.L0) / (self.Linf - self.L50)) / age_at_maturity
         return {"Linf": self.Linf, "K": K, "L0": self.L0, "t0": curves.t0_from_birth_length(self.Linf, K, self.L0)}
-
-
-def own_length(relatives: Relatives, name: str, drawer: Drawer, unit: str) -> np.ndarray:
-    """Draws of a length that the user gave with the species."""
-    return relatives.in_unit(drawer.positive(f"relatives.own {name}", getattr(relatives, name), name), unit)

@@ -8,12 +8,14 @@ from bayesmat import pages
 from bayesmat.pages import Block
 from bayesmat.plots import words
 from bayesmat.population.assumptions.wording import difference_words, not_possible_sentences
+from bayesmat.population.borrowing.wording import is_borrowed
 from bayesmat.reporting.blocks import INTERVAL, estimate_frame, estimates, exhibit, rows_for, text, with_intervals
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.input_words import selectivity_words
 from bayesmat.results.intervals import interval_table
 from bayesmat.results.names import young
 from bayesmat.results.records import FishingRecord, ReferencePointsRecord
+from bayesmat.support.sources import split_source
 
 _RESULTS = (
     *("r_max", "generation_time", "generation_time_cohort", "R0", "S0"),
@@ -151,15 +153,24 @@ def fishing(shown: Exhibits) -> list[Block]:
 
 
 def _setting(key: str, value: object) -> list[str]:
+    value, source = split_source(value)
+    if source:
+        return [*_setting(key, value), f"Source: {source}"]
     if isinstance(value, dict):
         return [line for name, inner in value.items() for line in _setting(f"{key}.{name}", inner)]
     return [f"{words.life_key(key)}: {', '.join(map(words.case, value if isinstance(value, list) else [value]))}"]
 
 
 def _changes(shown: Exhibits) -> list[Block]:
-    """What each named scenario changes, from the model file that the result keeps."""
+    """What each named case changes, and each grid value with a source, from the model file that the result keeps."""
     file = shown.records["model_file"]["text"] if "model_file" in shown.records else ""
-    cases = tomllib.loads(file.lstrip("\ufeff")).get("scenarios", {}).get("cases", {})
+    table = tomllib.loads(file.lstrip("\ufeff")).get("scenarios", {})
+    cases = table.get("cases", {}) | {
+        f"Grid, value {number} of {words.life_key(key)}": {key: value}
+        for key, values in table.get("grid", {}).items()
+        for number, value in enumerate(values, 1)
+        if split_source(value)[1]
+    }
     lines = [
         (name, "\n".join(line for pair in changes.items() for line in _setting(*pair)) or "no change")
         for name, changes in list(cases.items())[:_MOST_SCENARIOS]
@@ -200,6 +211,8 @@ def scenarios(shown: Exhibits) -> list[Block]:
     if (table := shown.table("scenarios")) is not None:
         is_fished = "r" in table.index.unique("variable")
         sentences = ["Each scenario changes some inputs, and leaves the rest as they are."]
+        if is_borrowed(shown.records):
+            sentences.append("But borrowed inputs are drawn again to suit it: a longer life brings a later maturity.")
         if is_fished and "fishing" in shown.records:
             sentences.append(f"{_gear(shown.records['fishing'], shown)} r_max and steepness are without fishing.")
         if table.attrs.get("viable"):

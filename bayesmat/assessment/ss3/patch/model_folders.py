@@ -68,16 +68,24 @@ def write_models(
         comparison = Comparison(patcher.original(), adult_age, patcher.own_young, patcher.M.varies)
         _say_what_changed(comparison, patcher, patched, draws, show=progress or on_command_line())
     about = heading(f"Patched from {model.folder}", idata, steepness)
+    mark = short_mark(metadata(idata))
     contents: dict[str, str | bytes] = {}
     for name, one in patched.items():
         table = comments("", *_before_and_after(comparison, [name], patched, draws))
         files = {key: file.content for key, file in model.files.items()} | one.files
+        files[model.control_name] = _marked(files[model.control_name], mark)
         files[CHANGES] = _changes(name, draws[name], one, about + table, doubts, patcher.parts).encode()
         files[EXPECTED] = _with_history(one.expected, model, Path(out, name), mismatch).as_json().encode()
         contents |= {f"{name}/{key}": content for key, content in files.items()}
-    contents["index.csv"] = _index(states, patched.values(), short_mark(metadata(idata)))
+    contents["index.csv"] = _index(states, patched.values(), mark)
     with progress_bar("Writing models", total=len(contents), show=show) as advance:
         return write_all(out, contents, overwrite=overwrite, advance=advance)
+
+
+def _marked(control: bytes, mark: str) -> bytes:
+    """A control file may travel alone. The mark goes after its last value, where no line number changes."""
+    newline = "\r\n" if b"\r\n" in control else "\n"
+    return control + f"{newline}# bayesmat: {mark}. See {CHANGES}.{newline}".encode() if mark else control
 
 
 def _say_what_changed(
