@@ -59,7 +59,7 @@ def test_every_input_takes_a_source_that_changes_no_number(tmp_path, no_pictures
         "Years from maturity to first birth": "not given",
         "Lifespan (years)": ODD,
         "M (per year)": "of mortality",
-        "Selectivity": "of gear",
+        "Selectivity of the fishery": "of gear",
         "Rebuilding starts from": "a survey",
         "Rebuilding target": "not given",
     }

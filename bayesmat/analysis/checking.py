@@ -84,12 +84,12 @@ def _lightened(analysis: Analysis) -> ModelTables:
     return tables.model_copy(update=changes)
 
 
-def dry_run(analysis: Analysis) -> str | None:
+def dry_run(analysis: Analysis) -> InputError | None:
     """Raise any error that the run would meet because of its inputs, even one that comes after the sampling.
 
     The analysis is tried on three sets of rough values. An error with the same words every time does not depend on
     the values, and is raised. If the words differ, as in "L50 is 140" and "L50 is 119", the real fit may yet pass,
-    so the first message is returned.
+    so the first error is returned.
     """
     faults = []
     for scale in _SCALES:
@@ -102,7 +102,7 @@ def dry_run(analysis: Analysis) -> str | None:
             return None
     if len(set(map(str, faults))) == 1:
         raise faults[0]
-    return str(faults[0])
+    return faults[0]
 
 
 def refuse_mistakes(analysis: Analysis) -> None:

@@ -190,7 +190,8 @@ class Analysis:
         if table := self.tables.predict:
             idata = self._with_table(idata, "predictions", lambda **group: predict(idata, **table.given(), **group))
         file = {"name": self.model.path.name, "text": self.model.text}
-        about = {"name": self.tables.name or self.model.path.stem, "date": date.today().isoformat()}
+        species = self.tables.relatives and self.tables.relatives.species
+        about = {"name": self.tables.name or species or self.model.path.stem, "date": date.today().isoformat()}
         said = {"analyst": self.tables.analyst, "sources": self._sources()}
         return extend(idata, records={**about, "model_file": file, **{key: one for key, one in said.items() if one}})
 

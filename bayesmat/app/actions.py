@@ -22,6 +22,7 @@ from bayesmat.support.errors import InputError, require_choice
 LARGEST_UPLOAD = 50_000_000
 """Bytes, of all the files in one request."""
 
+_ASKED = ("data.litter", "data.count")
 View = dict[str, Any]
 
 
@@ -130,7 +131,12 @@ class Desk:
             return self._store(folder.from_sheet(self.root, *request.sheet()))
 
     def save(self, request: Request) -> View:
-        return self._changed(request, lambda analysis: analysis.change(request.changes))
+        def change(analysis: Analysis) -> None:
+            analysis.change(request.changes)
+            if request.changes.keys() & {f"data.{key}" for key in folder.FOR_A_DRAFT}:
+                folder.guess_if_new(analysis)
+
+        return self._changed(request, change)
 
     def sheet(self, request: Request) -> View:
         return self._changed(request, lambda analysis: folder.with_sheet(analysis, *request.sheet()))
@@ -147,6 +153,8 @@ class Desk:
         analysis = self._open(request)
         filled, sheet = analysis.filled, None
         mistakes = [{"field": key, "text": text} for key, text in filled.mistakes.items()]
+        if analysis.hand_written is not None:  # it runs as it is written, and not through the fields
+            mistakes = []
         if isinstance(data := filled.tables.get("data"), dict) and "file" in data:
             sheet, error = sheet_view(data, analysis.path.parent)
             found = remarks.mistakes_in(error, filled, "data") if error else []
@@ -156,7 +164,7 @@ class Desk:
             "intervals": remarks.intervals(filled),
             "mistakes": mistakes,
             "sheet": sheet,
-            "questions": analysis.questions,
+            "questions": analysis.questions if "" in (filled.entries.get(key) for key in _ASKED) else [],
             "locked": analysis.hand_written is not None,
             "text": analysis.text,
         }

@@ -7,6 +7,9 @@ from bayesmat.app.fields import UNITS, Field, Section, Stock, When
 OTHER = "_other"
 """The key of the field that holds, as TOML, whatever has no field of its own."""
 
+_DESCRIBE = "Describe the gear in one way below: its 50% and 95% lengths, its peak and spread, or its minimum size."
+_FORMS_OF_M = ("life.mortality.estimators", "life.mortality.constant", "life.mortality.at_age")
+
 
 def _only(when: When, *fields: Field) -> tuple[Field, ...]:
     def narrowed(field: Field) -> Field:
@@ -15,34 +18,51 @@ def _only(when: When, *fields: Field) -> tuple[Field, ...]:
     return tuple(map(narrowed, fields))
 
 
+def _has_animals(stock: Stock) -> bool:
+    return stock.has("data.file", "growth_fit.data")
+
+
 def _has_life(stock: Stock) -> bool:
-    return bool(stock["_life"]) or not stock.has("data.file")
+    return bool(stock["_life"]) or not _has_animals(stock)
 
 
 def _borrows(stock: Stock) -> bool:
     return stock.has("relatives.species")
 
 
-def _gear(table: str, when: When) -> tuple[Field, ...]:
+def _gear(table: str, who: str, when: When) -> tuple[Field, ...]:
+    def lacks(stock: Stock) -> str | bool:
+        given = [name for name in ("L50", "L95", "peak", "sd", "minimum") if stock.has(f"{table}.{name}")]
+        return given not in ([], ["L50", "L95"], ["peak", "sd"], ["minimum"]) and _DESCRIBE
+
+    first = Field(f"{table}.L50", f"{who}: length at 50% caught", "For hooks or a trawl.", "measure", lacks=lacks)
     return _only(
         when,
-        Field(f"{table}.L50", "Length at which the gear catches 50%", "For hooks or a trawl.", "measure"),
-        Field(f"{table}.L95", "Length at which it catches 95%", "It goes with the length above.", "measure"),
-        Field(f"{table}.peak", "Or, the length that a gillnet catches best", "In place of the two above.", "measure"),
-        Field(f"{table}.sd", "Spread about that length", "The standard deviation of the gillnet's curve.", "measure"),
-        Field(f"{table}.minimum", "Or, a minimum size", "No shorter animal is caught.", "measure"),
+        first,
+        Field(f"{table}.L95", f"{who}: length at 95% caught", "It goes with the length above.", "measure"),
+        Field(f"{table}.peak", f"{who}: length caught best", "For a gillnet, in place of the two above.", "measure"),
+        Field(f"{table}.sd", f"{who}: spread about that length", "The SD of the gillnet's curve.", "measure"),
+        Field(f"{table}.minimum", f"{who}: minimum size", "For a size limit, in place of those above.", "measure"),
+        Field(
+            f"{table}.unit",
+            f"{who}: unit",
+            "Of the gear's lengths.",
+            "choice",
+            UNITS | {None: "As for growth"},
+            lambda stock: stock.has(table),
+        ),
     )
 
 
 _STOCK = (
-    Field("name", "Name of the stock", "It heads the report.", "text"),
+    Field("name", "Name of the stock", "It heads the report. If it is blank, the scientific name does.", "text"),
     Field("analyst", "Analyst", "Who is answerable for this analysis. It goes on the report's first page.", "text"),
     Field(
         "_life",
         "Work out r_max and steepness",
         "Without this you get the maturity and maternity curves alone.",
         "flag",
-        when=lambda stock: stock.has("data.file"),
+        when=_has_animals,
         default=lambda _: True,
     ),
 )
@@ -50,7 +70,7 @@ _RELATIVES = (
     Field(
         "relatives.species",
         "Scientific name",
-        "Give it to borrow from related species whatever you leave blank below. The report says what was borrowed.",
+        "Give it to borrow from related species whatever you leave blank below. Only the genus is looked up.",
         "text",
     ),
     *_only(
@@ -124,6 +144,7 @@ _BIRTHS = (
         "choice",
         {None: "It bears live young", True: "It lays eggs"},
         lambda stock: not _borrows(stock),
+        lacks=lambda stock: stock.lays_eggs and not stock.has("life.eggs") and "Give the three values for eggs below.",
     ),
     *_only(
         lambda stock: not stock.has_status,
@@ -192,8 +213,9 @@ _GROWTH = (
         "choice",
         {None: "I do not know", "none": "Every size was as likely to be caught", "given": "By a gear that selects"},
         lambda stock: stock.has("growth_fit"),
+        lacks=lambda stock: stock["_gear"] == "given" and not stock.has("growth_fit.selectivity") and _DESCRIBE,
     ),
-    *_gear("growth_fit.selectivity", lambda stock: stock["_gear"] == "given"),
+    *_gear("growth_fit.selectivity", "Sampling gear", lambda stock: stock["_gear"] == "given"),
     *_only(
         lambda stock: _has_life(stock) and not stock.has("growth_fit"),
         Field(
@@ -244,6 +266,7 @@ _SURVIVAL = (
             None: "A value of my own",
         },
         default=lambda _: "dureuil_longevity",
+        lacks=lambda stock: not stock.has(*_FORMS_OF_M) and "Give M below, or choose a formula.",
     ),
     Field(
         "life.mortality.error",
@@ -277,7 +300,7 @@ _SURVIVAL = (
     ),
 )
 _FISHING = (
-    *_gear("fishing.selectivity", lambda _: True),
+    *_gear("fishing.selectivity", "Fishery", lambda _: True),
     Field("rebuilding.start", "Rebuild from", "The share of the unfished spawning output now, such as 0.1.", "number"),
     Field("rebuilding.target", "Rebuild to", "The share that is aimed for, such as 0.4.", "number"),
 )

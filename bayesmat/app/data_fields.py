@@ -80,9 +80,9 @@ _STAGES = (
         "flag",
         when=lambda stock: stock.has_breeding,
     ),
+    _column("month", "Month or date of capture", "Choose it if you sampled in one season, or pregnancy may mislead."),
 )
 _MORE_COLUMNS = (
-    _column("month", "Month or date", "Allows for sampling in one season, with the month of birth under Biology."),
     _column("year", "Year or date", "With three years or more, P_Max may differ between them."),
     _column("group", "Group", "Fits a curve for each of its values, such as each region."),
     _column("count", "Number of animals", "Only if each row stands for several animals."),

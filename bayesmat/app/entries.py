@@ -25,7 +25,7 @@ def _text(entry: Any) -> str | None:
 
 
 def _number(entry: Any) -> float | None:
-    if (text := _text(entry)) is None:
+    if (text := _text(str(entry).replace("\N{MINUS SIGN}", "-"))) is None:
         return None
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
         comma = " Write decimals with a point, and thousands with no separator." if "," in text else ""
@@ -79,9 +79,11 @@ def _list_entry(value: Any) -> str | None:
 
 
 def _stages(entry: dict[str, Any]) -> Any:
-    """A column alone is one of plain words, such as yes and no."""
+    """A column alone is one of plain words, such as yes and no. ``counts`` has the columns of a sheet of classes."""
+    if "counts" in entry:
+        return {key: column for key, column in entry["counts"].items() if column} or ""
     if not entry.keys() & set(MEANINGS):
-        return entry.get("column")
+        return entry.get("column") or ""
     return {"column": entry.get("column")} | {
         key: list(map(as_typed, codes_of(entry.get(key, [])))) for key in MEANINGS
     }
@@ -90,6 +92,8 @@ def _stages(entry: dict[str, Any]) -> Any:
 def _stages_entry(value: Any) -> dict[str, Any] | None:
     if isinstance(value, str):
         return {"column": value}
+    if isinstance(value, dict) and "column" not in value and all(isinstance(name, str) for name in value.values()):
+        return {"counts": value}
     return (
         value if isinstance(value, dict) and {"column", "yes", "no"} <= value.keys() <= {"column", *MEANINGS} else None
     )

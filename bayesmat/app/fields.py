@@ -59,6 +59,8 @@ class Field:
     default: Callable[[Stock], Any] = lambda _: None
     borrowed: str = ""
     """The trait that relatives supply if it is left blank."""
+    lacks: Callable[[Stock], str | bool] = lambda _: False
+    """For a choice that calls for other fields: what is still missing, once they have all been read."""
 
 
 @dataclass(frozen=True)

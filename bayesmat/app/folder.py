@@ -17,8 +17,8 @@ from bayesmat.files.decoding import read_text
 from bayesmat.files.inputs import require_inside
 from bayesmat.files.writing import write_bytes
 from bayesmat.modelfile.data import resolve
-from bayesmat.modelfile.drafting import Draft
-from bayesmat.support.advice import MODEL_FILE, coming_from
+from bayesmat.modelfile.drafting import Draft, open_table
+from bayesmat.support.advice import MODEL_FILE, coming_from, without_settings
 from bayesmat.support.errors import InputError
 from bayesmat.support.examples import example_path
 
@@ -31,7 +31,7 @@ EXAMPLES = {
 }
 _LONGEST_NAME = 60
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # by Windows
-_FOR_A_DRAFT = ("sheet", "header_row", "separator", "decimal", "encoding")
+FOR_A_DRAFT = ("sheet", "header_row", "separator", "decimal", "encoding")
 _LARGEST_MODEL_FILE = 1_000_000
 
 
@@ -69,7 +69,8 @@ def model_files(root: Path) -> Iterator[tuple[Path, str]]:
 
 def _stock_name(text: str) -> str:
     try:
-        return str(tomllib.loads(text).get("name", ""))
+        tables = tomllib.loads(text)
+        return str(tables.get("name") or keys.get(tables, "relatives.species") or "")
     except (tomllib.TOMLDecodeError, RecursionError):
         return ""
 
@@ -92,15 +93,30 @@ def with_sheet(analysis: Analysis, name: str, content: bytes) -> Analysis:
 
 def from_sheet(root: Path, name: str, content: bytes) -> Analysis:
     analysis = with_sheet(_new(root, name, {"name": PureWindowsPath(name).name.partition(".")[0]}), name, content)
-    with suppress(InputError):  # the Data page says why the sheet cannot be read
-        guess_columns(analysis)
+    sheet = analysis.path.with_name(analysis.typed["data.file"])
+    try:
+        with coming_from(MODEL_FILE):
+            open_table(sheet, {})
+    except InputError as error:
+        if without_settings(str(error)) == str(error):  # no field of the page could mend it
+            sheet.unlink()
+            sheet.parent.rmdir()
+            raise
+    guess_if_new(analysis)
     return analysis
+
+
+def guess_if_new(analysis: Analysis) -> None:
+    """As soon as a sheet can be read, unless a column or a row has been chosen."""
+    if (data := analysis.filled.tables.get("data")) and data.keys() <= {"file", "source", *FOR_A_DRAFT}:
+        with suppress(InputError):  # the Data page says why it cannot be read
+            guess_columns(analysis)
 
 
 def guess_columns(analysis: Analysis) -> None:
     """Fill in the Data page as ``bayesmat init --from`` would, for the layout and the rows that are chosen."""
     data = analysis.filled.tables["data"]
-    given = {key: data[key] for key in _FOR_A_DRAFT if key in data}
+    given = {key: data[key] for key in FOR_A_DRAFT if key in data}
     with coming_from(MODEL_FILE):
         draft = Draft(resolve(analysis.path.parent, data["file"]), analysis.path, given)
     drafted = {"data": tomllib.loads(draft.text)["data"]}
@@ -110,13 +126,13 @@ def guess_columns(analysis: Analysis) -> None:
     if guessed["_other"] and not keys.get(fill({"_other": analysis.typed.get("_other")}).tables, "data"):
         changes["_other"] = f"{analysis.typed.get('_other') or ''}\n{guessed['_other']}".strip()
     analysis.change(changes)
-    analysis.questions = [text[: text.index("?") + 1] for text in draft.decisions if "?" in text]
+    analysis.questions = [text[: text.index("?") + 1] for text in draft.decisions if text.startswith("Does ")]
 
 
 def from_species(root: Path, species: str) -> Analysis:
     if not species.strip():
         raise InputError("Type the scientific name, such as Hypanus americanus.")
-    return _new(root, species, {"name": species, "relatives.species": species, "relatives.unit": "cm"})
+    return _new(root, species, {"relatives.species": species, "relatives.unit": "cm"})
 
 
 def from_example(root: Path, name: str) -> Analysis:

@@ -36,6 +36,8 @@ class Filled:
     entries: Entries
     tables: keys.Tables
     mistakes: dict[str, str]
+    other: keys.Tables
+    """The part of `tables` that has no field."""
 
     def text(self) -> str:
         """The model file. With a mistake it cannot run, so that no value is silently left out."""
@@ -56,7 +58,7 @@ def fill(typed: Entries) -> Filled:
         tables = parse(str(typed.get(OTHER) or ""), FIELDS[OTHER].label)
     except InputError as error:
         mistakes[OTHER] = str(error)
-    stock = Stock(tables)
+    stock, other = Stock(tables), copy.deepcopy(tables)
     for field in _applying(stock):
         entry = entries[field.key] = typed.get(field.key, field.default(stock))
         try:
@@ -66,7 +68,9 @@ def fill(typed: Entries) -> Filled:
                 keys.put(tables, GEAR, entry)
         except InputError as error:
             mistakes[field.key] = str(error)
-    return Filled(entries, {key: value for key, value in tables.items() if not key.startswith("_")}, mistakes)
+    if not mistakes:
+        mistakes = {key: str(lack) for key in entries if (lack := FIELDS[key].lacks(stock))}
+    return Filled(entries, {key: value for key, value in tables.items() if not key.startswith("_")}, mistakes, other)
 
 
 def _spelled_out(tables: keys.Tables) -> keys.Tables:

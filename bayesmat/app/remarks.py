@@ -15,10 +15,11 @@ from bayesmat.fits.priors import checked_prior
 from bayesmat.life.relatives.species import Relatives
 from bayesmat.modelfile.reading import read_model
 from bayesmat.plots import words
-from bayesmat.support.advice import MODEL_FILE, coming_from
+from bayesmat.support.advice import MODEL_FILE, as_toml, coming_from
 from bayesmat.support.checked import NEEDED
 from bayesmat.support.doubts import already_warned, collecting
 from bayesmat.support.errors import InputError
+from bayesmat.support.sources import split_source
 
 Remark = dict[str, Any]
 """Its ``text``, and the key of the ``field`` that it belongs beside, or None."""
@@ -46,7 +47,21 @@ def intervals(filled: Filled) -> dict[str, str]:
             found[key] = "Left to the relatives."
             if borrowed is not None:
                 found[key] += f" From size alone: {_spread(*borrowed[field.borrowed]).lower()}."
+        if elsewhere := _from_other_settings(key, value, filled):
+            found[key] = f"{found.get(key, '')} {elsewhere}".lstrip()
     return found
+
+
+def _from_other_settings(key: str, value: Any, filled: Filled) -> str:
+    """A value or a source that applies to a field, though the field does not show it."""
+    if value is None:
+        return ""
+    if keys.get(filled.other, key) is not None:
+        return f"Given under {FIELDS[OTHER].label}: {as_toml(value)[:200]}"
+    tables = [key.rsplit(".", depth)[0] for depth in range(1, key.count(".") + 1)]
+    shared = next(filter(None, (keys.get(filled.other, f"{table}.source") for table in tables)), None)
+    takes_it = FIELDS[key].kind in ("value", "measure") and not split_source(value)[1]
+    return f"Its source, under {FIELDS[OTHER].label}, is: {shared}" if shared and takes_it else ""
 
 
 def _spread(median: float, lower: float, upper: float) -> str:
@@ -71,30 +86,33 @@ def _in_labels(text: str, shown: Collection[str]) -> tuple[str, str | None]:
     return _SETTING.sub(label, text), next(iter(named), None)
 
 
+def _field_meant(path: str, text: str, filled: Filled) -> str | None:
+    """Among the fields of a table, the last whose key the message uses, and by choice one that has a value."""
+    within = {key.removeprefix(f"{path}."): key for key in filled.entries if key.startswith(f"{path}.")}
+    used = [within[word] for word in reversed(re.findall(r"\w+", text)) if word in within]
+    used.sort(key=lambda key: keys.get(filled.tables, key) is None)
+    return next(iter(used or (within.values() if "." in path else ())), None)
+
+
 def _placed(path: str, text: str, filled: Filled) -> Remark:
-    """Beside the field of its key, or else the one that it names, or else the first field of its table."""
+    """Beside the field of its key, or else the one that it is about."""
     shown = list(filled.entries)
     text, named = _in_labels(text, shown)
     own = next((key for key in shown if f"{path}.".startswith(f"{key}.")), None)
-    within = [key for key in shown if key.startswith(f"{path}.") and key != "data.file"]
+    has_fields = any(key.startswith(f"{path}.") for key in shown)
     if text.startswith(NEEDED):
         can_borrow = path.startswith("life.") and not filled.tables.get("relatives")
-        text = "This is needed." + (" Or give the scientific name, to borrow it from relatives." * can_borrow)
-    elif text[:1].islower() and own:
-        text = (
-            f"This {text}"
-            if text.startswith(("must", "is ", "does ", "comes ", "needs "))
-            else text[0].upper() + text[1:]
-        )
-    elif path and not own and not within:
-        text = f"{path}: {text}"
-    if "." in path and within:
-        named = named or within[0]
-    mentioned = next((key for word in re.findall(r"\w+", text) if (key := f"life.{word}") in shown), None)
-    return {
-        "field": own or named or (mentioned if path == "life" else None if within or not path else OTHER),
-        "text": text,
-    }
+        text = "This is needed." + " Or give the scientific name, to borrow it from relatives." * can_borrow
+    elif own and text.startswith(("must", "is ", "does ", "comes ", "needs ")):
+        text = f"This {text}"
+    elif own and text.startswith(("this ", "no ", "a ")):
+        text = text[0].upper() + text[1:]
+    if column := path == "data" and re.match(r"[^:]*: Column '([^']*)'", text):
+        named = next((key for key in shown if FIELDS[key].kind == "column" and filled.entries[key] == column[1]), named)
+    if path and not own and not has_fields:
+        return {"field": named or OTHER, "text": f"{path}: {text}"}
+    meant = _field_meant(path, text, filled) if path.partition(".")[0] not in ("", "data") else None
+    return {"field": own or (meant or named if "." in path else named or meant), "text": text}
 
 
 def mistakes_in(error: InputError, filled: Filled, table: str = "") -> list[Remark]:
@@ -104,7 +122,7 @@ def mistakes_in(error: InputError, filled: Filled, table: str = "") -> list[Rema
 
 
 def check(path: Path, text: str, filled: Filled) -> dict[str, list[Remark]]:
-    """The ``mistakes`` that stop a run, and the ``doubts`` that do not."""
+    """The ``mistakes`` that stop a run, those that are ``likely`` to, and the ``doubts`` that do not."""
     try:
         with coming_from(MODEL_FILE):
             with already_warned():
@@ -113,11 +131,9 @@ def check(path: Path, text: str, filled: Filled) -> dict[str, list[Remark]]:
             with collecting("check") as raised:
                 checking.warn_of_inputs(analysis)
     except InputError as error:
-        return {"mistakes": mistakes_in(error, filled), "doubts": []}
-    doubts = [str(doubt) for doubt in raised if doubt.level == "warning"]
-    if likely:
-        doubts.insert(0, f"The run will probably stop. With rough values: {likely.removeprefix(f'{path.name}: ')}")
-    return {"mistakes": [], "doubts": [_placed("", doubt, filled) for doubt in doubts]}
+        return {"mistakes": mistakes_in(error, filled), "likely": [], "doubts": []}
+    doubts = [_placed("", str(doubt), filled) for doubt in raised if doubt.level == "warning"]
+    return {"mistakes": [], "likely": mistakes_in(likely, filled) if likely else [], "doubts": doubts}
 
 
 def for_page(text: str, filled: Filled) -> str:

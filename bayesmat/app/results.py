@@ -20,6 +20,7 @@ from bayesmat.results.storage import load
 from bayesmat.support.advice import as_toml
 from bayesmat.support.doubts import Doubt
 from bayesmat.support.errors import InputError
+from bayesmat.tables.cells import as_list
 
 
 class Finished(NamedTuple):
@@ -67,6 +68,10 @@ def _in_words(key: str, value: Any) -> str:
         return "not given"
     if key in FIELDS and isinstance(value, str | bool) and value in FIELDS[key].choices:
         return FIELDS[key].choices[value]
+    if isinstance(value, dict) and ("column" in value or key.endswith(".where")):
+        return "; ".join(
+            f"{name}: {', '.join(map(str, as_list(codes)))}" for name, codes in value.items() if codes != []
+        )
     if isinstance(value, dict) and value.keys() >= {"estimate", "se"}:
         text = f"{value['estimate']} (SE {value['se']})"
     elif isinstance(value, dict) and value.get("distribution") == "Uniform":

@@ -19,6 +19,7 @@ LOOPBACK, USUAL_PORT = "127.0.0.1", 5007
 _LARGEST_REQUEST = LARGEST_UPLOAD * 4 // 3 + 1_000_000  # files travel in base 64
 _SCRIPTS = ("connection", "fields", "sheet", "results", "home", "analysis")
 _OLD_LINK = "This link is not the app's present one. Use the link that bayesmat app printed last."
+_OWN_FAULT = "bayesmat met a fault of its own, which its terminal describes. What was saved is safe."
 
 
 @cache
@@ -48,6 +49,7 @@ def make_app(desk: Desk, token: str, port: int) -> flask.Flask:
 
     app = server.make_app(_page, act, _LARGEST_REQUEST)
     app.before_request(refuse_strangers)
+    app.register_error_handler(500, lambda _: ({"error": _OWN_FAULT}, 500))
     return app
 
 

@@ -23,6 +23,7 @@ from bayesmat.support.checked import KeyedError
 from bayesmat.support.doubts import already_warned
 from bayesmat.support.errors import InputError
 from bayesmat.tables.cells import MISSING, as_list, as_typed, codes_of, each_distinct, text_of
+from bayesmat.tables.opening import SeveralTables
 from bayesmat.tables.table import Table
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_CELL = 200, 80, 60
@@ -36,9 +37,11 @@ def sheet_view(data: Tables, folder: Path) -> tuple[dict[str, Any], InputError |
     try:
         with coming_from(MODEL_FILE), already_warned():
             layout = DataTable(**{key: data[key] for key in _LAYOUT if key in data})
-            named = {key: data[key] for key in ("length", "age") if data.get(key)}
+            named = {key: data[key] for key in ("length", "age") if data.get(key) and isinstance(data[key], str)}
             table = open_table(resolve(folder, layout.file), layout.given() | named)
-            view |= _as_read(table) | {"rows": _row_choices(table, data.get("where", {}))}
+            view |= _as_read(table)
+            DataTable(**{key: value for key, value in data.items() if value != ""})  # a blank is yet to be chosen
+            view["rows"] = _row_choices(table, data.get("where", {}))
             view["stages"] = _stage_choices(table, data)
             ticked, unticked = _ticked_so_far(data, view["stages"])
             try:
@@ -53,7 +56,7 @@ def sheet_view(data: Tables, folder: Path) -> tuple[dict[str, Any], InputError |
             view |= {"account": account(samples.record(), pooled_columns(samples))}
             view["used"] = samples.data["row"][samples.data["row"].isin(view["numbers"])].tolist()
     except InputError as error:
-        return view, error
+        return view | {"titles": error.titles if isinstance(error, SeveralTables) else []}, error
     return view, None
 
 
@@ -106,14 +109,14 @@ def _stage_choices(table: Table, data: Tables) -> dict[str, list[dict[str, Any]]
 
 
 def _ticked_so_far(data: Tables, stages: dict[str, list[dict[str, Any]]]) -> tuple[Tables, list[Any]]:
-    """[data] with the codes that have no tick taken as unknown, for the plot; and a fault for each such status."""
-    data, faults = dict(data), []
+    """[data] for the plot, with any code that has no tick taken as unknown; and a fault for each choice still to make."""
+    empty = [column for column, kept in data.get("where", {}).items() if kept == []]
+    faults = [(("where",), f"Tick the values of {column} to keep.") for column in empty]
+    faults += [((key,), "Choose one.") for key, value in data.items() if value == ""]
+    data = {key: value for key, value in data.items() if value != ""}
     for role in filter(data.__contains__, STATUSES):
         column = data[role].get("column") if isinstance(data[role], dict) else data[role]
-        if column == "":
-            faults.append(((role,), "Choose its column."))
-            del data[role]
-        elif left := [str(row["shown"]) for row in stages.get(role, []) if row["meaning"] is None]:
+        if left := [str(row["shown"]) for row in stages.get(role, []) if row["meaning"] is None]:
             faults.append(((role,), f"Tick what each code means. Still to do: {', '.join(left)}."))
             lists = {
                 key: [row["code"] for row in stages[role] if (row["meaning"] or "unknown") == key] for key in MEANINGS

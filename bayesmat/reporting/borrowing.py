@@ -26,7 +26,7 @@ def borrowed_blocks(shown: Exhibits) -> list[Block]:
     failing = settings["viable"]["removed"] if "viable" in settings else settings["not_growing"]
     caption = (
         f"Inputs that are not data on this stock, and the share of the variance of r_max that would go if each were "
-        "known. The shares overlap; that of the lifespan is often small, since a long life goes with late maturity. "
+        "known. They need not add up: a long life and a late maturity, say, go together and partly cancel. "
         f"In {failing:.0%} of the draws the stock could not grow; "
         f"those were {'set aside, which shifts these values too' if 'viable' in settings else 'kept'}. "
         f"The relatives' data are from {settings['borrowed']['source']}."

@@ -22,6 +22,7 @@ Row = tuple[str, str, str]
 _WHOLE_VALUES = (["mean"], ["constant"], ["knife_edge"], ["at_age"])
 _BORROWED_AS = {"growth": "Linf", "maturity": "age_at_maturity"}
 _ELICITED_AS = {"mortality": ("M",), "cycle": ("P_Max",), "maternity": ("P_Max", "lag")}
+_SEASON = {"gestation_months": "Gestation (months)", "birth_month": "Month of birth (6 is mid-June)"}
 _OF_REBUILDING = {"start": "Rebuilding starts from", "target": "Rebuilding target", "F": "F while rebuilding"}
 _OF_RELATIVES = {
     "max_length": "Greatest length",
@@ -80,7 +81,8 @@ def _priors(records: Records) -> Iterator[Row]:
             elif name == "P_Max" and (earlier := record.get("earlier_sample")):
                 source = records.get("sources", {}).get("earlier_sample", f"an earlier sample, in {earlier['source']}")
             text = "a peak at each cycle" if source.startswith("relatives:") else value_words(record["priors"][name])
-            yield f"Prior: {words.quantity(name, kind.variables)}", text, source or NOT_GIVEN
+            label = _SEASON.get(name) or f"Prior: {words.quantity(name, kind.variables)}"
+            yield label, text, source or NOT_GIVEN
         if gear := record.get("selectivity"):
             each = [f"{key}: {value_words(value)}" for key, value in gear.items() if key != "unit"]
             source = _of_part(gear | {"source": record.get("selectivity_source", {})})
@@ -131,7 +133,7 @@ def _fishing(records: Records) -> Iterator[Row]:
     steps: dict[str, Any] = {name: records.get(name) for name in ("fishing", "reference_points", "rebuilding")}
     for name, step in steps.items():
         if step and (gear := step["selectivity"]) and gear not in gears:
-            label = f"Selectivity for {name.replace('_', ' ')}" if gears else "Selectivity"
+            label = f"Selectivity for {name.replace('_', ' ')}" if gears else "Selectivity of the fishery"
             gears.append(gear)
             yield label, selectivity_words(gear, plan), _of_part(gear) or NOT_GIVEN
     if (points := steps["reference_points"]) and points["weight"] != records["demography"]["life"].get("weight"):
@@ -150,6 +152,8 @@ def _fishing(records: Records) -> Iterator[Row]:
 
 def inputs_table(records: Records) -> pd.DataFrame:
     life = _life(records["demography"]) if "demography" in records else ()
-    rows = [*_sheets(records), *life, *_priors(records), *_fishing(records)]
-    rows = [(label, value, Verbatim(source)) for label, value, source in rows]
+    priors = list(_priors(records))
+    own = [row for row in life if row[0] not in [label for label, *_ in priors]]  # the fit may give the month of birth
+    given = [*_sheets(records), *own, *priors, *_fishing(records)]
+    rows = [(label, value, Verbatim(source)) for label, value, source in given]
     return pd.DataFrame(rows, columns=["input", "value", "source"], dtype=object).set_index("input")

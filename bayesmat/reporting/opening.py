@@ -123,7 +123,7 @@ def _moves(shown: Exhibits) -> list[str]:
         if name in ESTIMATORS:
             moves["another formula for M"] = f"anything from {rates.min():z.3f} to {rates.max():z.3f}"
         else:
-            said = row["description"]
+            said = row["description"] + (", as in extinction-risk studies" if name == "pardo_equation" else "")
             moves[said if said.startswith(("Pardo", "M ")) else said[0].lower() + said[1:]] = f"{row['r_max']:z.3f}"
     largest = [f"{rate} with {change}" for change, rate in list(moves.items())[:_MOVES_NAMED]]
     return [f"What could move this answer most: r_max would be {'; or '.join(largest)}."] if largest else []

@@ -20,6 +20,12 @@ from bayesmat.tables.headings import best_header
 from bayesmat.tables.sheets import Grid, Meaning, Sheet, wanted_titles
 
 
+class SeveralTables(InputError):
+    """The user must choose among these `titles`."""
+
+    titles: list[str]
+
+
 def open_source(
     content: bytes, name: str, known: Vocabulary, sheet: str | int | None, separator: str | None, encoding: str | None
 ) -> tuple[Sheet | pd.DataFrame, str, list[str], dict[int, Meaning]]:
@@ -76,5 +82,7 @@ def _choose(tables: dict[str, Grid], known: Vocabulary, name: str, kinds: str, i
     fitting = [title for title, rows in tables.items() if len(tables) == 1 or best_header(rows, known)[1] > 1]
     if len(fitting) != 1:
         example = setting("data.sheet", inside + next(iter(fitting or tables)))
-        raise InputError(f"{name} has several {kinds}: {', '.join(map(repr, tables))}. Choose one with {example}.")
+        error = SeveralTables(f"{name} has several {kinds}: {', '.join(map(repr, tables))}. Choose one with {example}.")
+        error.titles = [inside + title for title in tables]
+        raise error
     return fitting[0]

@@ -13,7 +13,7 @@ from bayesmat.app.form import FIELDS, entries_of, fill
 from bayesmat.life.description import plain
 from bayesmat.modelfile.reading import read_model
 from bayesmat.support.examples import FOLDER
-from tests.app.conftest import value
+from tests.app.conftest import as_files, value
 from tests.conftest import ROOT
 
 SHEET = bm.example_path("field_sheet.csv").read_bytes()
@@ -105,6 +105,39 @@ def test_each_mistake_is_beside_its_field_until_none_is_left(client):
             bm.run(client.path)
     assert client.type({"_other": ""})["intervals"]["life.litter"] == "Median 10.0, 95% interval 9.02 to 11.0."
     assert client.mistakes() == {}
+
+
+@pytest.mark.parametrize(
+    ("choice", "entry"), [("_gear", "given"), ("_lays_eggs", True), ("life.mortality.estimators", None)]
+)
+def test_a_choice_whose_fields_are_blank_is_not_dropped(client, choice, entry):
+    client("start", example="spottail")
+    client.type({choice: entry})
+    assert "below" in client.mistakes()[choice]
+
+
+def test_a_workbook_asks_for_its_sheet_and_then_its_counts_are_guessed(client, tmp_path):
+    classes = pd.DataFrame({"TL_cm": [80, 90, 100, 110, 120], "examined": 20, "mature": [0, 3, 11, 18, 20]})
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for title in ("Pilot", "Survey"):
+            classes.to_excel(book, sheet_name=title, index=False)
+    client.drop("book.xlsx", (tmp_path / "book.xlsx").read_bytes())
+    assert client("look")["sheet"]["titles"] == ["Pilot", "Survey"]
+    view = client.type({"data.sheet": "Survey"})
+    assert view["entries"]["data.mature"] == {"counts": {"yes": "mature", "total": "examined"}}
+    assert [share for _, share, _ in view["sheet"]["shares"]["points"]["mature"]] == [0, 0.15, 0.55, 0.9, 1]
+
+
+def test_a_file_that_is_no_table_starts_no_analysis(client):
+    assert client.refused("start", files=as_files({"paper.pdf": b"%PDF-1.7\n\x00\x01\x02"}))
+    assert not list(client.root.iterdir())
+
+
+def test_what_other_settings_say_of_a_field_shows_beside_it(client):
+    client("start", example="sandbar")
+    view = client.type({"life.litter": None, "_other": '[life]\nlitter = 7\nsource = "a review"'})
+    assert "Given under Other settings: 7" in view["intervals"]["life.litter"]
+    assert view["intervals"]["life.growth.K"].endswith("a review")
 
 
 def test_a_hidden_field_is_kept_but_not_used(client):

@@ -69,6 +69,10 @@ def test_from_a_dropped_sheet_to_a_download(browser, tmp_path):
         screen.fill(**typed, **{"Length at birth: value": 55})
         screen.choose("Unit of the curve", "cm")
         screen.sees("Median 10.0, 95% interval 9.02 to 11.0")
+        screen.choose("Mean litter (pups): given as", "Range")
+        expect(screen.box("Mean litter (pups): highest")).to_have_value("")  # a standard error is no end of a range
+        screen.choose("Mean litter (pups): given as", "Estimate")
+        expect(screen.box("Mean litter (pups): standard error")).to_have_value("0.5")
         at_both_widths(screen, "biology")
 
         run(screen)

@@ -4,6 +4,7 @@ import base64
 import io
 import time
 import zipfile
+from contextlib import suppress
 
 import pytest
 
@@ -66,9 +67,9 @@ def test_nothing_outside_the_folder_is_read(client, tmp_path):
 
 def test_a_link_out_of_the_folder_is_not_followed(client, tmp_path):
     (tmp_path / "outside.toml").write_text(BY_HAND)
-    try:
+    with suppress(OSError):
         (client.root / "link.toml").symlink_to(tmp_path / "outside.toml")
-    except OSError:
+    if not (client.root / "link.toml").is_symlink():
         pytest.skip("this account may not make links")
     assert client("home")["earlier"] == []
     assert "outside" in client.refused("look", model="link.toml")

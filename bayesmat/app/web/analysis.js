@@ -15,6 +15,7 @@ function analysisScreen(home, model) {
     turn += 1;
     checked = undefined;
     state.textContent = "Saving…";
+    runner.forgetFailure();
     pending.set(key, entry);
   }
 
@@ -62,7 +63,7 @@ function analysisScreen(home, model) {
   }
 
   function remark() {
-    const mistakes = view.mistakes.length ? view.mistakes : (checked?.mistakes ?? []);
+    const mistakes = view.mistakes.length ? view.mistakes : [...(checked?.mistakes ?? []), ...(checked?.likely ?? [])];
     const doubts = checked?.doubts ?? [];
     const texts = (found, key) => found.filter((one) => one.field === key).map((one) => one.text);
     for (const [key, row] of rows) {
@@ -73,7 +74,7 @@ function analysisScreen(home, model) {
     const item = (kind) => (one) => para(`${kind} typed`, rows.has(one.field) && [button(rows.get(one.field).field.label, () => goTo(one.field), { class: "link" }), ": "], one.text);
     const listed = (found) => found.filter((one) => step === "run" || (stepOf(one) === step && !rows.has(one.field)));
     summary.show([step, mistakes, doubts, Boolean(checked)], () => [
-      step === "run" && h("h2", {}, mistakes.length ? "Mend these first" : checked ? "No mistake was found" : "Checking…"),
+      step === "run" && h("h2", {}, checked?.likely?.length ? "The run will probably stop. With rough values in place of the fit:" : mistakes.length ? "Mend these first" : checked ? "No mistake was found" : "Checking…"),
       listed(mistakes).map(item("bad")),
       listed(doubts).map(item("doubt")),
     ]);
@@ -85,8 +86,7 @@ function analysisScreen(home, model) {
       steps.firstChild.children[i].replaceChildren(...present([STEPS[name], faults[i] && h("span", { class: "tag" }, `${faults[i]} to mend`)]));
       steps.firstChild.children[i].setAttribute("aria-current", String(name === step));
     });
-    asked.show(mistakes.some((one) => stepOf(one) === "data") && view.questions, () => faults[0] && view.sheet && view.questions.length && h("div", { class: "doubt" }, para("", "The sheet alone does not settle:"), h("ul", {}, view.questions.map((text) => h("li", {}, text)))));
-    return { mistakes };
+    asked.show(view.questions, () => view.questions.length && h("div", { class: "doubt" }, para("", "The sheet alone does not settle:"), h("ul", {}, view.questions.map((text) => h("li", {}, text)))));
   }
 
   // A guess, or a setting from an example, must not lie hidden.
@@ -97,12 +97,13 @@ function analysisScreen(home, model) {
 
   function draw() {
     const entries = { ...view.entries, ...pending.all() };
-    document.title = `${(title.textContent = entries.name || model)} – bayesmat`;
-    for (const [key, row] of rows) if (!(row.hidden = !(key in view.entries))) row.show(entries[key], view.sheet);
+    document.title = `${(title.textContent = entries.name || entries["relatives.species"] || model)} – bayesmat`;
+    const lacksColumns = (row) => ["column", "stages", "rows"].includes(row.field.kind) && !view.sheet?.columns;
+    for (const [key, row] of rows) if (!(row.hidden = !(key in view.entries) || lacksColumns(row))) row.show(entries[key], view.sheet);
     for (const part of sections) [part.element.hidden, part.box.disabled] = [part.fields.every((row) => row.hidden), view.locked];
     sheetTools.disabled = view.locked;
     banner.show(view.locked, () => view.locked && h("div", { class: "doubt" }, line("This model file was written or edited by hand, so the app never changes it. You can run it as it is.", button("Edit a copy", editCopy))));
-    preview.show([view.sheet?.file, view.sheet?.cells, view.sheet?.used], () => view.sheet && [h("h2", {}, view.sheet.file), sheetAsRead(view.sheet)]);
+    preview.show([view.sheet?.file, view.sheet?.titles, view.sheet?.cells, view.sheet?.used], () => view.sheet && [h("h2", {}, view.sheet.file), sheetAsRead(view.sheet, set)]);
     account.show(view.sheet?.account, () => view.sheet && sheetAccount(view.sheet));
     modelText.textContent = view.text;
     if (pending.isEmpty()) state.textContent = view.locked ? "" : "Saved";
@@ -113,9 +114,9 @@ function analysisScreen(home, model) {
   async function refresh() {
     const mine = ++turn;
     const reply = await send("look", { model });
-    if (mine !== turn) return view && remark();
+    if (mine !== turn) return;
     if (!reply.done) return void banner.show(reply.error, () => !reply.lost && para("bad typed", reply.error));
-    if (!view) unfold(reply.entries);
+    if (!view || (!view.sheet?.columns && reply.sheet?.columns)) unfold(reply.entries);
     view = reply;
     draw();
     if (!step) element.turnTo("");
@@ -124,7 +125,7 @@ function analysisScreen(home, model) {
       const found = mine === turn && !view.mistakes.length && (await send("check", { model }));
       if (found && mine === turn) checked = found.done ? found : { mistakes: [{ text: found.error }], doubts: [] };
     }));
-    return remark();
+    remark();
   }
 
   const head = h("header", {}, line(h("a", { href: "#" }, "All analyses"), title, state), steps);

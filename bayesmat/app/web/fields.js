@@ -31,7 +31,12 @@ function valueBoxes(field, set) {
   const [first, second] = [box({ id: idOf(field.key), inputmode: "decimal" }), box({ inputmode: "decimal" })];
   const source = box({});
   const ways = [["estimate", "Estimate"], ["range", "Range"]];
-  const how = menu(ways, "estimate", changed);
+  // The ends of a range are no estimate and standard error, so each way keeps its own two numbers.
+  let aside = ["", ""];
+  const how = menu(ways, "estimate", () => {
+    [aside, [first.value, second.value]] = [[first.value, second.value], aside];
+    changed();
+  });
   const labelled = (control, kind) => h("label", { class: `above ${kind}` }, h("span", {}), control);
   const isUncertain = field.kind === "value";
   const parts = [isUncertain && labelled(how, "how"), labelled(first, "number"), isUncertain && labelled(second, "number"), labelled(source, "source")];
@@ -45,11 +50,11 @@ function valueBoxes(field, set) {
   }
   function changed() {
     name();
-    set({ how: how.value, first: first.value, second: second.value, source: source.value });
+    set({ how: how.value, first: first.value, second: second.value, source: source.value, aside });
   }
   element.show = (entry) => {
     if (isTyping(element)) return;
-    how.value = entry?.how ?? "estimate";
+    [how.value, aside] = [entry?.how ?? "estimate", entry?.aside ?? ["", ""]];
     for (const [key, control] of Object.entries({ first, second, source })) control.value = entry?.[key] ?? "";
     name();
   };

@@ -34,6 +34,7 @@ function runScreen(model, isStored, finished) {
     if (isRunning) timer = setTimeout(poll, POLL);
   }
   element.poll = poll;
+  element.forgetFailure = () => wasRunning || [message.say(), progress.show(null, () => [])];
   return element;
 }
 
@@ -103,7 +104,7 @@ function resultsScreen(model, home) {
     if (!view.done || !view.runs.length) return void [top, rest].forEach((part) => part.show(view, () => part === top && para(view.error ? "bad" : "", view.error ?? "There is no result yet. Go to Run.")));
     const focused = document.activeElement.getAttribute("aria-label");
     const others = [["", "Choose…"], ...view.runs.filter(([name]) => name !== view.run)];
-    const names = ["", "This run", ...(view.other ? ["The other", "Change"] : [])];
+    const names = ["", "This run", ...(view.other ? ["Compared with", "Change"] : [])];
     const doubts = (...levels) => view.doubts.filter((doubt) => levels.includes(doubt.level));
     const said = (doubt) => para(doubt.level === "serious" ? "bad" : "doubt", h("b", {}, `${doubt.level[0].toUpperCase()}${doubt.level.slice(1)}. `), doubt.text);
     top.show(view, () => [

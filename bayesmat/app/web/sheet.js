@@ -1,5 +1,6 @@
 // The sheet as it was read, and the ticks that say which rows to keep and what each stage means.
 
+const COUNTED = true; // in place of a column's name
 const count = (number) => number.toLocaleString("en");
 const cells = (tag, texts, properties = {}) => texts.map((text) => h(tag, properties, typeof text === "number" ? count(text) : text));
 const tableOf = (header, rows, properties = {}) =>
@@ -38,9 +39,13 @@ function rowTicks(field, set) {
 function stageTicks(field, set) {
   const role = field.key.split(".")[1];
   const meanings = { no: role === "mature" ? "Immature" : `Not ${role}`, yes: role[0].toUpperCase() + role.slice(1), unknown: "Unknown" };
-  const select = chooser({ id: idOf(field.key) }, (column) => set(column === null ? null : { column }));
+  const select = chooser({ id: idOf(field.key) }, (column) => set(column === null ? null : column === COUNTED ? { counts: {} } : { column }));
+  let counts = {};
+  const held = { yes: `Number ${role}`, total: "Number examined", no: `Or, number ${meanings.no.toLowerCase()}`, share: `Or, share ${role}` };
+  const counters = Object.keys(held).map((key) => chooser({}, (column) => set({ counts: (counts = { ...counts, [key]: column }) })));
+  const counting = h("div", {}, line(Object.values(held).map((text, i) => above(text, counters[i]))), para("note", "Choose two of these columns."));
   const [table, chart] = [region({ class: "scrolls" }), region()];
-  const element = h("div", {}, select, h("div", { class: "beside" }, table, chart));
+  const element = h("div", {}, select, h("div", { class: "beside" }, h("div", {}, counting, table), chart));
   let radios = [];
   function build(column, codes) {
     const ticked = (meaning) => codes.filter((_, i) => radios[i][meaning].checked).map((one) => one.code);
@@ -53,7 +58,10 @@ function stageTicks(field, set) {
     return codes.length && tableOf(["Code", "Animals", "Median size (range)", ...Object.values(meanings)], codes.map(row), { class: "ticked" });
   }
   element.show = (entry, sheet) => {
-    select.offer([...(role === "mature" ? [[null, "None"]] : []), ...columnsOf(sheet)], entry?.column ?? (role === "mature" ? null : ""));
+    const offered = [...(role === "mature" ? [[null, "None"]] : []), ...columnsOf(sheet), [COUNTED, "Counts: each row is a class of animals"]];
+    select.offer(offered, entry?.counts ? COUNTED : (entry?.column ?? (role === "mature" ? null : "")));
+    [counts, counting.hidden] = [entry?.counts ?? {}, !entry?.counts];
+    Object.keys(held).forEach((key, i) => counters[i].offer([[null, "None"], ...columnsOf(sheet)], counts[key] ?? null));
     const [codes, points] = [sheet?.stages?.[role] ?? [], sheet?.shares?.points[role]];
     table.show([entry?.column, codes.map((one) => ({ ...one, meaning: null }))], () => build(entry?.column, codes));
     codes.forEach((one, i) => Object.entries(radios[i]).forEach(([meaning, radio]) => (radio.checked = one.meaning === meaning)));
@@ -73,8 +81,9 @@ function sharePlot(points, role, label) {
   return h("div", { class: "curve" }, para("note", `Observed share ${role}, by size class`), plot("tall", description, scale, shapes, side), axis(scale, label));
 }
 
-function sheetAsRead(sheet) {
-  if (!sheet.cells) return [];
+function sheetAsRead(sheet, set) {
+  const choice = (title) => button(title, () => set("data.sheet", title));
+  if (!sheet.cells) return sheet.titles.length && [para("", "Which of these holds the animals?"), line(sheet.titles.map(choice))];
   const [rows, columns] = sheet.size;
   const isLeftOut = (number) => sheet.used && !sheet.used.includes(number);
   const table = tableOf(["Row", ...sheet.header], sheet.cells.map((row, i) => [String(sheet.numbers[i]), ...row]));
