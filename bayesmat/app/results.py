@@ -39,8 +39,7 @@ def _read(path: Path, ended: float) -> Finished:
     shown = Exhibits(load(path))
     file = shown.records.get("model_file", {"name": "", "text": ""})
     about = {"simulated": is_simulated(shown.idata), "groups": list(group_names(shown.idata))}
-    if shown.demography:
-        about["oldest"] = round(shown.summary["median"].filter(regex=r"^lifespan\b").max())
+    about["can_export"] = bool(shown.demography)
     sheet = shown.records["samples"]["file_sha256"] if "samples" in shown.records else None
     numbers = dict(headline_rows(shown))
     return Finished(path.parent, ended, file["name"], file["text"], sheet, numbers, doubts_in(shown.records), about)

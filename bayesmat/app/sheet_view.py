@@ -109,7 +109,7 @@ def _stage_choices(table: Table, data: Tables) -> dict[str, list[dict[str, Any]]
 
 
 def _ticked_so_far(data: Tables, stages: dict[str, list[dict[str, Any]]]) -> tuple[Tables, list[Any]]:
-    """[data] for the plot, with any code that has no tick taken as unknown; and a fault for each choice still to make."""
+    """[data] for the plot, with unticked codes taken as unknown; and a fault for each choice still to make."""
     empty = [column for column, kept in data.get("where", {}).items() if kept == []]
     faults = [(("where",), f"Tick the values of {column} to keep.") for column in empty]
     faults += [((key,), "Choose one.") for key, value in data.items() if value == ""]

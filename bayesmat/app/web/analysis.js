@@ -33,6 +33,8 @@ function analysisScreen(home, model) {
   async function replaceSheet(chosen) {
     const files = chosen.length && (await encoded(chosen, home.largest, sheetMessage));
     if (files) await changeSheet("sheet", { files });
+    if (files && view.entries["data.skip_rows"] && !sheetMessage.children.length)
+      sheetMessage.say("bad", "Check “Rows to leave out”: those numbers were for the earlier sheet.");
   }
   async function guess() {
     if (await askYesOrNo(para("", "This replaces the columns, rows and ticks on this page with new guesses."), "Guess again", "Keep mine")) await changeSheet("guess");

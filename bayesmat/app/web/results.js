@@ -41,7 +41,7 @@ function runScreen(model, isStored, finished) {
 function exportForm(request, view, home) {
   const message = messageBox();
   const files = h("input", { type: "file", multiple: true });
-  const ages = h("input", { type: "text", class: "short", inputmode: "numeric", value: String(view.oldest) });
+  const ages = h("input", { type: "text", class: "short", inputmode: "numeric" });
   const group = menu(view.groups.map((name) => [name, name]), view.groups[0], () => {});
   const force = h("input", { type: "checkbox" });
   const only = { ss3: above("Oldest age in the model (Nages)", ages), ss3_model: above("Its starter, forecast, data and control files", files) };
@@ -50,7 +50,7 @@ function exportForm(request, view, home) {
   choose("xlsx");
   async function go() {
     const options = { target: target.value, group: view.groups.length ? group.value : null, force: force.checked };
-    if (target.value === "ss3") options.nages = /^\d+$/.test(ages.value.trim()) ? Number(ages.value) : ages.value;
+    if (target.value === "ss3") options.nages = /^\d+$/.test(ages.value.trim()) ? Number(ages.value) : ages.value.trim() || null;
     if (target.value === "ss3_model" && !(options.files = await encoded([...files.files], home.largest, message))) return;
     const reply = await ask("export", { ...request, ...options }, message);
     if (!reply) return;
@@ -123,7 +123,7 @@ function resultsScreen(model, home) {
     ]);
     [...top.querySelectorAll("select")].find((select) => select.getAttribute("aria-label") === focused)?.focus();
     const request = { model, run: view.run };
-    rest.show(view.run, () => [view.oldest !== undefined && exportForm(request, view, home), downloadForm(request, view), reportFrame(request)]);
+    rest.show(view.run, () => [view.can_export && exportForm(request, view, home), downloadForm(request, view), reportFrame(request)]);
   };
   return element;
 }
