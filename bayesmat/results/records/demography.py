@@ -22,6 +22,7 @@ class StoredMortality(TypedDict, total=False):
     M_reference: Spec
     L_reference: float
     juveniles: str
+    source: dict[str, str]
 
 
 class StoredLife(TypedDict, total=False):
