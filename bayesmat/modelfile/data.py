@@ -110,7 +110,7 @@ class EarlierSampleTable(DataTable):
 def resolve(folder: Path, name: str) -> Path:
     """A path from a model file, which may have been written on Windows."""
     path = name.translate(_BACKSLASHES)
-    return require_inside(folder / (path if os.path.lexists(folder / path) else expand_home(path)))
+    return require_inside(folder / (path if os.path.lexists(require_inside(folder / path)) else expand_home(path)))
 
 
 def note_data_files(tables: Checked, folder: Path) -> None:

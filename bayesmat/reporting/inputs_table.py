@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesmat.fits.table import fits_behind
+from bayesmat.fits.table import MATERNITY, fits_behind
 from bayesmat.life.description import variable_name
 from bayesmat.pages import Verbatim
 from bayesmat.plots import words
@@ -73,14 +73,16 @@ def _workshop(origin: Mapping[str, Any], *quantities: str) -> str:
 def _priors(records: Records) -> Iterator[Row]:
     for kind, fit in fits_behind(records).items():
         record: Any = kind.record_in(fit) or {}
-        given = [name for name in record.get("given", []) if name in record["priors"]]
+        month = {"birth_month": record["birth_month"]} if record.get("birth_month") else {}  # of a maternal fit
+        stated = record.get("priors", {}) | month
+        given = [name for name in dict.fromkeys([*record.get("given", []), *month]) if name in stated]
         for name in given:
             source = record.get("sources", {}).get(name) or _workshop(record, name)
             if name == "P_Max" and "relatives" in record:
                 source = f"relatives: {record['relatives']['closest']}"
             elif name == "P_Max" and (earlier := record.get("earlier_sample")):
                 source = records.get("sources", {}).get("earlier_sample", f"an earlier sample, in {earlier['source']}")
-            text = "a peak at each cycle" if source.startswith("relatives:") else value_words(record["priors"][name])
+            text = "a peak at each cycle" if source.startswith("relatives:") else value_words(stated[name])
             label = _SEASON.get(name) or f"Prior: {words.quantity(name, kind.variables)}"
             yield label, text, source or NOT_GIVEN
         if gear := record.get("selectivity"):
@@ -88,7 +90,8 @@ def _priors(records: Records) -> Iterator[Row]:
             source = _of_part(gear | {"source": record.get("selectivity_source", {})})
             yield "Gear that caught the aged animals", "\n".join(each), source or NOT_GIVEN
         if "given" in record and record["priors"].keys() - given:
-            yield f"{'Other priors' if given else 'Priors'}: {kind.title.lower()}", "see Priors", DEFAULT
+            subject = "the curves" if kind is MATERNITY else kind.title.lower()
+            yield f"{'Other priors' if given else 'Priors'} for {subject}", "see Priors", DEFAULT
 
 
 def _of_life(settings: DemographyRecord, key: str) -> str:

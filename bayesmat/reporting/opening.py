@@ -52,7 +52,7 @@ def _for_a_panel(doubt: Doubt) -> Block:
 
 
 def opening(shown: Exhibits) -> list[Block]:
-    """Serious doubts come before the numbers, and warnings and notes after the answer in words."""
+    """Serious doubts come before the numbers, warnings after them, and notes after the answer in words."""
     found = doubts_in(shown.records)
 
     def doubts(level: str) -> list[Block]:
