@@ -78,7 +78,8 @@ def _in_labels(text: str, shown: Collection[str]) -> tuple[str, str | None]:
         if key not in shown:
             return f"{found[0]} (in {FIELDS[OTHER].label})"
         named.append(key)
-        if FIELDS[key].kind == "choice" and (choice := FIELDS[key].choices.get((value or "").strip('"'))):
+        is_an_order = text[: found.start()].lower().endswith("set ")  # and not an example
+        if is_an_order and (choice := FIELDS[key].choices.get((value or "").strip('"'))):
             return f"“{FIELDS[key].label}” to “{choice}”"
         is_plain = value is not None and FIELDS[key].kind in ("list", "text", "column", "number")
         return f"“{FIELDS[key].label}”" + (f" = {value.strip('[]')}" if is_plain else "")
