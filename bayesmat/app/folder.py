@@ -12,7 +12,7 @@ from typing import Any
 
 from bayesmat.app import keys
 from bayesmat.app.analyses import Analysis, form_path
-from bayesmat.app.form import SECTIONS, entries_of, fill
+from bayesmat.app.form import SECTIONS, entries_of
 from bayesmat.files.decoding import read_text
 from bayesmat.files.inputs import require_inside
 from bayesmat.files.writing import write_bytes
@@ -115,7 +115,8 @@ def guess_if_new(analysis: Analysis) -> None:
 
 def guess_columns(analysis: Analysis) -> None:
     """Fill in the Data page as ``bayesmat init --from`` would, for the layout and the rows that are chosen."""
-    data = analysis.filled.tables["data"]
+    filled = analysis.filled
+    data = filled.tables["data"]
     given = {key: data[key] for key in FOR_A_DRAFT if key in data}
     with coming_from(MODEL_FILE):
         draft = Draft(resolve(analysis.path.parent, data["file"]), analysis.path, given)
@@ -123,7 +124,7 @@ def guess_columns(analysis: Analysis) -> None:
     guessed = entries_of(drafted)
     on_page = [field.key for part in SECTIONS if part.page == "data" for field in part.fields]
     changes = {key: guessed.get(key) for key in on_page if key != "data.source"}
-    if guessed["_other"] and not keys.get(fill({"_other": analysis.typed.get("_other")}).tables, "data"):
+    if guessed["_other"] and not filled.other.get("data"):
         changes["_other"] = f"{analysis.typed.get('_other') or ''}\n{guessed['_other']}".strip()
     analysis.change(changes)
     analysis.questions = [text[: text.index("?") + 1] for text in draft.decisions if text.startswith("Does ")]

@@ -13,7 +13,7 @@ from bayesmat.app.fields import Field, Stock
 from bayesmat.modelfile.draft_lines import comment
 from bayesmat.modelfile.schema import FORMAT_VERSION, ModelTables
 from bayesmat.modelfile.syntax import parse
-from bayesmat.support.advice import as_toml
+from bayesmat.support.advice import as_toml, toml_key
 from bayesmat.support.errors import InputError
 
 SECTIONS = (*data_fields.SECTIONS, *biology_fields.SECTIONS)
@@ -121,17 +121,13 @@ def entries_of(tables: keys.Tables, text: str = "") -> Entries:
     return entries | {"_notes": notes, OTHER: toml_text(rest).strip()}
 
 
-def _key(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else as_toml(name)
-
-
 def toml_text(tables: keys.Tables, heading: str = "") -> str:
     """Each value on one line, as a person would write it, with a heading for each table that is too long for one."""
     lines, below = [f"\n[{heading}]"] if heading else [], {}
     for name, value in tables.items():
-        line = f"{_key(name)} = {as_toml(value)}"
+        line = f"{toml_key(name)} = {as_toml(value)}"
         if isinstance(value, dict) and (not heading or (len(line) > _WIDTH and not keys.is_one_value(value))):
-            below[name] = toml_text(value, f"{heading}.{_key(name)}".lstrip("."))
+            below[name] = toml_text(value, f"{heading}.{toml_key(name)}".lstrip("."))
         else:
             lines.append(line)
     order = [*(() if heading else _TABLE_ORDER), *below]

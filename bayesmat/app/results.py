@@ -1,7 +1,6 @@
 """The finished runs of a model file, and one of them beside the run before it."""
 
 import time
-import tomllib
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -11,6 +10,7 @@ from bayesmat.analysis.outputs import RESULT
 from bayesmat.app import keys
 from bayesmat.app.form import FIELDS
 from bayesmat.files.inputs import require_inside
+from bayesmat.modelfile.syntax import parse
 from bayesmat.plots import words
 from bayesmat.reporting.exhibits import Exhibits
 from bayesmat.reporting.opening import headline_rows
@@ -58,8 +58,8 @@ def title(run: Finished) -> str:
     return f"{run.folder.name} ({time.strftime('%d %b %Y, %H:%M', time.localtime(run.ended))})"
 
 
-def _settings(text: str) -> dict[str, Any]:
-    return dict(keys.leaves(tomllib.loads(text.lstrip("\ufeff").replace("\N{NO-BREAK SPACE}", " "))))
+def _settings(run: Finished) -> dict[str, Any]:
+    return dict(keys.leaves(parse(run.model_text.lstrip("\ufeff"), run.model_name)))
 
 
 def _in_words(key: str, value: Any) -> str:
@@ -83,7 +83,7 @@ def _in_words(key: str, value: Any) -> str:
 
 
 def _changes(run: Finished, other: Finished) -> list[list[str]]:
-    now, before = _settings(run.model_text), _settings(other.model_text)
+    now, before = _settings(run), _settings(other)
     changed = [
         [FIELDS[key].label if key in FIELDS else key, _in_words(key, now.get(key)), _in_words(key, before.get(key))]
         for key in now | before

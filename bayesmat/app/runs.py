@@ -64,7 +64,7 @@ class Run:
         with suppress(OSError):  # on Windows the process may hold its log a moment longer
             (self.out / _LOG).unlink()
             self.out.rmdir()  # only if it wrote nothing
-        self._ending = {"state": "finished" if (self.out / RESULT).exists() else otherwise, "run": self.out.name}
+        self._ending = {"state": "finished" if (self.out / RESULT).exists() else otherwise}
         if self._ending["state"] == "failed":
             said = log.partition("Error: ")[2] if self._process.returncode == 2 else ""
             self._ending["error"] = said.removeprefix(f"{self.model.name}: ").strip() or (

@@ -100,6 +100,11 @@ def as_toml(value: Any) -> str:
     return _literal(value, toml=True)
 
 
+def toml_key(name: str) -> str:
+    """A key as a model file holds it: in quotation marks, unless it is a plain word."""
+    return name if name.isascii() and name.isidentifier() else as_toml(name)
+
+
 def written_as(value: Any) -> str:
     """A value as this user would type it."""
     return phrase(python=_literal(value, toml=False), model_file=as_toml(value))
@@ -115,8 +120,7 @@ def _place(table: str) -> str:
 def _literal(value: Any, *, toml: bool) -> str:
     if isinstance(value, dict):
         pairs = (
-            (key if toml and key.isascii() and key.isidentifier() else _literal(key, toml=toml), _literal(v, toml=toml))
-            for key, v in value.items()
+            (toml_key(key) if toml else _literal(key, toml=False), _literal(v, toml=toml)) for key, v in value.items()
         )
         text = ", ".join((" = " if toml else ": ").join(pair) for pair in pairs)
         return f"{{ {text} }}" if toml else f"{{{text}}}"
